@@ -1,0 +1,114 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { extname } from 'node:path';
+import { CarrelError } from '../errors.ts';
+import type { Call, FromWorker, Methods, ToWorker } from './protocol.ts';
+
+export interface CallOptions<Event = never> {
+  /** Passed on to the method, which decides how to end. */
+  signal?: AbortSignal;
+  onEvent?: (event: Event) => void;
+  /** Past this time the process is killed. */
+  timeoutMs?: number;
+}
+
+export interface WorkerOptions {
+  /** Subject of error messages, such as "The engine". */
+  label: string;
+  /** Entry file without its extension, which differs between source and `dist/`. */
+  entry: URL;
+  env?: NodeJS.ProcessEnv;
+  execArgv?: string[];
+}
+
+type EventOf<Method> = Method extends (input: never, call: Call<infer Event>) => unknown ? Event : never;
+
+interface Pending {
+  resolve: (result: never) => void;
+  reject: (error: Error) => void;
+  onEvent?: (event: never) => void;
+}
+
+/** A child process that starts on first use, and again after it dies. Its death fails only the calls in flight. */
+export class WorkerProcess<M extends Methods> {
+  readonly #options: WorkerOptions;
+  readonly #pending = new Map<number, Pending>();
+  #child: ChildProcess | undefined;
+  #nextId = 1;
+
+  constructor(options: WorkerOptions) {
+    this.#options = options;
+  }
+
+  get pid(): number | undefined {
+    return this.#child?.pid;
+  }
+
+  async call<Name extends keyof M & string>(
+    method: Name,
+    input: Parameters<M[Name]>[0],
+    { signal, onEvent, timeoutMs }: CallOptions<EventOf<M[Name]>> = {},
+  ): Promise<Awaited<ReturnType<M[Name]>>> {
+    signal?.throwIfAborted();
+    this.#child ??= this.#start();
+    const child = this.#child;
+    const id = this.#nextId++;
+    // A failed send means that the child has died, which its `close` event reports.
+    const send = (message: ToWorker): void => void child.send(message, () => {});
+    const cancel = (): void => send({ id, cancel: true });
+    const timer =
+      timeoutMs === undefined
+        ? undefined
+        : setTimeout(() => this.#end('timed-out', `took more than ${timeoutMs / 1000} seconds`), timeoutMs);
+    signal?.addEventListener('abort', cancel);
+    try {
+      return await new Promise((resolve, reject) => {
+        this.#pending.set(id, { resolve, reject, onEvent });
+        send({ id, method, input });
+      });
+    } finally {
+      this.#pending.delete(id);
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', cancel);
+    }
+  }
+
+  /** Ends the process and waits until its memory is free. A later call starts a new one. */
+  async stop(): Promise<void> {
+    const child = this.#child;
+    if (!child) return;
+    const closed = new Promise((resolve) => child.once('close', resolve));
+    this.#end('cancelled', 'was stopped');
+    await closed;
+  }
+
+  #start(): ChildProcess {
+    const { entry, env, execArgv = [] } = this.#options;
+    const child = fork(new URL(entry.href + extname(import.meta.filename)), {
+      serialization: 'advanced',
+      execArgv,
+      env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', ...env },
+      // Native libraries print freely, and standard output belongs to the command's result.
+      stdio: process.env.CARREL_DEBUG ? ['ignore', 2, 2, 'ipc'] : ['ignore', 'ignore', 'ignore', 'ipc'],
+    });
+    const died = (cause: string): void => {
+      if (this.#child === child) this.#end('crashed', `stopped unexpectedly (${cause})`);
+    };
+    child.on('message', (message: FromWorker) => this.#receive(message));
+    child.on('error', (error) => died(error.message));
+    child.on('close', (code, signal) => died(signal ?? `exit code ${code}`));
+    return child;
+  }
+
+  #receive(message: FromWorker): void {
+    const pending = this.#pending.get(message.id);
+    if ('event' in message) pending?.onEvent?.(message.event as never);
+    else if ('failure' in message) pending?.reject(new CarrelError(message.failure.code, message.failure.message));
+    else pending?.resolve(message.result as never);
+  }
+
+  #end(code: string, what: string): void {
+    this.#child?.kill('SIGKILL');
+    this.#child = undefined;
+    for (const { reject } of this.#pending.values()) reject(new CarrelError(code, `${this.#options.label} ${what}.`));
+  }
+}
