@@ -132,4 +132,18 @@ export interface DesktopBridge extends Connection {
   chooseFiles(kind: 'documents' | 'model'): Promise<string[]>;
   /** Takes a dropped `File`. */
   pathOf(file: object): string;
+  /** Reports the death and the restart of the core's process. */
+  onLinkChange(listener: (state: LinkState) => void): () => void;
 }
+
+/** After `lost`, the transport keeps trying. After `refused`, only a new address helps. */
+export type LinkState = 'connected' | 'lost' | 'refused';
+
+/** The loopback socket's messages, each one MessagePack frame. */
+export type ToServer = { id: number; name: string; input: unknown };
+export type FromServer =
+  | { type: 'welcome'; token: string; maxRequestBytes: number }
+  | { type: 'reply'; id: number; outcome: Outcome<unknown> }
+  | { type: 'event'; event: CoreEvent };
+/** The code with which the server closes a socket that brought a wrong token. */
+export type RefusedCode = 4401;
