@@ -1,0 +1,47 @@
+import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { z } from 'zod';
+import { CarrelError } from '../errors.ts';
+
+const hex = (bytes: number) => z.hex().length(bytes * 2);
+
+const keyRecordSchema = z.discriminatedUnion('source', [
+  z.object({ source: z.literal('keychain'), account: z.string().min(1) }),
+  z.object({ source: z.literal('file'), key: hex(32) }),
+  z.object({
+    source: z.literal('passphrase'),
+    scrypt: z.object({ N: z.int().positive(), r: z.int().positive(), p: z.int().positive() }),
+    salt: hex(16),
+    nonce: hex(12),
+    wrapped: hex(32),
+    tag: hex(16),
+  }),
+]);
+
+/** Says where the data key is, or holds it. */
+export type KeyRecord = z.infer<typeof keyRecordSchema>;
+
+export function readKeyFile(path: string): KeyRecord | undefined {
+  if (!existsSync(path)) return undefined;
+  const text = readFileSync(path, 'utf8');
+  try {
+    return keyRecordSchema.parse(JSON.parse(text));
+  } catch (cause) {
+    throw new CarrelError('wrong-key', `The key file ${path} is damaged. Restore it from a backup.`, { cause });
+  }
+}
+
+/** Atomic, and on disk before it returns: without this file the database is lost. The caller holds the lock. */
+export function writeKeyFile(path: string, record: KeyRecord): void {
+  writeFileSync(`${path}.new`, `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600, flush: true });
+  renameSync(`${path}.new`, path);
+  if (process.platform === 'win32') return;
+  const folder = openSync(dirname(path), 'r');
+  try {
+    fsyncSync(folder);
+  } catch {
+    // Some network file systems cannot flush a folder.
+  } finally {
+    closeSync(folder);
+  }
+}

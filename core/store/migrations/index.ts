@@ -1,0 +1,4 @@
+import library from './001-library.ts';
+
+/** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
+export const migrations: readonly string[] = [library];
