@@ -1,0 +1,72 @@
+import { open, stat } from 'node:fs/promises';
+import { basename, resolve } from 'node:path';
+import { CarrelError } from '../errors.ts';
+import { type GgufHeader, readGguf, type TensorInfo } from './gguf/read.ts';
+import { splitParts } from './gguf/split.ts';
+
+export type { TensorInfo };
+
+export interface ModelFile {
+  /** Absolute. For a split model, its first part, which is the one that llama.cpp loads. */
+  path: string;
+  name: string;
+  architecture: string;
+  /** Of all parts together. */
+  bytes: number;
+  /** By full key, such as `gpt2.block_count`. */
+  metadata: Record<string, unknown>;
+  tensors: TensorInfo[];
+}
+
+type Part = GgufHeader & { bytes: number };
+
+/** Reads a GGUF model's header without loading it. `path` may name any part of a split model. */
+export async function inspectModel(path: string): Promise<ModelFile> {
+  const given = resolve(path);
+  const part = await readPart(given, `There is no model file at ${given}.`);
+  const count = Number(part.metadata['split.count'] ?? 1);
+  const paths = count > 1 ? splitParts(given) : [given];
+  if (count > 1 && paths.length !== count) {
+    const message = `${given} is one of ${count} parts. Give the parts their original names, in one folder.`;
+    throw new CarrelError('model-missing', message);
+  }
+  const parts: Part[] = [];
+  for (const [index, file] of paths.entries()) {
+    parts.push(file === given ? part : await readPart(file, `Part ${index + 1} of ${count} is missing: ${file}.`));
+  }
+
+  const { metadata } = parts[0] ?? part;
+  const { 'general.architecture': architecture, 'general.name': name } = metadata;
+  const tensors = parts.flatMap((each) => each.tensors);
+  if (typeof architecture !== 'string' || tensors.length === 0) {
+    throw new CarrelError('model-unsupported', `${given} is a GGUF file, but holds no model.`);
+  }
+  return {
+    path: paths[0] ?? given,
+    name: typeof name === 'string' && name.trim() ? name : basename(given, '.gguf'),
+    architecture,
+    bytes: parts.reduce((sum, each) => sum + each.bytes, 0),
+    metadata,
+    tensors,
+  };
+}
+
+async function readPart(path: string, whenMissing: string): Promise<Part> {
+  try {
+    // Looked at before it is opened, because opening a pipe waits for ever.
+    const stats = await stat(path);
+    if (!stats.isFile()) {
+      const kind = stats.isDirectory() ? 'a folder' : 'a device or a pipe';
+      throw new CarrelError('model-not-gguf', `${path} is ${kind}, not a GGUF model file.`);
+    }
+    const handle = await open(path);
+    const header = await readGguf(handle, path, stats.size).finally(() => handle.close());
+    return { ...header, bytes: stats.size };
+  } catch (cause) {
+    if (cause instanceof CarrelError) throw cause;
+    const { code, message } = cause as NodeJS.ErrnoException;
+    if (code === 'ENOENT' || code === 'ENOTDIR') throw new CarrelError('model-missing', whenMissing, { cause });
+    const reason = code === 'EACCES' || code === 'EPERM' ? 'permission denied' : message;
+    throw new CarrelError('model-unreadable', `The model file ${path} cannot be read: ${reason}.`, { cause });
+  }
+}

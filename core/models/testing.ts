@@ -1,0 +1,32 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { packageRoot } from '../paths.ts';
+import { findInstalled } from './folder.ts';
+
+export const testModelsFolder = resolve(process.env.CARREL_MODELS || join(packageRoot, '.cache', 'models'));
+
+export const CATALOGUE_TEST_MODELS = [
+  'gpt2',
+  'distilgpt2',
+  'embedder',
+  'reranker',
+  'starter-draft',
+  'starter',
+] as const;
+
+/** Small chat models that come inside Python packages. They serve tests only, and the app does not list them. */
+export const PACKAGED_TEST_MODELS = ['smollm2', 'gemma3'] as const;
+
+export type TestModel = (typeof CATALOGUE_TEST_MODELS)[number] | (typeof PACKAGED_TEST_MODELS)[number];
+
+export function packagedModelPath(name: string): string {
+  return join(testModelsFolder, 'test-only', `${name}.gguf`);
+}
+
+/** The path of a model that `node build/test-models.ts` has fetched. */
+export async function testModel(name: TestModel): Promise<string> {
+  const packaged = packagedModelPath(name);
+  const path = existsSync(packaged) ? packaged : (await findInstalled(testModelsFolder, name))?.path;
+  if (!path) throw new Error(`The test model ${name} is missing. Run: node build/test-models.ts`);
+  return path;
+}
