@@ -1,0 +1,8 @@
+import { serve } from '../worker/serve.ts';
+import { parseDocument } from './parse.ts';
+
+const methods = { parse: parseDocument };
+
+export type ParserMethods = typeof methods;
+
+serve(methods);

@@ -1,0 +1,29 @@
+// A convex combination of scores, which unlike a fusion of ranks keeps how far ahead a match is.
+// The weights were chosen on the train splits of SciFact and SQuAD 2.0.
+
+/** From chunk id to score. */
+export type Scores = Map<number, number>;
+
+const KEYWORD_WEIGHT = 0.4;
+const RELEVANCE_WEIGHT = 0.02;
+/** The cross-encoder's logit for text that has nothing to do with the question. */
+const LOWEST_RELEVANCE = -12;
+
+/** Chunks with their fused scores, best first. */
+export function fuse(keyword: Scores, cosine: Scores): [chunkId: number, score: number][] {
+  const bestKeyword = Math.max(Number.MIN_VALUE, ...keyword.values());
+  const bestCosine = Math.max(0, ...cosine.values());
+  return [...new Set([...keyword.keys(), ...cosine.keys()])]
+    .map((id): [number, number] => {
+      const words = (keyword.get(id) ?? 0) / bestKeyword;
+      // A chunk that still waits for its vector is taken to match in meaning as well as it does in words.
+      const meaning = cosine.get(id) ?? words * (cosine.size > 0 ? bestCosine : 1);
+      return [id, KEYWORD_WEIGHT * words + (1 - KEYWORD_WEIGHT) * meaning];
+    })
+    .sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+}
+
+/** Adds the cross-encoder's opinion. It never lowers a score, so reranked hits stay ahead of the rest. */
+export function blend(fused: number, relevance: number): number {
+  return fused + RELEVANCE_WEIGHT * Math.max(0, relevance - LOWEST_RELEVANCE);
+}

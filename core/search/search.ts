@@ -1,0 +1,112 @@
+import { toFailure } from '../errors.ts';
+import { withHeading } from '../library/chunks.ts';
+import type { Database } from '../store/database.ts';
+import { blend, fuse, type Scores } from './fusion.ts';
+import { keywordScores } from './keywords.ts';
+import type { Encoders, Hit } from './types.ts';
+import { nearestScores, vectorScores } from './vectors.ts';
+
+export interface SearchOptions {
+  count?: number;
+  signal?: AbortSignal;
+}
+
+export interface Retrieved {
+  hits: Hit[];
+  /** Which step stood aside, and why. */
+  notes: string[];
+}
+
+/** How many passages the cross-encoder reads. The user waits for each. */
+export const RERANK_COUNT = 12;
+const DEFAULT_COUNT = 10;
+/** How many chunks each index offers for fusion. */
+const POOL = 200;
+
+/** Why a model's step is skipped. A cancellation is thrown on. */
+function excuse(model: string, error: unknown, signal?: AbortSignal): string {
+  signal?.throwIfAborted();
+  const { code, message } = toFailure(error);
+  return code === 'model-missing' ? `the ${model} is not installed.` : `the ${model} failed. ${message}`;
+}
+
+export class Search {
+  readonly #db: Database;
+  readonly #encoders: Encoders;
+
+  constructor({ db, encoders }: { db: Database; encoders: Encoders }) {
+    this.#db = db;
+    this.#encoders = encoders;
+  }
+
+  /** The best passages by keyword and meaning together; by default, as many as are worth reranking. */
+  async retrieve(query: string, { count = RERANK_COUNT, signal }: SearchOptions = {}): Promise<Retrieved> {
+    signal?.throwIfAborted();
+    const db = this.#db;
+    if (!query.trim() || !db.prepare('SELECT 1 FROM chunks LIMIT 1').get()) return { hits: [], notes: [] };
+    const notes: string[] = [];
+    const [vector] = await this.#encoders.embed([query], signal).catch((error: unknown) => {
+      notes.push(`Searched by keyword only: ${excuse('search model', error, signal)}`);
+      return [];
+    });
+    // One snapshot, as another process may be importing or removing.
+    return db.transaction(() => {
+      const pool = Math.max(POOL, count);
+      const keyword = keywordScores(db, query, pool);
+      const cosine: Scores = new Map(
+        vector && [...nearestScores(db, vector, pool), ...vectorScores(db, vector, [...keyword.keys()])],
+      );
+      notes.push(...this.#backlog(vector !== undefined));
+      return { hits: this.#load(fuse(keyword, cosine).slice(0, count)), notes };
+    })();
+  }
+
+  /** Reorders retrieved hits with the cross-encoder, which reads every one of them. */
+  async rerank(
+    query: string,
+    hits: Hit[],
+    { signal }: Pick<SearchOptions, 'signal'> = {},
+  ): Promise<Retrieved & { reranked: boolean }> {
+    if (hits.length === 0) return { hits, notes: [], reranked: false };
+    try {
+      const logits = await this.#encoders.rerank(query, hits.map(withHeading), signal);
+      const scored = hits.map((hit, index) => {
+        const relevance = logits[index] ?? Number.NEGATIVE_INFINITY;
+        return { ...hit, relevance, score: blend(hit.score, relevance) };
+      });
+      return { hits: scored.sort((a, b) => b.score - a.score), notes: [], reranked: true };
+    } catch (error) {
+      return { hits, notes: [`Passages were not reranked: ${excuse('reranker', error, signal)}`], reranked: false };
+    }
+  }
+
+  /** Retrieves and reranks. Hits beyond the first `RERANK_COUNT` keep their retrieved order. */
+  async query(query: string, { count = DEFAULT_COUNT, signal }: SearchOptions = {}): Promise<Hit[]> {
+    const { hits } = await this.retrieve(query, { count: Math.max(count, RERANK_COUNT), signal });
+    const best = await this.rerank(query, hits.slice(0, RERANK_COUNT), { signal });
+    return [...best.hits, ...hits.slice(RERANK_COUNT)].slice(0, count);
+  }
+
+  #backlog(byMeaning: boolean): string[] {
+    const count = (statuses: string): number =>
+      this.#db.prepare(`SELECT count(*) FROM documents WHERE status IN (${statuses})`).pluck().get() as number;
+    const documents = (number: number): string => (number === 1 ? '1 document is' : `${number} documents are`);
+    const unread = count("'queued', 'reading'");
+    const unindexed = byMeaning ? count("'indexing'") : 0;
+    return [
+      ...(unread > 0 ? [`${documents(unread)} still waiting to be read.`] : []),
+      ...(unindexed > 0 ? [`${documents(unindexed)} still being indexed, and may match by keyword only.`] : []),
+    ];
+  }
+
+  #load(ranking: [chunkId: number, score: number][]): Hit[] {
+    const select = this.#db.prepare<[number], Omit<Hit, 'score'>>(
+      `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, heading, text
+       FROM chunks JOIN documents ON documents.id = document_id WHERE chunks.id = ?`,
+    );
+    return ranking.flatMap(([id, score]) => {
+      const hit = select.get(id);
+      return hit ? [{ ...hit, score }] : [];
+    });
+  }
+}
