@@ -1,0 +1,143 @@
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { ensureDesktop, ensureRenderer } from '../build/bundles.ts';
+import { DroppedFile, runPreload } from './testing/page.ts';
+import { app, BrowserWindow, dialog, isPrevented, WebContents } from './testing/stand-in.ts';
+
+vi.mock('electron', () => import('./testing/stand-in.ts'));
+
+const home = mkdtempSync(join(tmpdir(), 'carrel é '));
+let window;
+let contents;
+let session;
+let carrel;
+
+beforeAll(async () => {
+  await ensureRenderer(() => {});
+  await ensureDesktop(() => {});
+  vi.stubEnv('CARREL_HOME', home);
+  vi.stubEnv('CARREL_MODELS', join(home, 'models'));
+  vi.stubEnv('CARREL_PASSPHRASE', 'correct horse');
+  // The compiled copy is what Electron runs, and it starts the compiled core.
+  await import('../dist/electron/main.js');
+  window = await vi.waitUntil(() => BrowserWindow.all[0]);
+  await window.loaded.promise;
+  contents = window.webContents;
+  session = window.preferences.session;
+  ({ carrel } = runPreload(window.preferences.preload, contents, contents.mainFrame));
+});
+afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+test('the window is sandboxed and shows the interface under the content policy', async () => {
+  expect(app.sandboxed).toBe(true);
+  expect(window.preferences).toMatchObject({ sandbox: true, contextIsolation: true, nodeIntegration: false });
+  const response = await window.loaded.promise;
+  expect(response.headers.get('content-security-policy')).toContain("default-src 'none'");
+  const [, script] = (await response.text()).match(/<script[^>]* src="([^"]+)"/);
+  const loaded = await session.load(new URL(script, contents.mainFrame.url).href);
+  expect([loaded.status, loaded.headers.get('content-type')]).toEqual([200, 'text/javascript; charset=utf-8']);
+});
+
+test('the page loads nothing but the interface', async () => {
+  for (const url of ['http://127.0.0.1/', 'file:///notes.txt', 'carrel://other/']) {
+    await expect(session.load(url)).rejects.toThrow('ERR_BLOCKED_BY_CLIENT');
+  }
+  expect((await session.load('carrel://app/..%2F..%2Fpackage.json')).status).toBe(404);
+  expect(session.spellCheck).toEqual({ enabled: false, languages: [] });
+  expect(session.proxy).toEqual({ mode: 'direct' });
+});
+
+test('the page can reload, but not navigate or open windows', () => {
+  const navigate = (url) => isPrevented(contents, 'will-frame-navigate', { url, isMainFrame: true });
+  expect(navigate(contents.mainFrame.url)).toBe(false);
+  expect(navigate('file:///dropped.pdf')).toBe(true);
+  expect(isPrevented(contents, 'will-attach-webview')).toBe(true);
+  expect(contents.openWindow({ url: 'http://127.0.0.1/' })).toEqual({ action: 'deny' });
+});
+
+test.for([
+  ['clipboard-sanitized-write', true],
+  ['clipboard-read', false],
+  ['media', false],
+  ['openExternal', false],
+])('permission %s is granted: %s', async ([permission, granted]) => {
+  const details = { requestingUrl: contents.mainFrame.url };
+  expect(await new Promise((answer) => session.requestPermission(contents, permission, answer, details))).toBe(granted);
+  expect(session.checkPermission(contents, permission, 'carrel://app', details)).toBe(granted);
+});
+
+test('the bridge offers only its own functions', () => {
+  expect(Object.keys(carrel).sort()).toEqual(['chooseFiles', 'onLinkChange', 'pathOf', 'request', 'subscribe']);
+});
+
+test("only the window's own top frame is answered", async () => {
+  const { mainFrame } = contents;
+  for (const [sender, frame] of [
+    [new WebContents(), mainFrame],
+    [contents, { url: mainFrame.url, parent: mainFrame }],
+    [contents, { url: 'carrel://app.other/', parent: null }],
+    [contents, null],
+  ]) {
+    const other = runPreload(window.preferences.preload, sender, frame).carrel;
+    await expect(other.request('settings.get', {})).rejects.toThrow("Only Carrel's own page");
+    await expect(other.chooseFiles('model')).rejects.toThrow("Only Carrel's own page");
+  }
+});
+
+test('a dropped file is imported by the real core, with events, and its bytes come back', async () => {
+  const text = 'The heron nests beside the mill pond.';
+  const path = join(home, 'héron.txt');
+  writeFileSync(path, text);
+  const listener = vi.fn();
+  const unsubscribe = carrel.subscribe(listener);
+  const added = await carrel.request('library.add', { paths: [carrel.pathOf(new DroppedFile(path))] });
+  expect(added).toMatchObject({ ok: true, value: [{ status: 'added' }] });
+  await vi.waitFor(() => expect(listener).toHaveBeenCalledWith(expect.objectContaining({ type: 'document' })));
+  unsubscribe();
+  expect(contents.inbox.eventNames()).toEqual([]);
+
+  const [{ id }] = (await carrel.request('library.list', {})).value;
+  const original = await carrel.request('library.original', { documentId: id });
+  expect(new TextDecoder().decode(original.value)).toBe(text);
+});
+
+test('a bad request is a failure with a code', async () => {
+  for (const [name, input] of [
+    ['library.page', { documentId: 'one' }],
+    ['constructor', {}],
+    [null, null],
+  ]) {
+    const { failure } = await carrel.request(name, input);
+    expect(failure.code).not.toBe('unexpected');
+  }
+});
+
+test('the file dialog gives paths, or none when dismissed', async () => {
+  expect(await carrel.chooseFiles('documents')).toEqual([]);
+  const show = vi.spyOn(dialog, 'showOpenDialog').mockResolvedValue({ canceled: false, filePaths: ['/a.gguf'] });
+  expect(await carrel.chooseFiles('model')).toEqual(['/a.gguf']);
+  expect(show.mock.calls[0][1].filters[0].extensions).toEqual(['gguf']);
+});
+
+test('a crashed page is reloaded, but not in a loop', () => {
+  contents.emit('render-process-gone', {}, { reason: 'crashed' });
+  contents.emit('render-process-gone', {}, { reason: 'crashed' });
+  expect(contents.reloads).toBe(1);
+});
+
+test('a second instance brings the window forward', () => {
+  expect(app.paths.get('userData')).toBe(join(home, 'window'));
+  window.minimized = true;
+  app.emit('second-instance');
+  expect(window).toMatchObject({ minimized: false, focused: true });
+});
+
+test('closing the window closes the database and then exits', async () => {
+  const hasOpenLog = () => readdirSync(home).some((name) => name.endsWith('-wal'));
+  expect(hasOpenLog()).toBe(true);
+  window.close();
+  expect(await app.ended.promise).toBe(0);
+  expect(hasOpenLog()).toBe(false);
+});
