@@ -1,4 +1,5 @@
 import library from './001-library.ts';
+import chats from './002-chats.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
-export const migrations: readonly string[] = [library];
+export const migrations: readonly string[] = [library, chats];

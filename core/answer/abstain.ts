@@ -1,0 +1,24 @@
+import type { Candidates } from './retrieve.ts';
+import { coverage, terms, words } from './words.ts';
+
+export const NOT_FOUND = 'I could not find this in your documents.';
+
+const MIN_RELEVANCE = -6;
+const MIN_COVERAGE = 0.5;
+
+/**
+ * Declines only when the reranker and plain word overlap agree that nothing fits. The reranker alone is not
+ * trusted, because it scores tables, keywords and other languages low.
+ */
+export function shouldAbstain({ question, passages }: Candidates): boolean {
+  const wanted = terms(question);
+  return !passages.some(({ relevance, name, text }) => {
+    const covered = coverage(wanted, terms(`${name} ${text}`));
+    return relevance === undefined ? covered > 0 : relevance >= MIN_RELEVANCE || covered >= MIN_COVERAGE;
+  });
+}
+
+/** Whether the model itself said that the passages hold no answer. T5 models learnt a word for that from SQuAD. */
+export function isRefusal(answer: string): boolean {
+  return [NOT_FOUND, 'unanswerable'].some((refusal) => words(refusal).join() === words(answer).join());
+}

@@ -1,0 +1,144 @@
+// The pipeline from a question to a cited answer. Each stage has its own file.
+import type { Answer } from '../chats/types.ts';
+import { addonProblem } from '../engine/addon.ts';
+import type { Engine } from '../engine/engine.ts';
+import type { EngineSetup, LoadedModel } from '../engine/types.ts';
+import { CarrelError } from '../errors.ts';
+import type { Search } from '../search/search.ts';
+import { isRefusal, NOT_FOUND, shouldAbstain } from './abstain.ts';
+import { chooseModel, type Models } from './choose-model.ts';
+import { cite, plainText } from './cite.ts';
+import { fit, promptBudget } from './fit.ts';
+import { generate } from './generate.ts';
+import { labelSources, MarkerFilter } from './markers.ts';
+import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
+import { checkQuestion } from './question.ts';
+import { quotePassages } from './quote.ts';
+import { rerank } from './rerank.ts';
+import { type Candidates, retrieve, toQuery } from './retrieve.ts';
+import { Run } from './run.ts';
+import { select } from './select.ts';
+import { quotationOf } from './support.ts';
+import type { AnswerOptions, AnswerRequest } from './types.ts';
+
+export interface AnswererParts {
+  search: Search;
+  engine: Pick<Engine, 'load' | 'countTokens' | 'generate'>;
+  models: Models;
+}
+
+interface Writer {
+  setup: EngineSetup;
+  model: LoadedModel;
+}
+
+export class Answerer {
+  readonly #parts: AnswererParts;
+
+  constructor(parts: AnswererParts) {
+    this.#parts = parts;
+  }
+
+  async answer(request: AnswerRequest, options: AnswerOptions = {}): Promise<Answer> {
+    const run = new Run(options);
+    try {
+      return run.finish(await this.#answer({ ...request, question: checkQuestion(request.question) }, run));
+    } catch (error) {
+      const unfinished = run.finish({ citations: [] });
+      if (run.signal.aborted) return unfinished;
+      throw error;
+    }
+  }
+
+  async #answer(request: AnswerRequest, run: Run): Promise<Partial<Answer>> {
+    const found = request.sources === 'documents' ? await this.#find(request, run) : undefined;
+    if (found && shouldAbstain(found)) return { text: NOT_FOUND, abstained: true };
+
+    const writer = await run.wait(this.#load(request, run));
+    if (writer instanceof CarrelError) {
+      if (!found) throw writer;
+      run.note(`The closest passages are quoted instead of an answer. ${writer.message}`);
+      return quotePassages(select(found.passages, 'quotes'), found.question);
+    }
+
+    const parts = await run.wait(this.#fit(request, found, writer, run));
+    await this.#write(request, parts, writer, run);
+    if (!found) return {};
+    if (isRefusal(plainText(run.answer))) return { text: NOT_FOUND, abstained: true, citations: [], draftedRanges: [] };
+
+    const cited = cite(run.answer, parts.sources, found.question);
+    if (cited.citations.length === 0 && !run.signal.aborted) {
+      run.note(cited.text ? 'No passage was found that supports this answer.' : 'The model wrote nothing.');
+    }
+    return cited;
+  }
+
+  async #find({ question, history = [] }: AnswerRequest, run: Run): Promise<Candidates> {
+    const { search } = this.#parts;
+    run.begin('search');
+    const retrieved = await run.wait(retrieve(search, question, history, run));
+    run.begin('rerank');
+    const found = await run.wait(rerank(search, question, retrieved, run));
+    if (found.question !== toQuery(question)) run.note(`Read as a follow-up: “${found.question}”`);
+    return found;
+  }
+
+  /** Returns, rather than throws, a cause for which no model can run yet: documents can still be quoted. */
+  async #load({ model: choice }: AnswerRequest, run: Run): Promise<Writer | CarrelError> {
+    run.begin('load');
+    const { setup, notes } = await chooseModel(this.#parts.models, choice);
+    if (!setup) return new CarrelError('model-missing', `The model ${choice.target} is not installed.`);
+    const problem = addonProblem();
+    if (problem) return new CarrelError(problem.code, problem.message);
+    const model = await this.#parts.engine.load(setup, { signal: run.signal });
+    run.note(...notes, ...model.notes);
+    run.answer.model = { name: model.name, draftName: model.draftName };
+    return { setup, model };
+  }
+
+  async #fit(request: AnswerRequest, found: Candidates | undefined, writer: Writer, run: Run): Promise<PromptParts> {
+    const { setup, model } = writer;
+    const { question, history = [] } = request;
+    const whole = { question, history, sources: labelSources(select(found?.passages ?? [], model.kind), question) };
+    if (found && model.kind !== 'chat') {
+      // Such a model cannot follow a conversation, so it gets the question as it was rewritten to stand alone.
+      whole.history = [];
+      if (toQuery(question) === question) whole.question = found.question;
+    }
+    const { parts, notes } = await fit(whole, promptBudget(model, request.decoding?.maxTokens), async (candidate) => {
+      const prompts = [buildPrompt(model.kind, candidate)];
+      const [count = 0] = await this.#parts.engine.countTokens(setup, prompts, { signal: run.signal });
+      return count;
+    });
+    run.note(...notes);
+    return parts;
+  }
+
+  async #write(
+    { decoding = {} }: AnswerRequest,
+    parts: PromptParts,
+    { setup, model }: Writer,
+    run: Run,
+  ): Promise<void> {
+    const { question, sources } = parts;
+    const stop = [...stopStrings(model.kind), ...(decoding.stop ?? [])];
+    const request = { ...decoding, setup, prompt: buildPrompt(model.kind, parts), stop };
+    if (sources.length === 0) return generate(this.#parts.engine, request, undefined, run);
+
+    run.emit({
+      type: 'sources',
+      citations: sources.map((source) => ({ ...quotationOf(source), number: source.label })),
+    });
+    const filter = new MarkerFilter(
+      model.kind === 'chat' ? sources.map(({ label }) => label) : [],
+      [question, ...sources.map(({ text }) => text)],
+      (text, drafted) => run.emit({ type: 'text', text, drafted }),
+    );
+    return generate(
+      this.#parts.engine,
+      { ...request, sampling: { temperature: 0, ...decoding.sampling } },
+      filter,
+      run,
+    );
+  }
+}

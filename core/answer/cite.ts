@@ -1,0 +1,94 @@
+import type { Answer, Citation } from '../chats/types.ts';
+import { applyEdits, type Edit } from './drafted-text.ts';
+import { CITATION, freeNumbers, isInCode } from './markers.ts';
+import type { Source } from './prompt.ts';
+import { findSupport, type Quotation, type Sentence, sentencesOf } from './support.ts';
+import type { DraftedText } from './types.ts';
+import { terms, words } from './words.ts';
+
+/** How much of an uncited sentence a passage must hold to be named as its source. */
+const MIN_SHARE = 0.5;
+/** Between passages that support a sentence about equally, the reranker's order decides. */
+const RANK_COST = 0.15;
+
+/** A place in the answer where a citation goes. */
+interface Mark {
+  start: number;
+  end: number;
+  quotation: Quotation;
+}
+
+/**
+ * Gives each sentence its citations: those that the model wrote, or else the passage that supports it.
+ * They are numbered in order of appearance, and each quotes only the supporting sentences.
+ */
+export function cite(
+  written: DraftedText,
+  sources: Source[],
+  question: string,
+): DraftedText & Pick<Answer, 'citations'> {
+  const markers = [...written.text.matchAll(CITATION)].flatMap(({ 0: marker, 1: label, index: start }) => {
+    const source = sources.find((candidate) => candidate.label === Number(label));
+    return source && !isInCode(written.text.slice(0, start)) ? [{ source, start, end: start + marker.length }] : [];
+  });
+  // Blanked rather than removed, so that offsets hold.
+  const prose = applyEdits(
+    written,
+    markers.map(({ start, end }) => ({ start, end, text: ' '.repeat(end - start) })),
+  ).text;
+
+  const claims = claimsOf(prose);
+  const marks: Mark[] = markers.map(({ source, start, end }) => {
+    const claim = claims.findLast((sentence) => sentence.start < start) ?? claims[0];
+    return { start, end, quotation: findSupport(source, claim?.text ?? '', question).quotation };
+  });
+  for (const [index, claim] of claims.entries()) {
+    const [from, to] = [index === 0 ? 0 : claim.start, claims[index + 1]?.start ?? prose.length];
+    if (markers.some(({ start }) => start >= from && start < to)) continue;
+    const quotation = attribute(claim.text, sources, question, claims.length === 1);
+    if (quotation) marks.push({ start: claim.end, end: claim.end, quotation });
+  }
+  return numberMarks(written, prose, marks);
+}
+
+/** The sentences that assert something: neither a model's reasoning, nor code, nor the lead-in to a list. */
+function claimsOf(prose: string): Sentence[] {
+  const from = prose.length - withoutReasoning(prose).length;
+  return sentencesOf(prose.slice(from))
+    .map(({ text, start, end }) => ({ text, start: from + start, end: from + end }))
+    .filter(({ text, end }) => words(text).length > 0 && !/(?::|```)$/.test(text) && !isInCode(prose.slice(0, end)));
+}
+
+function attribute(claim: string, sources: Source[], question: string, isWholeAnswer: boolean): Quotation | undefined {
+  const [best] = sources
+    .map((source, rank) => ({ rank, ...findSupport(source, claim, question) }))
+    .sort((a, b) => b.score - RANK_COST * b.rank - (a.score - RANK_COST * a.rank));
+  const isYesOrNo = isWholeAnswer && terms(claim).size === 0;
+  return best && (best.share >= MIN_SHARE || isYesOrNo) ? best.quotation : undefined;
+}
+
+function numberMarks(written: DraftedText, prose: string, marks: Mark[]): DraftedText & Pick<Answer, 'citations'> {
+  const numbers = freeNumbers([prose]);
+  const citations = new Map<string, Citation>();
+  const edits: Edit[] = [];
+  for (const { start, end, quotation } of marks.toSorted((a, b) => a.start - b.start)) {
+    const key = [quotation.documentId, quotation.page, quotation.start, quotation.end].join();
+    const citation = citations.get(key) ?? { ...quotation, number: numbers.next().value };
+    citations.set(key, citation);
+    if (start === end) edits.push({ start, end, text: ` [${citation.number}]` });
+    else edits.push({ start: start + 1, end: end - 1, text: String(citation.number) });
+  }
+  return { ...applyEdits(written, edits), citations: [...citations.values()] };
+}
+
+function withoutReasoning(text: string): string {
+  return text.replace(/^\s*<think>[\s\S]*?(?:<\/think>|$)/, '');
+}
+
+/** What an answer says, without its markers and reasoning. */
+export function plainText({ text, citations }: Pick<Answer, 'text' | 'citations'>): string {
+  const numbers = new Set(citations.map(({ number }) => number));
+  return withoutReasoning(text)
+    .replace(/ ?\[(\d+)\]/g, (marker, number) => (numbers.has(Number(number)) ? '' : marker))
+    .trim();
+}

@@ -1,0 +1,43 @@
+import type { Engine } from '../engine/engine.ts';
+import type { EngineEvent, GenerateRequest, Generation } from '../engine/types.ts';
+import type { MarkerFilter } from './markers.ts';
+import type { Run } from './run.ts';
+
+/** How long a stopped answer waits for the engine's own statistics. One pass over a streamed model can take seconds. */
+const STOP_GRACE_MS = 150;
+
+const CUT_SHORT: Partial<Record<Generation['finish'], string>> = {
+  'max-tokens': 'The answer was cut at the limit on its length.',
+  'context-full': "The answer was cut because the model's context is full.",
+};
+
+/** Streams the model's text into the run, through `filter` where it may hold citations. */
+export async function generate(
+  engine: Pick<Engine, 'generate'>,
+  request: GenerateRequest,
+  filter: MarkerFilter | undefined,
+  run: Run,
+): Promise<void> {
+  let begun = false;
+  const onEvent = (event: EngineEvent): void => {
+    if (event.type !== 'prompt') run.begin('decode');
+    if (event.type !== 'text') return run.emit(event);
+    const text = begun ? event.text : event.text.trimStart();
+    if (!text) return;
+    begun = true;
+    if (filter) filter.push(text, event.drafted);
+    else run.emit({ ...event, text });
+  };
+  run.begin('prompt');
+  try {
+    const work = engine.generate(request, { signal: run.signal, onEvent });
+    const { stats, notes, finish } = await run.wait(work, STOP_GRACE_MS);
+    run.answer.stats = stats;
+    run.note(...notes);
+    if (CUT_SHORT[finish]) run.note(CUT_SHORT[finish]);
+  } catch (error) {
+    if (!run.signal.aborted) throw error;
+  } finally {
+    filter?.end();
+  }
+}

@@ -1,0 +1,57 @@
+// Finds the sentences of a passage that support a claim.
+import type { Citation } from '../chats/types.ts';
+import { splitSentences } from '../library/sentences.ts';
+import type { Evidence } from './types.ts';
+import { coverage, terms, words } from './words.ts';
+
+export interface Sentence {
+  text: string;
+  start: number;
+  end: number;
+}
+
+/** A quotation from a passage, as a citation that has no number yet. */
+export type Quotation = Omit<Citation, 'number'>;
+
+export interface Support {
+  quotation: Quotation;
+  /** The share of the claim that the quotation holds, from 0 to 1. */
+  share: number;
+  /** For comparing the support of one claim by several passages. */
+  score: number;
+}
+
+const MAX_SENTENCES = 3;
+const QUESTION_WEIGHT = 0.4;
+const VERBATIM_BONUS = 0.5;
+/** What each further sentence has to add to be quoted too. */
+const SENTENCE_COST = 0.22;
+
+export function sentencesOf(text: string): Sentence[] {
+  return splitSentences(text).map(({ start, end }) => ({ start, end, text: text.slice(start, end) }));
+}
+
+export function quotationOf(passage: Evidence, from = 0, to = passage.text.length): Quotation {
+  const { documentId, file, name, page, start, text } = passage;
+  return { documentId, file, name, page, start: start + from, end: start + to, quote: text.slice(from, to) };
+}
+
+/** The question tells apart sentences that hold a short answer equally, and decides alone for "yes" or "no". */
+export function findSupport(passage: Evidence, claim: string, question: string): Support {
+  const [claimed, asked] = [terms(claim), terms(question)];
+  const phrase = claimed.size > 0 ? ` ${words(claim).join(' ')} ` : undefined;
+  const sentences = sentencesOf(passage.text);
+  let best: Support = { quotation: quotationOf(passage), share: 0, score: -Infinity };
+  for (const [index, { start }] of sentences.entries()) {
+    for (const [extra, { end }] of sentences.slice(index, index + MAX_SENTENCES).entries()) {
+      const quotation = quotationOf(passage, start, end);
+      const found = terms(quotation.quote);
+      const verbatim = phrase !== undefined && ` ${words(quotation.quote).join(' ')} `.includes(phrase);
+      const share = coverage(claimed, found);
+      const score =
+        share + (verbatim ? VERBATIM_BONUS : 0) + QUESTION_WEIGHT * coverage(asked, found) - SENTENCE_COST * extra;
+      if (score > best.score) best = { quotation, share, score };
+    }
+  }
+  return best;
+}

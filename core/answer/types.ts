@@ -1,0 +1,55 @@
+import type { AnswerEvent } from '../chats/types.ts';
+import type { Sampling } from '../engine/types.ts';
+import type { Hit } from '../search/types.ts';
+
+/** An earlier question and its answer, without citation markers. */
+export interface Exchange {
+  question: string;
+  answer: string;
+}
+
+/** A passage on its way to the model. A stage that shortens `text` moves `start` and `end` with it. */
+export type Evidence = Hit;
+
+export interface ModelChoice {
+  /** A model id. */
+  target: string;
+  /** `auto`, `none` or a model id. */
+  draft: string;
+  memoryBytes?: number;
+  contextSize?: number;
+  /** Fail when the named draft cannot be used, instead of going on without it. */
+  draftRequired?: boolean;
+}
+
+export interface Decoding {
+  sampling?: Partial<Sampling>;
+  seed?: number;
+  maxTokens?: number;
+  stop?: string[];
+  treeSize?: number;
+}
+
+export interface AnswerRequest {
+  question: string;
+  /** Oldest first. */
+  history?: Exchange[];
+  sources: 'documents' | 'none';
+  model: ModelChoice;
+  decoding?: Decoding;
+}
+
+export interface AnswerOptions {
+  /** An abort ends the answer at once, and it resolves with the text so far. */
+  signal?: AbortSignal;
+  onEvent?: (event: AnswerEvent) => void;
+}
+
+/** `[start, end)` in UTF-16 units. */
+export type Range = [number, number];
+
+/** Text with the ranges that came from accepted draft tokens. */
+export interface DraftedText {
+  text: string;
+  draftedRanges: Range[];
+}

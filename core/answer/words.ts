@@ -1,0 +1,36 @@
+/** English words that say nothing about a topic. */
+const FUNCTION_WORDS = new Set(
+  `a about after again all also am an and any are as at be because been before being but by can could did do does done
+  else explain for from give had has have he her here hers him his how i if in into is it its just know many me more
+  most much my no not of ok okay on one or other our out please say she should so some such tell than thanks that the
+  their theirs them then there these they this those to us was we were what when where which who whom whose why will
+  with would yes you your s t`.split(/\s+/),
+);
+
+// Scripts without spaces count a character as a word.
+const WORD =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|[[\p{L}\p{M}\p{N}]--[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]]+/gv;
+
+export function isFunctionWord(word: string): boolean {
+  return FUNCTION_WORDS.has(word.toLowerCase());
+}
+
+/** Lower case and without accents, since small models often lose them. */
+export function words(text: string): string[] {
+  return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().match(WORD) ?? [];
+}
+
+/** The distinct words that carry meaning, with plain English endings removed. */
+export function terms(text: string): Set<string> {
+  const meaningful = words(text).filter((word) => !FUNCTION_WORDS.has(word));
+  return new Set(meaningful.map((word) => word.replace(/(?<=\p{L}{3})(?:ing|ed|es|s|e)$/u, '')));
+}
+
+/** The share of `wanted` that is in `found`; 0 when nothing is wanted. */
+export function coverage(wanted: Set<string>, found: Set<string>): number {
+  return wanted.size === 0 ? 0 : wanted.intersection(found).size / wanted.size;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

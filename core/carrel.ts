@@ -1,0 +1,122 @@
+// Puts the features together behind the message map.
+import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
+import { chatHandlers } from './chats/handlers.ts';
+import { CarrelError, toFailure } from './errors.ts';
+import type { Handlers } from './handlers.ts';
+import { libraryHandlers } from './library/handlers.ts';
+import { modelHandlers } from './models/handlers.ts';
+import { type Paths, resolvePaths } from './paths.ts';
+import { createRuntime } from './runtime.ts';
+import { searchHandlers } from './search/handlers.ts';
+import { settingsHandlers } from './settings/handlers.ts';
+import { statusOf } from './status.ts';
+import { explainStoreError } from './store/failures.ts';
+import { openWorkspace, type Workspace } from './workspace.ts';
+
+export interface Carrel extends Connection {
+  /** Stops running answers, keeping their text, and ends every child process. */
+  close(): Promise<void>;
+}
+
+export interface CarrelOptions {
+  paths?: Paths;
+  /** Without it, a store that needs one stays locked until `app.unlock`. */
+  passphrase?: string;
+}
+
+export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelOptions = {}): Promise<Carrel> {
+  const listeners = new Set<(event: CoreEvent) => void>();
+  const runtime = createRuntime(paths, emit);
+  let workspace: Workspace | undefined;
+  let unlocking: Promise<unknown> = Promise.resolve();
+  let closing: Promise<void> | undefined;
+  let handlers: Partial<Handlers> = {
+    'app.status': status,
+    'app.unlock': (input) => unlock(input.passphrase).then(status),
+  };
+
+  function emit(event: CoreEvent): void {
+    if (event.type === 'model' && event.model.role === 'embed' && event.model.state === 'ready') resumeImports();
+    for (const listener of listeners) {
+      try {
+        listener(event);
+      } catch (error) {
+        // One broken window must not fail the work that it watches.
+        process.emitWarning(`A listener failed: ${toFailure(error).message}`);
+      }
+    }
+  }
+
+  function status(): Status {
+    return statusOf(workspace?.store.keySource);
+  }
+
+  function resumeImports(): void {
+    workspace?.library.resume().catch((error) => process.emitWarning(toFailure(error).message));
+  }
+
+  /** Attempts take turns, so the store is opened once. */
+  function unlock(phrase: string | undefined): Promise<void> {
+    const attempt = unlocking.then(async () => {
+      if (workspace) return;
+      workspace = await openWorkspace({ home: paths.home, passphrase: phrase }, runtime, emit);
+      const { store, settings, library, search, chats } = workspace;
+      handlers = {
+        'app.status': status,
+        'app.unlock': status,
+        'app.setPassphrase': (input) => store.setPassphrase(input.passphrase).then(status),
+        ...settingsHandlers(settings, runtime.models),
+        ...modelHandlers(runtime.models),
+        ...libraryHandlers(library),
+        ...searchHandlers(search),
+        ...chatHandlers(chats, settings),
+      } satisfies Handlers;
+      resumeImports();
+    });
+    unlocking = attempt.catch(() => {});
+    return attempt;
+  }
+
+  async function request(name: RequestName, input: unknown): Promise<Outcome<never>> {
+    try {
+      if (closing) throw new CarrelError('closed', 'Carrel is closing.');
+      const checked = validate(name, input);
+      const handler = handlers[name];
+      if (!handler) throw new CarrelError('locked', 'The library is locked. Enter its passphrase.');
+      return { ok: true, value: (await handler(checked as never)) as never };
+    } catch (error) {
+      return { ok: false, failure: toFailure(explainStoreError(error)) };
+    }
+  }
+
+  async function close(): Promise<void> {
+    await unlocking;
+    await workspace?.close();
+    await runtime.close();
+    listeners.clear();
+  }
+
+  await unlock(passphrase).catch(async (error) => {
+    if (toFailure(error).code === 'locked') return;
+    await runtime.close();
+    throw error;
+  });
+  return {
+    request,
+    subscribe(listener) {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
+    close: () => (closing ??= close()),
+  };
+}
+
+function validate(name: RequestName, input: unknown): unknown {
+  if (typeof name !== 'string' || !Object.hasOwn(requestSchemas, name)) {
+    throw new CarrelError('unknown-request', `There is no request named ${JSON.stringify(name)}.`);
+  }
+  const { data, error } = requestSchemas[name].safeParse(input);
+  if (!error) return data;
+  const problems = error.issues.slice(0, 3).map(({ path, message }) => [...path, message].join(': '));
+  throw new CarrelError('bad-request', `Bad input for ${name}. ${problems.join('. ')}.`);
+}

@@ -1,0 +1,150 @@
+import type { Answerer } from '../answer/answerer.ts';
+import { plainText } from '../answer/cite.ts';
+import { applyEvent, closeUnfinished } from '../answer/progress.ts';
+import { checkQuestion } from '../answer/question.ts';
+import type { AnswerRequest, Exchange } from '../answer/types.ts';
+import type { CoreEvent } from '../api.ts';
+import { toFailure } from '../errors.ts';
+import type { Database } from '../store/database.ts';
+import { ChatStore, type Claim } from './chat-store.ts';
+import type { AnswerEvent, ChatInfo, Turn } from './types.ts';
+
+const HEARTBEAT_MS = 2000;
+/** A process id can be used again, so a long silence also counts as its owner's death. */
+const SILENCE_MS = 60_000;
+
+const INTERRUPTED = { code: 'interrupted', message: 'Carrel closed before this answer was finished.' };
+
+export interface ChatsOptions {
+  db: Database;
+  answerer: Pick<Answerer, 'answer'>;
+  emit: (event: CoreEvent) => void;
+}
+
+export type AskOptions = Omit<AnswerRequest, 'question' | 'history'>;
+
+interface Running {
+  turn: Turn;
+  controller: AbortController;
+  ended: Promise<void>;
+}
+
+/** Runs turns and keeps them. Several processes may share the database, each running its own turns. */
+export class Chats {
+  readonly #store: ChatStore;
+  readonly #answerer: ChatsOptions['answerer'];
+  readonly #emit: ChatsOptions['emit'];
+  readonly #running = new Map<number, Running>();
+
+  constructor({ db, answerer, emit }: ChatsOptions) {
+    this.#store = new ChatStore(db);
+    this.#answerer = answerer;
+    this.#emit = emit;
+    this.#closeAbandoned();
+  }
+
+  list(): ChatInfo[] {
+    return this.#store.list();
+  }
+
+  /** A running turn comes with its progress so far. */
+  turns(chatId: number): Turn[] {
+    this.#closeAbandoned();
+    return this.#store.turns(chatId).map((turn) => structuredClone(this.#running.get(turn.id)?.turn) ?? turn);
+  }
+
+  /** Returns the stored turn at once. Events bring its answer. */
+  ask(chatId: number | undefined, text: string, options: AskOptions): Turn {
+    const question = checkQuestion(text);
+    this.#closeAbandoned();
+    const { turn, earlier } = this.#store.begin(chatId, question);
+    const controller = new AbortController();
+    const live = structuredClone(turn);
+    const ended = this.#run(live, { ...options, question, history: historyOf(earlier) }, controller);
+    this.#running.set(turn.id, { turn: live, controller, ended });
+    this.#emit({ type: 'turn', turn });
+    return turn;
+  }
+
+  async stop(turnId: number): Promise<void> {
+    const running = this.#running.get(turnId);
+    running?.controller.abort();
+    await running?.ended;
+    // Another process learns of the stop at its next heartbeat.
+    const claim = running ? undefined : this.#store.claims().find(({ turn }) => turn.id === turnId);
+    if (claim) this.#closeClaim(claim, { status: 'stopped' });
+  }
+
+  async remove(chatId: number): Promise<void> {
+    const running = [...this.#running.values()].filter(({ turn }) => turn.chatId === chatId);
+    await Promise.all(running.map(({ turn }) => this.stop(turn.id)));
+    this.#store.remove(chatId);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#running.keys()].map((turnId) => this.stop(turnId)));
+  }
+
+  async #run(turn: Turn, request: AnswerRequest, controller: AbortController): Promise<void> {
+    const { signal } = controller;
+    const heartbeat = setInterval(() => {
+      try {
+        if (!this.#store.save(turn)) controller.abort();
+      } catch {
+        // A busy database costs one snapshot. The last save reports a failure that lasts.
+      }
+    }, HEARTBEAT_MS);
+    const onEvent = (event: AnswerEvent): void => {
+      applyEvent(turn.answer, event);
+      this.#emit({ type: 'answer', chatId: turn.chatId, turnId: turn.id, event });
+    };
+    // The reply that names the turn goes out before its first event.
+    await new Promise((resolve) => setImmediate(resolve));
+
+    let ended: Turn;
+    try {
+      const answer = await this.#answerer.answer(request, { signal, onEvent });
+      ended = { ...turn, status: signal.aborted ? 'stopped' : 'done', answer };
+    } catch (error) {
+      const answer = closeUnfinished(turn.answer, Date.now() - turn.createdAt);
+      ended = { ...turn, status: 'failed', answer, failure: toFailure(error) };
+    }
+    clearInterval(heartbeat);
+    this.#running.delete(turn.id);
+    try {
+      this.#store.save(ended);
+    } catch (error) {
+      ended.answer.notes.push(`This answer could not be saved: ${toFailure(error).message}`);
+    }
+    this.#emit({ type: 'turn', turn: ended });
+  }
+
+  #closeAbandoned(): void {
+    for (const claim of this.#store.claims()) {
+      const isAlive = processExists(claim.pid) && Date.now() - claim.heartbeatAt < SILENCE_MS;
+      if (isAlive || this.#running.has(claim.turn.id)) continue;
+      this.#closeClaim(claim, { status: 'failed', failure: INTERRUPTED });
+    }
+  }
+
+  #closeClaim({ turn, heartbeatAt }: Claim, outcome: Pick<Turn, 'status' | 'failure'>): void {
+    const closed = { ...turn, ...outcome, answer: closeUnfinished(turn.answer, heartbeatAt - turn.createdAt) };
+    this.#store.save(closed);
+    this.#emit({ type: 'turn', turn: closed });
+  }
+}
+
+function historyOf(turns: Turn[]): Exchange[] {
+  return turns
+    .filter(({ status }) => status !== 'failed')
+    .map(({ question, answer }) => ({ question, answer: plainText(answer) }))
+    .filter(({ answer }) => answer !== '');
+}
+
+function processExists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}

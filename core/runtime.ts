@@ -1,0 +1,26 @@
+import type { CoreEvent } from './api.ts';
+import { Engine } from './engine/engine.ts';
+import { ModelLibrary } from './models/library.ts';
+import type { Paths } from './paths.ts';
+import { createEncoders } from './search/encoders/index.ts';
+import type { Encoders } from './search/types.ts';
+
+/** The models and the processes that run them. It needs no store, and starts nothing until it is used. */
+export interface Runtime {
+  models: ModelLibrary;
+  encoders: Encoders;
+  engine: Engine;
+  close(): Promise<void>;
+}
+
+export function createRuntime(paths: Pick<Paths, 'models'>, emit: (event: CoreEvent) => void = () => {}): Runtime {
+  const models = new ModelLibrary({ folder: paths.models, onChange: (model) => emit({ type: 'model', model }) });
+  const encoders = createEncoders({ locate: (id) => models.locate(id) });
+  const engine = new Engine();
+  return {
+    models,
+    encoders,
+    engine,
+    close: async () => void (await Promise.allSettled([models.close(), encoders.close(), engine.close()])),
+  };
+}

@@ -1,0 +1,26 @@
+import { checkDraft, findWriter, type Models } from '../answer/choose-model.ts';
+import type { Settings } from '../api.ts';
+import type { Handlers } from '../handlers.ts';
+import type { SettingsStore } from './settings.ts';
+
+export function settingsHandlers(settings: SettingsStore, models: Models): Handlers<'settings'> {
+  // In order of arrival, or a slow check would let an older choice overwrite a newer one.
+  let queue: Promise<unknown> = Promise.resolve();
+  return {
+    'settings.get': () => settings.get(),
+    'settings.set': (changes) => {
+      const saved = queue.then(() => checkModels(models, changes, settings.get())).then(() => settings.set(changes));
+      queue = saved.catch(() => {});
+      return saved;
+    },
+  };
+}
+
+/** A new target is not held to the old draft: the user could then never change both, one at a time. */
+async function checkModels(models: Models, { target, draft }: Partial<Settings>, current: Settings): Promise<void> {
+  const newTarget = target ? await findWriter(models, target) : undefined;
+  if (!draft || draft === 'auto' || draft === 'none') return;
+  const draftFile = await findWriter(models, draft);
+  const targetFile = target ? newTarget : await findWriter(models, current.target).catch(() => undefined);
+  if (targetFile && draftFile) checkDraft(targetFile, draftFile);
+}

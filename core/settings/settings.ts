@@ -1,0 +1,61 @@
+import type { AnswerRequest } from '../answer/types.ts';
+import { type Settings, settingsSchema } from '../api.ts';
+import type { Database } from '../store/database.ts';
+import { withoutUnset } from './unset.ts';
+
+const DEFAULTS: Settings = {
+  target: 'starter',
+  draft: 'auto',
+  treeSize: null,
+  memoryBytes: null,
+  contextSize: null,
+  temperature: null,
+  topK: null,
+  topP: null,
+  minP: null,
+  repeatPenalty: null,
+  seed: null,
+  maxTokens: null,
+  sources: 'documents',
+  theme: 'system',
+  showDrafted: false,
+};
+
+/** Only what the user chose is stored, a row each, so a later release can change a default or add a setting. */
+export class SettingsStore {
+  readonly #db: Database;
+
+  constructor(db: Database) {
+    this.#db = db;
+  }
+
+  get(): Settings {
+    const rows = this.#db.prepare<[], { name: string; value: string }>('SELECT name, value FROM settings').all();
+    const chosen = rows.map(
+      ({ name, value }) => settingsSchema.partial().safeParse({ [name]: JSON.parse(value) }).data,
+    );
+    return Object.assign({ ...DEFAULTS }, ...chosen);
+  }
+
+  set(changes: Partial<Settings>): Settings {
+    const write = this.#db.prepare('INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)');
+    this.#db.transaction(() => {
+      for (const [name, value] of Object.entries(changes))
+        if (value !== undefined) write.run(name, JSON.stringify(value));
+    })();
+    return this.get();
+  }
+}
+
+export function answerOptions(settings: Settings): Required<Pick<AnswerRequest, 'sources' | 'model' | 'decoding'>> {
+  const { target, draft, memoryBytes, contextSize, sources } = settings;
+  const { temperature, topK, topP, minP, repeatPenalty, seed, maxTokens, treeSize } = settings;
+  return {
+    sources,
+    model: { target, draft, ...withoutUnset({ memoryBytes, contextSize }) },
+    decoding: {
+      sampling: withoutUnset({ temperature, topK, topP, minP, repeatPenalty }),
+      ...withoutUnset({ seed, maxTokens, treeSize }),
+    },
+  };
+}

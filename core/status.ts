@@ -1,0 +1,21 @@
+import type { Status } from './api.ts';
+import { addonProblem } from './engine/addon.ts';
+import type { Failure } from './errors.ts';
+import { version } from './version.ts';
+
+const WEAK_KEY: Failure = {
+  code: 'weak-key',
+  message:
+    'No system keychain was found, so the key lies in a file beside the database. That protects very little: ' +
+    'anyone who can read or copy the data folder can read your documents and chats. Set a passphrase.',
+};
+
+/** Without a key source the store is locked. */
+export function statusOf(keySource: Status['keySource'] | undefined): Status {
+  return {
+    version: version(),
+    store: keySource ? 'open' : 'locked',
+    keySource: keySource ?? 'passphrase',
+    warnings: [keySource === 'file' ? WEAK_KEY : undefined, addonProblem()].filter((warning) => warning !== undefined),
+  };
+}

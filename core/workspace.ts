@@ -1,0 +1,37 @@
+import { Answerer } from './answer/answerer.ts';
+import type { CoreEvent } from './api.ts';
+import { Chats } from './chats/chats.ts';
+import { Library } from './library/library.ts';
+import type { Runtime } from './runtime.ts';
+import { Search } from './search/search.ts';
+import { SettingsStore } from './settings/settings.ts';
+import { openStore, type Store, type StoreOptions } from './store/store.ts';
+
+/** Everything that needs the unlocked store. */
+export interface Workspace {
+  store: Store;
+  settings: SettingsStore;
+  library: Library;
+  search: Search;
+  answerer: Answerer;
+  chats: Chats;
+  close(): Promise<void>;
+}
+
+export async function openWorkspace(
+  options: StoreOptions,
+  { models, encoders, engine }: Runtime,
+  emit: (event: CoreEvent) => void,
+): Promise<Workspace> {
+  const store = await openStore(options);
+  const { db } = store;
+  const library = new Library({ db, encoders, emit });
+  const search = new Search({ db, encoders });
+  const answerer = new Answerer({ search, engine, models });
+  const chats = new Chats({ db, answerer, emit });
+  const close = async (): Promise<void> => {
+    await Promise.allSettled([chats.close(), library.close()]);
+    store.close();
+  };
+  return { store, settings: new SettingsStore(db), library, search, answerer, chats, close };
+}
