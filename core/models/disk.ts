@@ -14,3 +14,16 @@ export async function requireFreeSpace(folder: string, bytes: number): Promise<v
   const amounts = `${formatSize(needed)} is needed and ${formatSize(free)} is free`;
   throw new CarrelError('disk-full', `There is not enough disk space for the model: ${amounts}.`);
 }
+
+/** Says what a file system error means for the model folder. Other errors pass through. */
+export function explainDiskError(cause: unknown, folder: string): unknown {
+  if (!(cause instanceof Error) || cause instanceof CarrelError) return cause;
+  const { code = '', syscall, message } = cause as NodeJS.ErrnoException;
+  if (/^(ENOSPC|EDQUOT|SQLITE_FULL)$/.test(code)) {
+    return new CarrelError('disk-full', `The disk that holds ${folder} is full. Free some space and try again.`, {
+      cause,
+    });
+  }
+  if (!syscall && !code.startsWith('SQLITE_')) return cause;
+  return new CarrelError('folder-unwritable', `The model folder ${folder} cannot be changed (${message}).`, { cause });
+}

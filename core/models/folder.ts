@@ -10,8 +10,6 @@ const manifestSchema = z.object({
   id: z.string(),
   role: z.enum(['generate', 'embed', 'rerank']),
   repository: z.string(),
-  /** The commit that the files came from. */
-  revision: z.string(),
   /** The file to load comes first. */
   files: z.tuple([fileSchema], fileSchema),
 });
@@ -55,6 +53,10 @@ async function readInstalled(home: string): Promise<Installed | undefined> {
     const stats = await stat(join(home, name)).catch(() => undefined);
     if (stats?.size !== bytes) return undefined;
   }
+  return toInstalled(home, manifest);
+}
+
+function toInstalled(home: string, manifest: Manifest): Installed {
   const bytes = manifest.files.reduce((sum, file) => sum + file.bytes, 0);
   return { ...manifest, path: join(home, manifest.files[0].name), bytes };
 }
@@ -68,11 +70,12 @@ async function readManifest(home: string): Promise<Manifest | undefined> {
 }
 
 /** Moves the files from `staged` into the model's subfolder. The manifest comes last and makes the model appear. */
-export async function publish(folder: string, staged: string, manifest: Manifest): Promise<void> {
+export async function publish(folder: string, staged: string, manifest: Manifest): Promise<Installed> {
   const home = join(folder, folderName(manifest.id));
   await mkdir(home, { recursive: true });
   await writeFile(join(staged, MANIFEST), `${JSON.stringify(manifest, null, 2)}\n`, { flush: true });
   for (const { name } of [...manifest.files, { name: MANIFEST }]) await rename(join(staged, name), join(home, name));
+  return toInstalled(home, manifest);
 }
 
 /** Deletes only what Carrel wrote: the model folder may be one that the user keeps other files in. */

@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { CarrelError } from '../../errors.ts';
-import { requireFreeSpace } from '../disk.ts';
+import { explainDiskError, requireFreeSpace } from '../disk.ts';
 import type { StorageType } from '../gguf/encode.ts';
 import { type GgufContent, ggufDataBytes, uint32, type WriteOptions, writeGguf } from '../gguf/write.ts';
 import { convertBert } from './bert.ts';
@@ -22,8 +22,9 @@ export interface Conversion {
   storage?: StorageType;
 }
 
+/** Q8_0 is the fastest type on a CPU. GPT-2 stays in F32, where a draft or streaming can be shown to change nothing. */
 const FAMILIES = {
-  bert: { convert: convertBert, storage: 'F16' },
+  bert: { convert: convertBert, storage: 'Q8_0' },
   gpt2: { convert: convertGpt2, storage: 'F32' },
   t5: { convert: convertT5, storage: 'Q8_0' },
 } as const;
@@ -34,7 +35,9 @@ const FILE_TYPES: Record<StorageType, number> = { F32: 0, F16: 1, Q8_0: 7, BF16:
 export async function convertModel(conversion: Conversion, options?: WriteOptions): Promise<void> {
   const content = await explained(conversion.name, () => describe(conversion));
   await requireFreeSpace(dirname(conversion.target), ggufDataBytes(content));
-  await writeGguf(conversion.target, content, options);
+  await writeGguf(conversion.target, content, options).catch((error) => {
+    throw explainDiskError(error, dirname(conversion.target));
+  });
 }
 
 /** Refuses a model of another family from its config.json alone, before its weights are downloaded. */

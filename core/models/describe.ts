@@ -1,0 +1,45 @@
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { roleOf } from './compatibility.ts';
+import type { Installed } from './folder.ts';
+import { splitParts } from './gguf/split.ts';
+import { inspectModel } from './inspect.ts';
+import type { HubReference } from './model-id.ts';
+import type { ModelInfo } from './types.ts';
+
+export type ReadyModel = ModelInfo & { path: string };
+
+export function describeAbsent({ id, entry }: HubReference): ModelInfo {
+  if (!entry) return { id, title: id, role: 'generate', starter: false, state: 'absent' };
+  const { title, description, role, starter, licence, bytes, draft } = entry;
+  return { id, title, description, role, starter, licence, bytes, draft, state: 'absent' };
+}
+
+export function describeInstalled(reference: HubReference, { id, role, bytes, path }: Installed): ReadyModel {
+  return { ...describeAbsent(reference), id, role, bytes, path, state: 'ready' };
+}
+
+export async function describeFile(path: string): Promise<ReadyModel> {
+  const model = await inspectModel(path);
+  const { name: title, bytes } = model;
+  return { id: model.path, title, role: roleOf(model), starter: false, bytes, state: 'ready', path: model.path };
+}
+
+/** The GGUF files that the user put straight into the model folder. */
+export async function describeLooseFiles(folder: string): Promise<ModelInfo[]> {
+  const names = (await readdir(folder).catch(() => [])).filter((name) => /^[^.].*\.gguf$/i.test(name)).sort();
+  const models: ModelInfo[] = [];
+  for (const name of new Set(names.map((each) => splitParts(each)[0] ?? each))) {
+    const id = join(folder, name);
+    const failed = ({ message }: Error): ModelInfo => ({
+      id,
+      title: name,
+      role: 'generate',
+      starter: false,
+      state: 'failed',
+      error: message,
+    });
+    models.push(await describeFile(id).catch(failed));
+  }
+  return models;
+}

@@ -1,0 +1,115 @@
+// From a repository to an installed model: lock, download, convert, check, publish.
+import { createHash } from 'node:crypto';
+import { mkdir, readdir, rm, stat } from 'node:fs/promises';
+import { join, posix } from 'node:path';
+import { CarrelError } from '../errors.ts';
+import { WorkerProcess } from '../worker/process.ts';
+import { roleOf } from './compatibility.ts';
+import { requireConvertible } from './convert/convert.ts';
+import type { ConverterMethods } from './convert/worker.ts';
+import { requireFreeSpace } from './disk.ts';
+import { findInstalled, type Installed, type Manifest, partialFolder, publish } from './folder.ts';
+import { HubClient } from './hub/client.ts';
+import { downloadFile } from './hub/download.ts';
+import { type Selection, selectFiles } from './hub/select.ts';
+import { inspectModel } from './inspect.ts';
+import { lockModel } from './lock.ts';
+import type { HubReference } from './model-id.ts';
+
+export interface InstallOptions {
+  folder: string;
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+  onProgress: (state: 'downloading' | 'converting', done: number, total: number) => void;
+}
+
+export async function install(reference: HubReference, options: InstallOptions): Promise<Installed> {
+  const { folder, signal } = options;
+  const partial = partialFolder(folder, reference.id);
+  const discardPartial = (): Promise<void> => rm(partial, { recursive: true, force: true });
+  const unlock = await lockModel(folder, reference.id, signal);
+  try {
+    // Another process may have installed it while this one waited for the lock.
+    const model = (await findInstalled(folder, reference.id)) ?? (await fetchAndPublish(reference, partial, options));
+    await discardPartial();
+    return model;
+  } catch (error) {
+    // An interrupted download is kept to be resumed. Files that are no usable model are not.
+    if (error instanceof CarrelError && error.code.startsWith('model-') && error.code !== 'model-unknown')
+      await discardPartial();
+    throw error;
+  } finally {
+    unlock();
+  }
+}
+
+async function fetchAndPublish(reference: HubReference, partial: string, options: InstallOptions): Promise<Installed> {
+  const { id, repository } = reference;
+  const hub = new HubClient(repository, options.env, options.signal);
+  try {
+    const selection = selectFiles(reference, await hub.listFiles());
+    const staged = await stagingFolder(partial, selection);
+    await download(hub, selection, staged, options);
+    const names =
+      selection.format === 'gguf'
+        ? selection.files.map(({ name }) => name)
+        : [await convert(repository, staged, options)];
+    const files = await Promise.all(names.map(async (name) => ({ name, bytes: await sizeOf(join(staged, name)) })));
+    const role = roleOf(await inspectModel(join(staged, names[0] as string)));
+    return await publish(options.folder, staged, { id, role, repository, files: files as Manifest['files'] });
+  } finally {
+    await hub.close();
+  }
+}
+
+/** Named after the files' digests, so that a download never resumes onto another version of them. */
+async function stagingFolder(partial: string, { files }: Selection): Promise<string> {
+  const version = createHash('sha256').update(JSON.stringify(files)).digest('hex').slice(0, 12);
+  await mkdir(join(partial, version), { recursive: true });
+  for (const name of await readdir(partial)) {
+    if (name !== version) await rm(join(partial, name), { recursive: true });
+  }
+  return join(partial, version);
+}
+
+async function download(
+  hub: HubClient,
+  { format, files }: Selection,
+  staged: string,
+  { onProgress }: InstallOptions,
+): Promise<void> {
+  const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
+  const present = await Promise.all(files.map(({ name }) => sizeOf(join(staged, name))));
+  await requireFreeSpace(staged, total - present.reduce((sum, bytes) => sum + bytes, 0));
+  let finished = 0;
+  for (const file of files) {
+    await downloadFile(hub, file, join(staged, file.name), (bytes) =>
+      onProgress('downloading', finished + bytes, total),
+    );
+    finished += file.bytes;
+    if (format === 'safetensors' && file.name === 'config.json') await requireConvertible(hub.repository, staged);
+  }
+}
+
+/** Returns the name of the new file. */
+async function convert(repository: string, source: string, { signal, onProgress }: InstallOptions): Promise<string> {
+  const name = posix.basename(repository);
+  const worker = new WorkerProcess<ConverterMethods>({
+    label: `The conversion of ${repository}`,
+    entry: new URL('./convert/worker', import.meta.url),
+  });
+  try {
+    await worker.call(
+      'convert',
+      { name, source, target: join(source, `${name}.gguf`) },
+      { signal, onEvent: ({ done, total }) => onProgress('converting', done, total) },
+    );
+  } finally {
+    await worker.stop();
+  }
+  return `${name}.gguf`;
+}
+
+async function sizeOf(path: string): Promise<number> {
+  return (await stat(path).catch(() => undefined))?.size ?? 0;
+}

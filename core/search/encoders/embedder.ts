@@ -1,0 +1,23 @@
+import { MAX_TOKENS_KEY } from '../../models/bert-keys.ts';
+import { leadingTokens, loadEncoderModel } from './model.ts';
+
+export interface Embedder extends AsyncDisposable {
+  embed(text: string): Promise<Float32Array>;
+}
+
+export async function loadEmbedder(path: string): Promise<Embedder> {
+  const { model, metadata, contextOptions, maxTokens } = await loadEncoderModel(path, 'embed');
+  const context = await model.createEmbeddingContext(contextOptions);
+  // The context puts a special token at each end.
+  const room = Math.min(maxTokens, Number(metadata[MAX_TOKENS_KEY] ?? maxTokens)) - 2;
+  const emptyText = [model.tokens.bos ?? model.tokens.eos].filter((token) => token !== null);
+  return {
+    async embed(text) {
+      const tokens = leadingTokens(model, text, room);
+      const { vector } = await context.getEmbeddingFor(tokens.length > 0 ? tokens : [...emptyText]);
+      const length = Math.hypot(...vector);
+      return Float32Array.from(vector, (value) => value / length);
+    },
+    [Symbol.asyncDispose]: () => model.dispose(),
+  };
+}
