@@ -1,6 +1,8 @@
-/** One spelling for line ends, spaces and accents, without the characters that nobody sees. */
+import { stripVTControlCharacters } from 'node:util';
+
+/** One spelling for line ends, spaces and accents, without terminal colours and characters that nobody sees. */
 export function cleanText(text: string): string {
-  return text
+  return (text.includes('\x1b') ? stripVTControlCharacters(text) : text)
     .toWellFormed()
     .replace(/\r{0,2}\n|[\r\v\u0085\u2028]/g, '\n')
     .replace(/[\f\u2029]/g, '\n\n')

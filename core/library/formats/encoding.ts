@@ -35,7 +35,8 @@ const ODDITIES = [
   /\p{Ll}(?![A-Z])\p{Lu}/gu,
   /(?<!\p{L})(?![A-Z])\p{Lu}(?![a-z])\p{Ll}\p{Lu}/gu,
   /[a-z](?![\p{sc=Latin}µ])\p{L}|(?![\p{sc=Latin}µ])\p{L}[a-z]/gu,
-  /(?:(?![a-zA-Z])\p{sc=Latin}){4}/gu,
+  /(?![\0-\x7f])\p{sc=Latin}(?=(?:(?![\0-\x7f])[\p{sc=Latin}\p{S}\p{P}]){3})/gu,
+  /[\u2190-\u259f](?=(?![\0-\x7f])\p{sc=Latin})|(?![\0-\x7f])\p{sc=Latin}(?=[\u2190-\u259f])/gu,
   /[\uff61-\uff9f]/g,
 ];
 

@@ -44,6 +44,10 @@ test('one bad byte does not spoil a UTF-8 file', () => {
   expect(notes).toEqual([expect.stringContaining('damaged')]);
 });
 
+test('terminal colours are dropped', () => {
+  expect(read(Buffer.from('\x1b[32mPassed\x1b[0m')).pages[0].text).toBe('Passed');
+});
+
 test('binary data is refused', () => {
   expect(() => read(Uint8Array.from({ length: 4096 }, (_, index) => (index * 167) % 251))).toThrow('not a PDF');
 });
