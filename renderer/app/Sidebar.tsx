@@ -1,0 +1,52 @@
+import { Cpu, LibraryBig, LoaderCircle, type LucideIcon, Settings, SquarePen } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { ChatList } from '../chat/ChatList.tsx';
+import { isImporting, useLibrary } from '../library/store.ts';
+import { isInstalling, useModels } from '../models/store.ts';
+import { useStatus } from '../settings/store.ts';
+import { plural } from '../ui/format.ts';
+import { Logo } from '../ui/Logo.tsx';
+import { chatIdOf, navigate, type Route, useRoute } from './route.ts';
+import './sidebar.css';
+
+function Link(props: { screen: Route['screen']; icon: LucideIcon; label: string; children?: ReactNode }) {
+  const current = useRoute(({ route }) => route.screen === props.screen && chatIdOf(route) === undefined);
+  return (
+    <button
+      type="button"
+      className="nav-item"
+      aria-current={current && 'page'}
+      onClick={() => navigate({ screen: props.screen })}
+    >
+      <props.icon aria-hidden />
+      <span className="grow">{props.label}</span>
+      {props.children}
+    </button>
+  );
+}
+
+export function Sidebar() {
+  const documentCount = useLibrary(({ documents }) => documents.length);
+  const importing = useLibrary(({ documents }) => documents.some(isImporting));
+  const installing = useModels(({ models }) => models.some(isInstalling));
+  const warnings = useStatus(({ status }) => status?.warnings.length ?? 0);
+  return (
+    <nav className="sidebar" aria-label="Main">
+      <span className="wordmark">
+        <Logo size={26} /> Carrel
+      </span>
+      <Link screen="chat" icon={SquarePen} label="New chat" />
+      <Link screen="library" icon={LibraryBig} label="Library">
+        {importing && <LoaderCircle className="spin" role="img" aria-label="importing" />}
+        {documentCount > 0 && <span className="hint">{documentCount.toLocaleString('en')}</span>}
+      </Link>
+      <Link screen="models" icon={Cpu} label="Models">
+        {installing && <LoaderCircle className="spin" role="img" aria-label="downloading" />}
+      </Link>
+      <ChatList />
+      <Link screen="settings" icon={Settings} label="Settings">
+        {warnings > 0 && <span className="nav-notices">{plural(warnings, 'notice')}</span>}
+      </Link>
+    </nav>
+  );
+}

@@ -1,0 +1,115 @@
+import { ArrowUp, Cpu, Paperclip, Square } from 'lucide-react';
+import { type KeyboardEvent, useRef } from 'react';
+import { create } from 'zustand';
+import { navigate } from '../app/route.ts';
+import { request } from '../client/client.ts';
+import { pickDocuments } from '../library/import.ts';
+import { useModel } from '../models/store.ts';
+import { setPreference, useSetting } from '../settings/store.ts';
+import { Button, IconButton } from '../ui/Button.tsx';
+import { Segmented } from '../ui/controls.tsx';
+import { baseName } from '../ui/format.ts';
+import { Notice } from '../ui/Notice.tsx';
+import { showError } from '../ui/Toasts.tsx';
+import { useAction } from '../ui/useAction.ts';
+import { ask, useTurns } from './store.ts';
+import './composer.css';
+
+/** Unsent questions by chat. They are kept in memory only, so no text reaches the disk unencrypted. */
+const useUnsent = create<Record<string, string>>(() => ({}));
+
+export function Composer({ chatId }: { chatId?: number }) {
+  const key = chatId ?? 'new';
+  const text = useUnsent((unsent) => unsent[key] ?? '');
+  const sources = useSetting('sources');
+  const runningId = useTurns(({ turns }) => turns.find(({ status }) => status === 'running')?.id);
+  const field = useRef<HTMLTextAreaElement>(null);
+  const { run, busy, error } = useAction();
+  const canSend = text.trim() !== '' && !busy && runningId === undefined;
+
+  function send() {
+    field.current?.focus();
+    if (!canSend) return;
+    useUnsent.setState({ [key]: '' });
+    void run(async () => {
+      try {
+        await ask(text.trim());
+      } catch (failure) {
+        useUnsent.setState((unsent) => ({ [key]: text + unsent[key] }));
+        throw failure;
+      }
+    });
+  }
+
+  function stop() {
+    field.current?.focus();
+    if (runningId !== undefined) request('chats.stop', { turnId: runningId }).catch(showError);
+  }
+
+  function onKeyDown(event: KeyboardEvent) {
+    if (event.nativeEvent.isComposing) return;
+    if (event.key === 'Escape') stop();
+    if (event.key !== 'Enter' || event.shiftKey) return;
+    event.preventDefault();
+    send();
+  }
+
+  const opening = sources === 'documents' ? 'Ask about your documents' : 'Ask anything';
+  return (
+    <div className="composer-dock chat-column stack" data-new={chatId === undefined}>
+      {error && <Notice tone="error">{error}</Notice>}
+      <div className="composer card">
+        <textarea
+          ref={field}
+          data-first-focus
+          aria-label="Question"
+          dir="auto"
+          rows={1}
+          placeholder={chatId === undefined ? opening : 'Ask a follow-up'}
+          value={text}
+          onChange={(event) => useUnsent.setState({ [key]: event.target.value })}
+          onKeyDown={onKeyDown}
+        />
+        <div className="composer-tools">
+          <IconButton icon={Paperclip} label="Add documents" onClick={pickDocuments} />
+          <span className="hint" aria-hidden>
+            Sources
+          </span>
+          <Segmented
+            label="Sources"
+            value={sources}
+            options={[
+              ['documents', 'My documents'],
+              ['none', 'None'],
+            ]}
+            onChange={(value) => setPreference({ sources: value })}
+          />
+          <CurrentModel />
+          {runningId === undefined ? (
+            <IconButton variant="primary" icon={ArrowUp} label="Ask" disabled={!canSend} onClick={send} />
+          ) : (
+            <IconButton variant="primary" className="stop" icon={Square} label="Stop" onClick={stop} />
+          )}
+        </div>
+      </div>
+    </div>
+  );
+}
+
+function CurrentModel() {
+  const target = useSetting('target');
+  const model = useModel(target);
+  const name = model ? (model.state === 'ready' ? model.title : 'No model yet') : baseName(target);
+  return (
+    <Button
+      variant="quiet"
+      className="current-model"
+      icon={Cpu}
+      aria-label={`Model: ${name}`}
+      onClick={() => navigate({ screen: 'models' })}
+    >
+      <span className="truncate">{name}</span>
+      {target === 'starter' && model?.state === 'ready' && <span className="badge">short answers</span>}
+    </Button>
+  );
+}

@@ -1,0 +1,104 @@
+import { FolderOpen } from 'lucide-react';
+import { useRef, useState } from 'react';
+import { desktop, request } from '../client/client.ts';
+import { saveSettings, useSetting } from '../settings/store.ts';
+import { Button } from '../ui/Button.tsx';
+import { focusOnMount } from '../ui/focus.ts';
+import { baseName, isAbsolutePath } from '../ui/format.ts';
+import { Notice } from '../ui/Notice.tsx';
+import { SettingRow } from '../ui/Screen.tsx';
+import { useAction } from '../ui/useAction.ts';
+import { useModels } from './store.ts';
+
+const DRAFT_MODES: [string, string][] = [
+  ['auto', 'Automatic'],
+  ['none', 'None'],
+];
+
+export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'draft'; title: string; hint: string }) {
+  const chosen = useSetting(setting);
+  const { models } = useModels();
+  const [typing, setTyping] = useState(false);
+  const select = useRef<HTMLSelectElement>(null);
+  const { run, busy, error } = useAction();
+
+  const options = new Map(setting === 'draft' ? DRAFT_MODES : []);
+  for (const { id, title, role, state } of models) {
+    if (role === 'generate' && state === 'ready') options.set(id, title);
+    else if (id === chosen) options.set(id, `${title} (not installed)`);
+  }
+  if (!options.has(chosen)) options.set(chosen, baseName(chosen));
+
+  async function chooseFile(path: string) {
+    // Anything else would be taken for the name of a model to download.
+    if (!isAbsolutePath(path)) throw new Error('Give the full path of a GGUF file on this computer.');
+    const model = await request('models.get', { model: path });
+    await saveSettings({ [setting]: model.id });
+    setTyping(false);
+    select.current?.focus();
+  }
+
+  async function browse() {
+    if (!desktop) return setTyping(!typing);
+    const [path] = await desktop.chooseFiles('model');
+    if (path) await chooseFile(path);
+  }
+
+  const pathForm = (
+    <form
+      className="row"
+      onSubmit={(event) => {
+        event.preventDefault();
+        const typed = String(new FormData(event.currentTarget).get('path'));
+        // File managers put quotes around a copied path.
+        void run(() => chooseFile(typed.trim().replace(/^(["'])(.*)\1$/, '$2')));
+      }}
+    >
+      <input
+        ref={focusOnMount}
+        className="input grow"
+        name="path"
+        aria-label="Path of the GGUF file"
+        placeholder="/path/to/model.gguf"
+        spellCheck={false}
+        autoComplete="off"
+      />
+      <Button type="submit" variant="primary" disabled={busy}>
+        Use this file
+      </Button>
+    </form>
+  );
+
+  return (
+    <fieldset aria-label={title}>
+      <SettingRow
+        title={title}
+        hint={hint}
+        below={
+          <>
+            {typing && pathForm}
+            {error && <Notice tone="error">{error}</Notice>}
+          </>
+        }
+      >
+        <select
+          ref={select}
+          className="input model-select"
+          aria-label={title}
+          title={chosen}
+          value={chosen}
+          onChange={({ target }) => run(() => saveSettings({ [setting]: target.value }))}
+        >
+          {[...options].map(([id, label]) => (
+            <option key={id} value={id}>
+              {label}
+            </option>
+          ))}
+        </select>
+        <Button icon={FolderOpen} aria-expanded={desktop ? undefined : typing} onClick={() => run(browse)}>
+          GGUF file…
+        </Button>
+      </SettingRow>
+    </fieldset>
+  );
+}

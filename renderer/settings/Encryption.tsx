@@ -1,0 +1,78 @@
+import { KeyRound } from 'lucide-react';
+import { useRef, useState } from 'react';
+import type { Status } from '../../core/api.ts';
+import { request } from '../client/client.ts';
+import { Button } from '../ui/Button.tsx';
+import { focusOnMount } from '../ui/focus.ts';
+import { Notice } from '../ui/Notice.tsx';
+import { SettingRow } from '../ui/Screen.tsx';
+import { showToast } from '../ui/Toasts.tsx';
+import { useAction } from '../ui/useAction.ts';
+import { useStatus } from './store.ts';
+
+const KEY_PLACES: Record<Status['keySource'], string> = {
+  keychain: 'The key is in your system keychain.',
+  passphrase: 'Your passphrase unlocks them each time Carrel starts.',
+  file: 'The key is in a file beside them.',
+};
+
+export function Encryption({ keySource }: Pick<Status, 'keySource'>) {
+  const [editing, setEditing] = useState(false);
+  const opener = useRef<HTMLButtonElement>(null);
+
+  function close() {
+    setEditing(false);
+    opener.current?.focus();
+  }
+
+  return (
+    <SettingRow
+      title="Encryption"
+      hint={`Your documents and chats are stored encrypted. ${KEY_PLACES[keySource]}`}
+      below={editing && <PassphraseForm onDone={close} />}
+    >
+      <Button ref={opener} icon={KeyRound} aria-expanded={editing} onClick={() => setEditing(!editing)}>
+        {keySource === 'passphrase' ? 'Change passphrase' : 'Set a passphrase'}
+      </Button>
+    </SettingRow>
+  );
+}
+
+function PassphraseForm({ onDone }: { onDone(): void }) {
+  const { run, busy, error } = useAction();
+
+  async function save(form: FormData) {
+    const passphrase = String(form.get('passphrase'));
+    if (passphrase !== form.get('repeat')) throw new Error('The two passphrases differ.');
+    useStatus.setState({ status: await request('app.setPassphrase', { passphrase }) });
+    showToast('Your passphrase is set.');
+    onDone();
+  }
+
+  const field = { className: 'input grow', type: 'password', autoComplete: 'new-password', required: true };
+  return (
+    <form
+      className="stack"
+      onSubmit={(event) => {
+        event.preventDefault();
+        void run(() => save(new FormData(event.currentTarget)));
+      }}
+    >
+      <div className="row">
+        <input
+          {...field}
+          ref={focusOnMount}
+          name="passphrase"
+          aria-label="New passphrase"
+          placeholder="New passphrase"
+        />
+        <input {...field} name="repeat" aria-label="Repeat it" placeholder="Repeat it" />
+        <Button type="submit" variant="primary" disabled={busy}>
+          Save
+        </Button>
+      </div>
+      <Notice>If you forget it, nobody can open your library or chats again.</Notice>
+      {error && <Notice tone="error">{error}</Notice>}
+    </form>
+  );
+}

@@ -1,0 +1,49 @@
+import { Segmented } from '../ui/controls.tsx';
+import { Notice } from '../ui/Notice.tsx';
+import { Screen, Section, SettingRow } from '../ui/Screen.tsx';
+import { Encryption } from './Encryption.tsx';
+import { setPreference, useSetting, useStatus } from './store.ts';
+
+export function SettingsScreen() {
+  const { status } = useStatus();
+  const theme = useSetting('theme');
+  if (!status) return null;
+  return (
+    <Screen title="Settings" lead={`Carrel ${status.version}`}>
+      {status.warnings.length > 0 && (
+        <Section title="Notices">
+          {status.warnings.map((warning) => (
+            <Notice key={warning.message} tone="warning">
+              {warning.message}
+            </Notice>
+          ))}
+        </Section>
+      )}
+      <Section title="Appearance">
+        <div className="card rows">
+          <SettingRow title="Theme">
+            <Segmented
+              label="Theme"
+              value={theme}
+              options={[
+                ['system', 'System'],
+                ['light', 'Light'],
+                ['dark', 'Dark'],
+              ]}
+              onChange={(value) => setPreference({ theme: value })}
+            />
+          </SettingRow>
+        </div>
+      </Section>
+      <Section title="Privacy">
+        <div className="card rows">
+          <Encryption keySource={status.keySource} />
+          <SettingRow
+            title="Network"
+            hint="Carrel goes online only when you ask it to download a model. Your documents and questions stay on this computer."
+          />
+        </div>
+      </Section>
+    </Screen>
+  );
+}

@@ -1,0 +1,107 @@
+import { Check, LoaderCircle } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { AddButtons } from '../library/AddButtons.tsx';
+import { isImporting, isReadable, useLibrary } from '../library/store.ts';
+import { useModels } from '../models/store.ts';
+import { useSetting } from '../settings/store.ts';
+import { plural } from '../ui/format.ts';
+import { Logo } from '../ui/Logo.tsx';
+import { StarterSet } from './StarterSet.tsx';
+import { Suggestions } from './Suggestions.tsx';
+import './welcome.css';
+
+/** A new chat. It leads through whatever is still missing, and then offers questions. */
+export function Welcome() {
+  const { models } = useModels();
+  const { documents } = useLibrary();
+  const target = useSetting('target');
+  const fromDocuments = useSetting('sources') === 'documents';
+  const readable = documents.filter(isReadable).length;
+  const importing = documents.some(isImporting);
+
+  const starterSet = models.filter(({ starter }) => starter);
+  const needsModels = starterSet.some(
+    ({ id, role, state }) => state !== 'ready' && (role === 'generate' ? id === target : fromDocuments),
+  );
+  const needsDocuments = fromDocuments && readable === 0;
+
+  if (!needsModels && !needsDocuments) {
+    return (
+      <Frame title="What would you like to know?">
+        <p className="welcome-lead">
+          {fromDocuments
+            ? `Answers come from your ${plural(readable, 'document')}, with the page to check them against.`
+            : 'Answers come from the model alone, without your documents.'}
+        </p>
+        {fromDocuments && <Suggestions />}
+      </Frame>
+    );
+  }
+
+  return (
+    <Frame title="A private desk for your documents">
+      <p className="welcome-lead">
+        Ask a question, and check the answer on the page it came from. Nothing you add or ask leaves this computer.
+      </p>
+      <ol className="setup card rows">
+        <Step number={1} done={!needsModels} title={needsModels ? 'Get the starter models' : 'Your models are ready'}>
+          {needsModels && <StarterSet models={starterSet} />}
+        </Step>
+        <Step
+          number={2}
+          done={readable > 0}
+          title={readable > 0 ? `${plural(readable, 'document')} in your library` : 'Add your documents'}
+        >
+          {readable === 0 && (
+            <>
+              <p className="hint">Drop PDF, Markdown or text files anywhere in this window.</p>
+              <AddButtons primary={!needsModels} />
+            </>
+          )}
+          {importing && (
+            <p className="row hint" role="status">
+              <LoaderCircle className="spin" aria-hidden /> Reading your documents…
+            </p>
+          )}
+        </Step>
+      </ol>
+      {fromDocuments && <Suggestions />}
+    </Frame>
+  );
+}
+
+function Frame({ title, children }: { title: string; children: ReactNode }) {
+  return (
+    <div className="welcome">
+      <div className="chat-column stack">
+        <Logo size={44} />
+        <h1>{title}</h1>
+        {children}
+      </div>
+    </div>
+  );
+}
+
+function Step({
+  number,
+  done,
+  title,
+  children,
+}: {
+  number: number;
+  done: boolean;
+  title: string;
+  children: ReactNode;
+}) {
+  return (
+    <li data-done={done}>
+      <span className="setup-number" aria-hidden>
+        {done ? <Check /> : number}
+      </span>
+      <div className="stack">
+        <h2>{title}</h2>
+        {children}
+      </div>
+    </li>
+  );
+}
