@@ -15,7 +15,7 @@ export interface Runtime {
 
 export function createRuntime(paths: Pick<Paths, 'models'>, emit: (event: CoreEvent) => void = () => {}): Runtime {
   const models = new ModelLibrary({ folder: paths.models, onChange: (model) => emit({ type: 'model', model }) });
-  const encoders = createEncoders({ locate: (id) => models.locate(id) });
+  const encoders = createEncoders({ locate: (role) => models.locate(role === 'embed' ? 'embedder' : 'reranker') });
   const engine = new Engine();
   return {
     models,

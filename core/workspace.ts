@@ -27,7 +27,7 @@ export async function openWorkspace(
   const { db } = store;
   const library = new Library({ db, encoders, emit });
   const search = new Search({ db, encoders });
-  const answerer = new Answerer({ search, engine, models });
+  const answerer = new Answerer({ db, search, engine, models });
   const chats = new Chats({ db, answerer, emit });
   const close = async (): Promise<void> => {
     await Promise.allSettled([chats.close(), library.close()]);

@@ -5,12 +5,14 @@ import type { Engine } from '../engine/engine.ts';
 import type { EngineSetup, LoadedModel } from '../engine/types.ts';
 import { CarrelError } from '../errors.ts';
 import type { Search } from '../search/search.ts';
+import type { Database } from '../store/database.ts';
 import { isRefusal, NOT_FOUND, shouldAbstain } from './abstain.ts';
 import { chooseModel, type Models } from './choose-model.ts';
 import { cite, plainText } from './cite.ts';
-import { fit, promptBudget } from './fit.ts';
+import { fitToContext, promptBudget } from './fit.ts';
 import { generate } from './generate.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
+import { openingPassages } from './overview.ts';
 import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
 import { checkQuestion } from './question.ts';
 import { quotePassages } from './quote.ts';
@@ -22,6 +24,7 @@ import { quotationOf } from './support.ts';
 import type { AnswerOptions, AnswerRequest } from './types.ts';
 
 export interface AnswererParts {
+  db: Database;
   search: Search;
   engine: Pick<Engine, 'load' | 'countTokens' | 'generate'>;
   models: Models;
@@ -52,7 +55,7 @@ export class Answerer {
 
   async #answer(request: AnswerRequest, run: Run): Promise<Partial<Answer>> {
     const found = request.sources === 'documents' ? await this.#find(request, run) : undefined;
-    if (found && shouldAbstain(found)) return { text: NOT_FOUND, abstained: true };
+    if (found?.passages.length === 0) return { text: NOT_FOUND, abstained: true };
 
     const writer = await run.wait(this.#load(request, run));
     if (writer instanceof CarrelError) {
@@ -73,14 +76,20 @@ export class Answerer {
     return cited;
   }
 
+  /** Finds no passages when the documents hold nothing relevant. */
   async #find({ question, history = [] }: AnswerRequest, run: Run): Promise<Candidates> {
-    const { search } = this.#parts;
+    const { db, search } = this.#parts;
     run.begin('search');
+    const opening = openingPassages(db, toQuery(question));
+    if (opening[0]) {
+      run.note(`Only the opening of ${opening[0].name} was read.`);
+      return { question, passages: opening };
+    }
     const retrieved = await run.wait(retrieve(search, question, history, run));
     run.begin('rerank');
     const found = await run.wait(rerank(search, question, retrieved, run));
     if (found.question !== toQuery(question)) run.note(`Read as a follow-up: “${found.question}”`);
-    return found;
+    return shouldAbstain(found) ? { ...found, passages: [] } : found;
   }
 
   /** Returns, rather than throws, a cause for which no model can run yet: documents can still be quoted. */
@@ -105,11 +114,15 @@ export class Answerer {
       whole.history = [];
       if (toQuery(question) === question) whole.question = found.question;
     }
-    const { parts, notes } = await fit(whole, promptBudget(model, request.decoding?.maxTokens), async (candidate) => {
-      const prompts = [buildPrompt(model.kind, candidate)];
-      const [count = 0] = await this.#parts.engine.countTokens(setup, prompts, { signal: run.signal });
-      return count;
-    });
+    const { parts, notes } = await fitToContext(
+      whole,
+      promptBudget(model, request.decoding?.maxTokens),
+      async (candidate) => {
+        const prompts = [buildPrompt(model.kind, candidate)];
+        const [count = 0] = await this.#parts.engine.countTokens(setup, prompts, { signal: run.signal });
+        return count;
+      },
+    );
     run.note(...notes);
     return parts;
   }

@@ -15,7 +15,7 @@ export function promptBudget({ kind, contextSize }: LoadedModel, maxTokens: numb
 }
 
 /** Takes as little away as it must, and says what. The instructions and the question are never cut. */
-export async function fit(
+export async function fitToContext(
   whole: PromptParts,
   budget: number,
   countTokens: (parts: PromptParts) => Promise<number>,

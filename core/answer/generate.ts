@@ -19,14 +19,16 @@ export async function generate(
   run: Run,
 ): Promise<void> {
   let begun = false;
-  const onEvent = (event: EngineEvent): void => {
-    if (event.type !== 'prompt') run.begin('decode');
-    if (event.type !== 'text') return run.emit(event);
-    const text = begun ? event.text : event.text.trimStart();
+  const write = (text: string, drafted: boolean): void => {
     if (!text) return;
     begun = true;
-    if (filter) filter.push(text, event.drafted);
-    else run.emit({ ...event, text });
+    if (filter) filter.push(text, drafted);
+    else run.emit({ type: 'text', text, drafted });
+  };
+  const onEvent = (event: EngineEvent): void => {
+    if (event.type !== 'prompt') run.begin('decode');
+    if (event.type === 'text') write(begun ? event.text : event.text.trimStart(), event.drafted);
+    else run.emit(event);
   };
   run.begin('prompt');
   try {

@@ -76,7 +76,10 @@ export class MarkerFilter {
     const lastWord = /\S*\s*$/.exec(this.#shown.slice(-40))?.[0] ?? '';
     const isCopied = this.#quotable.includes((lastWord + marker).replace(/\s+/g, '').toLowerCase());
     const isInterval = numbers.length > 1 && numbers[0] === 0;
-    return isCopied || isInterval ? marker : cited.map((number) => `[${number}]`).join('');
+    if (isCopied || isInterval) return marker;
+    // Dropping the inner marker of "[7 [9]]" must not leave a new one.
+    if (cited.length === 0) return this.#shown.search(UNDECIDED) < this.#shown.trimEnd().length ? '…' : '';
+    return cited.map((number) => `[${number}]`).join('');
   }
 
   /** Passes on the first `length` held characters, or `replacement` for them. */

@@ -1,0 +1,94 @@
+import { chooseModel } from '../../core/answer/choose-model.ts';
+import { emptyStats } from '../../core/answer/progress.ts';
+import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
+import type { Answer, AnswerEvent, Phase } from '../../core/api.ts';
+import { addonProblem } from '../../core/engine/addon.ts';
+import { answerOptions } from '../../core/settings/settings.ts';
+import { decodingOf, type GenerationFlags } from '../flags.ts';
+import { install, installWriters, prepareSearch, tryInstall } from '../install.ts';
+import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
+import { describeStats, notice, oneLine, print, printJson, status } from '../terminal.ts';
+import { type WorkspaceContext, withWorkspace } from '../with-core.ts';
+
+type AskFlags = GenerationFlags & QuestionFlags & Pick<AnswerRequest, 'sources'>;
+
+const DOING: Record<Phase['name'], string> = {
+  search: 'Searching',
+  rerank: 'Ranking passages',
+  load: 'Loading the model',
+  prompt: 'Reading',
+  decode: 'Writing',
+};
+const PREVIEW_LENGTH = 70;
+
+export async function ask(words: string[], flags: AskFlags): Promise<void> {
+  const questions = await readQuestions(words, flags);
+  await withWorkspace(async (context) => {
+    const { answerer, signal } = context;
+    const options = { sources: flags.sources, model: await prepare(context, flags), decoding: decodingOf(flags) };
+    const respond = (question: string) => answerer.answer({ ...options, question }, { signal, onEvent: preview() });
+    if (flags.questions !== undefined) return runBatch(questions, signal, (question) => respond(question).then(toJson));
+
+    const answer = await respond(questions[0] ?? '');
+    if (flags.json) printJson(toJson(answer));
+    else printAnswer(answer);
+  });
+}
+
+/** A model that a flag names has to work. The app's own may be missing: passages are then quoted. */
+async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<ModelChoice> {
+  const saved: ModelChoice = flags.model
+    ? { target: flags.model, draft: 'auto' }
+    : answerOptions(context.settings.get()).model;
+  const choice = {
+    target: saved.target,
+    draft: flags.draft ?? saved.draft,
+    memoryBytes: flags.memory ?? saved.memoryBytes,
+    contextSize: flags.context ?? saved.contextSize,
+    draftRequired: flags.draft !== undefined && flags.draft !== 'auto',
+  };
+  const isNamed = flags.model !== undefined || (choice.draftRequired && choice.draft !== 'none');
+  if (isNamed) {
+    await installWriters(context, choice);
+    await chooseModel(context.models, choice);
+  }
+  if (flags.sources === 'none') await install(context, choice.target);
+  else if ((await prepareSearch(context)) && !addonProblem()) {
+    await tryInstall(context, choice.target, 'Passages are quoted instead of an answer.');
+  }
+  return choice;
+}
+
+/** The text runs through the status line, and is printed once its citations are in place. */
+function preview(): (event: AnswerEvent) => void {
+  let tail = '';
+  return (event) => {
+    if (event.type === 'phase') status(`${DOING[event.phase.name]}…`);
+    if (event.type === 'prompt') status(`${DOING.prompt}: ${event.done} of ${event.total} tokens`);
+    if (event.type !== 'text') return;
+    tail = (tail + event.text).slice(-PREVIEW_LENGTH);
+    status(tail);
+  };
+}
+
+function toJson({ text, abstained, citations, stats = emptyStats(), notes, timeline, model }: Answer): object {
+  const cited = citations.map(({ number, file, page, quote, start, end }) => ({
+    number,
+    file,
+    page,
+    quote,
+    start,
+    end,
+  }));
+  return { answer: text, abstained, citations: cited, stats, notes, timeline, model };
+}
+
+function printAnswer({ text, citations, notes, stats }: Answer): void {
+  print(text.trimEnd());
+  for (const { number, file, page, quote } of citations) {
+    print(`\n[${number}] ${file}, page ${page}`);
+    if (stats) print(`    “${oneLine(quote)}”`);
+  }
+  for (const note of notes) notice(note);
+  if (stats) notice(describeStats(stats));
+}

@@ -1,0 +1,93 @@
+import { mkdir, statfs } from 'node:fs/promises';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { addonProblem } from '../../core/engine/addon.ts';
+import { measureDiskSpeed } from '../../core/engine/disk-speed.ts';
+import { type Failure, toFailure } from '../../core/errors.ts';
+import { resolvePaths } from '../../core/paths.ts';
+import { formatSize } from '../../core/size.ts';
+import { statusOf } from '../../core/status.ts';
+import { openStore } from '../../core/store/store.ts';
+import { version } from '../../core/version.ts';
+import type { JsonFlag } from '../flags.ts';
+import { print, printJson, printTable } from '../terminal.ts';
+import { passphrase, type RuntimeContext, withRuntime } from '../with-core.ts';
+
+type Report = Awaited<ReturnType<typeof examine>>;
+
+export function doctor({ json }: JsonFlag): Promise<void> {
+  return withRuntime(async (context) => {
+    const report = await examine(context);
+    if (json) printJson(report);
+    else printReport(report);
+  });
+}
+
+/** A check that fails becomes a problem in the report, and the others go on. */
+async function examine({ engine, models }: RuntimeContext) {
+  const paths = resolvePaths();
+  const failures: Failure[] = [];
+  const check = async <Value>(work: () => Promise<Value>): Promise<Value | null> => {
+    try {
+      return await work();
+    } catch (error) {
+      failures.push(toFailure(error));
+      return null;
+    }
+  };
+
+  const store = await check(async () => {
+    const { keySource, close } = await openStore({ home: paths.home, passphrase });
+    close();
+    return { keySource };
+  });
+  const backend = addonProblem() ? null : await check(() => engine.describe());
+  const disk = await check(async () => {
+    await mkdir(paths.models, { recursive: true });
+    const { bavail, bsize } = await statfs(paths.models);
+    return { ...(await measureDiskSpeed(paths.models)), freeBytes: bavail * bsize };
+  });
+  const known = (await check(async () => models.list())) ?? [];
+  const missing = known.filter(({ starter, state }) => starter && state !== 'ready').map(({ id }) => id);
+  if (missing.length > 0) {
+    const message = `Starter models are not installed: ${missing.join(', ')}. Get each with: carrel models get MODEL`;
+    failures.push({ code: 'model-missing', message });
+  }
+  return {
+    version: version(),
+    hardware: {
+      platform: `${process.platform} ${process.arch}`,
+      cpu: cpus()[0]?.model.trim() ?? 'unknown',
+      cores: availableParallelism(),
+      memoryBytes: totalmem(),
+      availableMemoryBytes: process.availableMemory(),
+    },
+    node: process.versions.node,
+    engine: backend,
+    disk,
+    paths,
+    store,
+    models: known.filter(({ state }) => state === 'ready').map(({ id }) => id),
+    problems: [...statusOf(store?.keySource).warnings, ...failures],
+  };
+}
+
+function printReport({ hardware, engine, disk, paths, store, models, problems, ...report }: Report): void {
+  const reads = disk?.direct ? 'direct reads' : 'cached reads';
+  printTable([
+    ['Carrel', `${report.version} on Node ${report.node}, ${hardware.platform}`],
+    ['Processor', `${hardware.cpu}, ${hardware.cores} logical cores`],
+    ['Memory', `${formatSize(hardware.availableMemoryBytes)} available of ${formatSize(hardware.memoryBytes)}`],
+    ['Backend', engine ? `${engine.backend}, threads: ${engine.threads}, llama.cpp ${engine.llamaCpp}` : 'unavailable'],
+    ['Devices', engine?.devices.join(', ') || 'none'],
+    [
+      'Disk',
+      disk ? `${formatSize(disk.bytesPerSecond)}/s by ${reads}, ${formatSize(disk.freeBytes)} free` : 'unavailable',
+    ],
+    ['Data folder', paths.home],
+    ['Model folder', paths.models],
+    ['Key', store?.keySource ?? 'unavailable'],
+    ['Models', models.join(', ') || 'none'],
+  ]);
+  print(problems.length > 0 ? '\nProblems:' : '\nNo problems were found.');
+  for (const { message } of problems) print(`- ${message}`);
+}

@@ -1,0 +1,39 @@
+import { chooseModel } from '../../core/answer/choose-model.ts';
+import type { EngineEvent, Prompt } from '../../core/engine/types.ts';
+import { CarrelError } from '../../core/errors.ts';
+import { decodingOf, type GenerationFlags } from '../flags.ts';
+import { installWriters } from '../install.ts';
+import { readText } from '../questions.ts';
+import { describeStats, notice, print, printJson, status, write } from '../terminal.ts';
+import { withRuntime } from '../with-core.ts';
+
+type GenerateFlags = GenerationFlags & { model: string; promptFile: string; raw?: boolean };
+
+export async function generate(flags: GenerateFlags): Promise<void> {
+  const { model: target, draft = 'auto', memory: memoryBytes, context: contextSize, json } = flags;
+  const text = await readText(flags.promptFile);
+  if (!text) throw new CarrelError('empty-prompt', `The prompt in ${flags.promptFile} is empty.`);
+  const prompt: Prompt = flags.raw ? { raw: text } : { turns: [{ role: 'user', text }] };
+
+  await withRuntime(async (context) => {
+    const { engine, models, signal } = context;
+    const choice = { target, draft, memoryBytes, contextSize, draftRequired: draft !== 'auto' };
+    await installWriters(context, choice);
+    const chosen = await chooseModel(models, choice);
+    if (!chosen.setup) throw new CarrelError('model-missing', `The model ${target} is not installed.`);
+
+    status('Loading the model…');
+    const model = await engine.load(chosen.setup, { signal });
+    const onEvent = (event: EngineEvent): void => {
+      if (event.type === 'prompt') status(`Reading: ${event.done} of ${event.total} tokens`);
+      if (event.type === 'text' && !json) write(event.text);
+    };
+    const result = await engine.generate({ ...decodingOf(flags), setup: chosen.setup, prompt }, { signal, onEvent });
+    const notes = [...new Set([...chosen.notes, ...model.notes, ...result.notes])];
+    if (json) printJson({ ...result, notes });
+    else {
+      print();
+      for (const line of [...notes, describeStats(result.stats)]) notice(line);
+    }
+  });
+}

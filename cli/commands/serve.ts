@@ -1,0 +1,21 @@
+import { once } from 'node:events';
+import { openCarrel } from '../../core/carrel.ts';
+import { interruptSignal } from '../interrupt.ts';
+import { startServer } from '../server/server.ts';
+import { printJson } from '../terminal.ts';
+import { passphrase } from '../with-core.ts';
+
+export async function serve({ port }: { port?: number }): Promise<void> {
+  const signal = interruptSignal();
+  const core = await openCarrel({ passphrase });
+  try {
+    const server = await startServer({ core, port });
+    printJson({ url: server.url, token: server.token });
+    if (!signal.aborted) await once(signal, 'abort');
+    await server.close();
+    // A signal is how a server ends.
+    process.exitCode = 0;
+  } finally {
+    await core.close();
+  }
+}

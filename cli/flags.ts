@@ -1,0 +1,92 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Decoding } from '../core/answer/types.ts';
+import type { Sampling } from '../core/engine/types.ts';
+import { CarrelError } from '../core/errors.ts';
+import { withoutUnset } from '../core/settings/unset.ts';
+import { parseSize } from '../core/size.ts';
+
+export interface JsonFlag {
+  json?: boolean;
+}
+
+/** What `ask` and `generate` share. */
+export interface GenerationFlags extends JsonFlag, Partial<Sampling> {
+  model?: string;
+  draft?: string;
+  treeSize?: number;
+  memory?: number;
+  context?: number;
+  speed: 'exact' | 'fast' | 'careful';
+  seed?: number;
+  maxTokens?: number;
+  stop?: string[];
+}
+
+function parser(what: string, accepts: (value: number) => boolean): (text: string) => number {
+  return (text) => {
+    if (text.trim() && accepts(Number(text))) return Number(text);
+    throw new InvalidArgumentError(`It must be ${what}.`);
+  };
+}
+
+export function integer(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
+  return parser(`a whole number ${range}`, (value) => Number.isInteger(value) && value >= min && value <= max);
+}
+
+const between = (min: number, max: number) =>
+  parser(`a number from ${min} to ${max}`, (value) => value >= min && value <= max);
+
+const positiveUpTo = (max: number) => parser(`a number above 0, at most ${max}`, (value) => value > 0 && value <= max);
+
+function addStop(text: string, earlier: string[] = []): string[] {
+  if (!text) throw new InvalidArgumentError('It must not be empty.');
+  return [...earlier, text];
+}
+
+export function addGenerationFlags(command: Command): Command {
+  return command
+    .optionsGroup('Engine:')
+    .option('--draft <model>', "auto (the catalogue's draft, if installed), none, or a model")
+    .option('--tree-size <n>', 'draft tokens for each pass of the target', integer(0, 1024))
+    .option('--memory <size>', "RAM for the target's weights, such as 200MB; the rest streams from disk", parseSize)
+    .option('--context <n>', 'tokens of prompt and reply together', integer(64))
+    .addOption(
+      new Option('--speed <mode>', 'only exact is available').choices(['exact', 'fast', 'careful']).default('exact'),
+    )
+    .optionsGroup('Sampling:')
+    .option('--max-tokens <n>', 'longest reply', integer(1))
+    .option('--stop <text>', 'end the reply before this text; repeatable', addStop)
+    .option('--seed <n>', 'the same seed gives the same text', integer(0))
+    .option('--temperature <t>', '0 always takes the likeliest token', between(0, 5))
+    .option('--top-k <n>', 'keep the n likeliest tokens; 0 keeps all', integer(0))
+    .option('--top-p <p>', 'keep the likeliest tokens up to this total probability', positiveUpTo(1))
+    .option('--min-p <p>', 'drop tokens below this share of the highest probability', between(0, 1))
+    .option('--repeat-penalty <x>', '1 is off', positiveUpTo(10))
+    .option('--presence-penalty <x>', '0 is off', between(-2, 2))
+    .option('--frequency-penalty <x>', '0 is off', between(-2, 2))
+    .option('--penalty-window <n>', 'recent tokens that the penalties look at', integer(0))
+    .hook('preAction', (self) => refuseUnavailable(self.opts<GenerationFlags>()));
+}
+
+function refuseUnavailable({ draft = 'auto', speed }: GenerationFlags): void {
+  if (['lookup', 'self', 'skip'].includes(draft)) {
+    throw new CarrelError(
+      'unavailable',
+      `--draft ${draft} is not available in this version. Use auto, none or a model.`,
+    );
+  }
+  if (speed !== 'exact') {
+    throw new CarrelError('unavailable', `--speed ${speed} is not available in this version. Use exact.`);
+  }
+}
+
+export function decodingOf(flags: GenerationFlags): Decoding {
+  const { temperature, topK, topP, minP, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = flags;
+  const { seed, maxTokens, stop, treeSize } = flags;
+  const penalties = { repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow };
+  return {
+    sampling: withoutUnset({ temperature, topK, topP, minP, ...penalties }),
+    ...withoutUnset({ seed, maxTokens, stop, treeSize }),
+  };
+}

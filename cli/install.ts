@@ -1,0 +1,48 @@
+// Running a command is the user's request for the models that it needs.
+import type { ModelChoice } from '../core/answer/types.ts';
+import { toFailure } from '../core/errors.ts';
+import { notice } from './terminal.ts';
+import type { RuntimeContext, WorkspaceContext } from './with-core.ts';
+
+/** Downloads the model unless it is installed. */
+export async function install({ models, signal }: RuntimeContext, id: string): Promise<void> {
+  await models.get(id, { signal });
+}
+
+/** For a model that the command can do without. */
+export async function tryInstall(context: RuntimeContext, id: string, consequence: string): Promise<boolean> {
+  try {
+    await install(context, id);
+    return true;
+  } catch (error) {
+    context.signal.throwIfAborted();
+    notice(`${consequence} ${toFailure(error).message}`);
+    return false;
+  }
+}
+
+export function installEmbedder(context: RuntimeContext): Promise<boolean> {
+  return tryInstall(context, 'embedder', 'Using keyword search only.');
+}
+
+export async function installWriters(context: RuntimeContext, { target, draft }: ModelChoice): Promise<void> {
+  await install(context, target);
+  if (draft !== 'auto' && draft !== 'none') await install(context, draft);
+}
+
+/** Gets the search models, and gives vectors to documents that were added without them. False if a download failed. */
+export async function prepareSearch(context: WorkspaceContext): Promise<boolean> {
+  const { library, signal } = context;
+  const statuses = new Set(library.list().map(({ status }) => status));
+  if (statuses.size === 0) {
+    notice('The library is empty. Add documents with: carrel add PATH');
+    return false;
+  }
+  if (!(await installEmbedder(context))) return false;
+  // Waiting files may belong to an open app, which alone holds the bytes of an upload.
+  if (statuses.has('indexing') && !statuses.has('queued') && !statuses.has('reading')) {
+    signal.addEventListener('abort', () => void library.close());
+    await library.resume();
+  }
+  return tryInstall(context, 'reranker', 'Passages are not reranked.');
+}

@@ -1,0 +1,110 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { testModelsFolder } from '../core/models/testing.ts';
+import { openStore } from '../core/store/store.ts';
+import { absentKeychain } from '../core/store/testing.ts';
+
+const folder = mkdtempSync(join(tmpdir(), 'carrel clï '));
+const MILL = 'Harrow Mill stands on the river Lune. It was founded in 1821 by Edith Marsh.';
+const mill = join(folder, 'mïll notes.txt');
+
+function start(args, env = {}) {
+  const child = spawn(process.execPath, [join(import.meta.dirname, 'main.ts'), ...args], {
+    cwd: folder,
+    env: { ...process.env, CARREL_HOME: 'home', CARREL_MODELS: testModelsFolder, HF_HUB_OFFLINE: '1', ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  return { child, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
+}
+
+const carrel = (args, env) => start(args, env).ended;
+
+async function json(args, env) {
+  const { code, stdout, stderr } = await carrel([...args, '--json'], env);
+  expect(code, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+beforeAll(async () => {
+  (await openStore({ home: join(folder, 'home'), keychain: absentKeychain })).close();
+  writeFileSync(mill, MILL);
+  writeFileSync(join(folder, 'prompt.txt'), 'Once upon a time');
+  expect(await json(['add', 'mïll notes.txt'])).toEqual({ files: [{ path: mill, status: 'added' }] });
+});
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test('add reports each file and fails if one did; show gives the text back', async () => {
+  writeFileSync(join(folder, 'broken.pdf'), '%PDF-1.7 and nothing more');
+  const { code, stdout } = await carrel(['add', mill, 'broken.pdf', '--json']);
+  expect(code).toBe(1);
+  expect(JSON.parse(stdout).files).toMatchObject([
+    { status: 'unchanged' },
+    { status: 'failed', error: expect.any(String) },
+  ]);
+  expect(await json(['show', mill])).toEqual({ pages: [{ page: 1, text: MILL }] });
+});
+
+test('ask takes a file of questions as Windows saves it, and one failure does not end the rest', async () => {
+  const lines = ['Who founded Harrow Mill?', 'Who founded Harrow Mill? '.repeat(200), '', 'What is a quasar?'];
+  writeFileSync(join(folder, 'questions.txt'), `\ufeff${lines.join('\r\n')}\r\n`, 'utf16le');
+  const { code, stdout } = await carrel(['ask', '--questions', 'questions.txt']);
+  expect(code).toBe(1);
+  expect(
+    stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject([
+    {
+      answer: 'Edith Marsh [1]',
+      abstained: false,
+      citations: [{ file: mill, page: 1, quote: 'It was founded in 1821 by Edith Marsh.' }],
+      stats: { steps: expect.any(Array) },
+    },
+    { error: expect.stringContaining('too long') },
+    { abstained: true, citations: [], stats: { outputTokens: 0 } },
+  ]);
+});
+
+test('offline and without models, search and ask go on by keyword and say so', async () => {
+  const env = { CARREL_MODELS: 'no-models' };
+  expect((await json(['search', 'Lune', '-k', '1'], env)).hits).toMatchObject([{ file: mill, page: 1, text: MILL }]);
+  const { code, stdout, stderr } = await carrel(['ask', 'Which', 'river?'], env);
+  expect(code).toBe(0);
+  expect(stdout).toContain('“Harrow Mill stands on the river Lune.” [1]');
+  expect(stderr).toMatch(/keyword search only/);
+});
+
+test('generate needs no store, and Ctrl-C ends it cleanly with the text so far', async () => {
+  const args = ['generate', '--model', 'distilgpt2', '--prompt-file', 'prompt.txt', '--raw', '--seed', '1'];
+  const result = await json([...args, '--max-tokens', '4'], { CARREL_HOME: mill });
+  expect(result).toMatchObject({ tokens: { length: 4 }, stats: { promptTokens: 4, outputTokens: 4 } });
+
+  const { child, ended } = start([...args, '--max-tokens', '900']);
+  await once(child.stdout, 'data');
+  child.kill('SIGINT');
+  const { code, stdout } = await ended;
+  expect(code).toBe(130);
+  expect(result.text.startsWith(stdout.slice(0, 1))).toBe(true);
+});
+
+test.each([
+  ['serach', /unknown command/],
+  ['ask why --tree-size -1', /whole number/],
+  ['ask why --memory lots', /not a size/],
+  ['ask why --speed fast', /not available/],
+  ['ask why --draft lookup', /not available/],
+  ['ask why --model gpt2 --draft starter-draft', /vocabulary/],
+  ['generate --model prompt.txt --prompt-file prompt.txt', /GGUF/],
+  ['generate --model gpt2 --prompt-file gone.txt', /no such file/],
+])('"carrel %s" fails with one line', async (command, cause) => {
+  const { code, stdout, stderr } = await carrel(command.split(' '));
+  expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
+  expect(stderr).toMatch(/^carrel: .*\n$/);
+  expect(stderr).toMatch(cause);
+});

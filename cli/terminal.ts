@@ -1,0 +1,90 @@
+// All of the command's output goes through here, because documents, file names and models may hold escape sequences.
+import type { Stats } from '../core/engine/types.ts';
+import { formatSize } from '../core/size.ts';
+
+/** Control characters but tab and line feed, and those that reorder text. */
+const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
+const LOG_INTERVAL_MS = 5000;
+
+let statusShown = false;
+let loggedAt = -Infinity;
+
+export function neutralise(text: string): string {
+  return text.replace(/\r(?=\n|$)/g, '').replace(UNSAFE, '\ufffd');
+}
+
+export function oneLine(text: string): string {
+  return text.replace(/\s+/g, ' ').trim();
+}
+
+export function write(text: string): void {
+  clearStatus();
+  process.stdout.write(neutralise(text));
+}
+
+export function print(text = ''): void {
+  write(`${text}\n`);
+}
+
+/** Exact, on one line: what JSON would leave raw is escaped, not replaced. */
+export function printJson(value: unknown): void {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  print(
+    JSON.stringify(value)
+      .replace(UNSAFE, escaped)
+      .replace(/[\u2028\u2029]/g, escaped),
+  );
+}
+
+/** Columns as wide as their widest cell. */
+export function printTable(rows: string[][]): void {
+  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
+  for (const row of rows)
+    print(
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
+/** One line on standard error. */
+export function notice(text: string): void {
+  clearStatus();
+  process.stderr.write(`${neutralise(oneLine(text))}\n`);
+}
+
+/** A line that the next output replaces. It shows only on a terminal. */
+export function status(text: string): void {
+  if (!process.stderr.isTTY) return;
+  // Wrapping is off meanwhile, so the line stays one line at any width.
+  process.stderr.write(`\r\x1b[K\x1b[?7l${neutralise(oneLine(text))}\x1b[?7h`);
+  statusShown = true;
+}
+
+/** For work that can take minutes: a status, which a log gets every few seconds. */
+export function progress(text: string): void {
+  if (process.stderr.isTTY) status(text);
+  else if (performance.now() - loggedAt >= LOG_INTERVAL_MS) {
+    loggedAt = performance.now();
+    notice(text);
+  }
+}
+
+export function clearStatus(): void {
+  if (statusShown) process.stderr.write('\r\x1b[K');
+  statusShown = false;
+}
+
+export function describeStats(stats: Stats): string {
+  return [
+    `${stats.promptTokens} tokens in, ${stats.outputTokens} out`,
+    `first token after ${Math.round(stats.firstTokenMs)} ms`,
+    stats.targetPasses > 0 && `${stats.tokensPerSecond.toFixed(1)} tokens/s`,
+    stats.drafted > 0 &&
+      `${stats.accepted} of ${stats.drafted} drafted tokens accepted in ${stats.targetPasses} passes`,
+    stats.bytesRead > 0 && `${formatSize(stats.bytesRead)} read from disk`,
+  ]
+    .filter(Boolean)
+    .join(' · ');
+}

@@ -1,0 +1,121 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { cite, plainText } from './cite.ts';
+import { append } from './drafted-text.ts';
+import { labelSources, MarkerFilter } from './markers.ts';
+import { quotePassages } from './quote.ts';
+
+const MILL = 'Harrow Mill stands on the Lune. It was founded in 1821 by Edith Marsh. The wheel is made of oak.';
+const BRIDGE = 'Stone Bridge is 80 metres long. It was opened in 1821 after a flood.';
+const PAGE = `😀 Preface. ${MILL}\n\n${BRIDGE}`;
+
+function passage(text, page = PAGE) {
+  const start = page.indexOf(text);
+  return {
+    documentId: 1,
+    file: '/a.md',
+    name: 'a.md',
+    page: 3,
+    start,
+    end: start + text.length,
+    text,
+    chunkId: start,
+    score: 1,
+  };
+}
+
+function stream(pieces, sources) {
+  const shown = { text: '', draftedRanges: [] };
+  const filter = new MarkerFilter(
+    sources.map(({ label }) => label),
+    sources.map(({ text }) => text),
+    (text, drafted) => append(shown, text, drafted),
+  );
+  for (const [text, drafted] of pieces) filter.push(text, drafted);
+  filter.end();
+  return shown;
+}
+
+const sources = labelSources([passage(MILL), passage(BRIDGE)], '');
+const answer = (text, question = '', from = sources) => cite(stream([[text, false]], from), from, question);
+const quotes = ({ citations }) => citations.map(({ quote }) => quote);
+
+describe('a model that cites', () => {
+  test('gets citations in order of appearance, which quote the supporting sentence at its offsets', () => {
+    const cited = answer(
+      'The bridge is 80 metres long [2]. The mill has an oak wheel. [1] Edith Marsh founded it [1].',
+    );
+    expect(cited.text).toBe(
+      'The bridge is 80 metres long [1]. The mill has an oak wheel. [2] Edith Marsh founded it [3].',
+    );
+    expect(quotes(cited)).toEqual([
+      'Stone Bridge is 80 metres long.',
+      'The wheel is made of oak.',
+      'It was founded in 1821 by Edith Marsh.',
+    ]);
+    for (const { start, end, quote } of cited.citations) expect(PAGE.slice(start, end)).toBe(quote);
+  });
+
+  test.each([
+    ['Pigs fly [7].', 'Pigs fly.'],
+    ['Both date from 1821 [1, 2, 9].', 'Both date from 1821 [1][2].'],
+    ['Both date from 1821 [1-2].', 'Both date from 1821 [1][2].'],
+    ['The wheel is oak [Passage 1].', 'The wheel is oak [1].'],
+    ['Pigs fly [1', 'Pigs fly'],
+    ['Pigs fly [sic] in [2020], from [0, 1].', 'Pigs fly [sic] in [2020], from [0, 1].'],
+    ['Write `list[1]` or `list[7]`.', 'Write `list[1]` or `list[7]`.'],
+  ])('"%s" shows as "%s"', (written, shown) => {
+    expect(answer(written).text).toBe(shown);
+  });
+
+  test("does not turn a document's own bracketed numbers into citations", () => {
+    const paper = 'Attention was proposed by Bahdanau [1] and extended by Luong [2].';
+    const from = labelSources([passage(paper, paper)], '');
+    const cited = answer(`It was proposed by Bahdanau [1] [${from[0].label}].`, '', from);
+    expect(cited.citations.map(({ number }) => number)).toEqual([2]);
+    expect(plainText(cited)).toBe('It was proposed by Bahdanau [1].');
+    expect(plainText(quotePassages([passage(paper, paper)], 'attention'))).toBe(`“${paper}”`);
+  });
+});
+
+describe('a model that does not cite', () => {
+  test('is attributed to the sentence that also fits the question', () => {
+    expect(quotes(answer('1821', 'When was the mill founded?'))).toEqual(['It was founded in 1821 by Edith Marsh.']);
+    expect(quotes(answer('yes', 'Is the wheel made of oak?'))).toEqual(['The wheel is made of oak.']);
+  });
+
+  test('gets no citation for what no passage says, nor for its reasoning', () => {
+    expect(answer('Napoleon Bonaparte', 'Who founded the mill?').citations).toEqual([]);
+    const cited = answer('<think>\nThe wheel is made of oak.\n</think>\n\nEdith Marsh founded it.');
+    expect(cited.text).toBe('<think>\nThe wheel is made of oak.\n</think>\n\nEdith Marsh founded it. [1]');
+  });
+});
+
+describe('for any stream of text', () => {
+  const parts = ['[', ']', '1', '2', '7', ', ', ' ', '. ', '\n', ' oak', ' Wheel', ' flood', '[1]', ' [2]', ' [9]'];
+  const pieces = fc.array(fc.tuple(fc.constantFrom(...parts), fc.boolean()), { maxLength: 30 });
+  const draftedLetters = ({ text, draftedRanges }) =>
+    draftedRanges
+      .map(([start, end]) => text.slice(start, end))
+      .join('')
+      .replace(/\P{L}/gu, '');
+
+  test('every marker has its citation, and drafted words keep their marks', () => {
+    const property = fc.property(pieces, (written) => {
+      const cited = cite(stream(written, sources), sources, 'wheel');
+      const shown = new Set([...cited.text.matchAll(/\[(\d{1,3})\]/g)].map(([, number]) => Number(number)));
+      expect(shown).toEqual(new Set(cited.citations.map(({ number }) => number)));
+      const drafted = written.filter(([, isDrafted]) => isDrafted).map(([text]) => text);
+      expect(draftedLetters(cited)).toBe(drafted.join('').replace(/\P{L}/gu, ''));
+    });
+    fc.assert(property, { seed: 1, numRuns: 2000 });
+  });
+
+  test('the way in which it is cut into pieces does not matter', () => {
+    const property = fc.property(pieces, (written) => {
+      const whole = written.map(([text]) => text).join('');
+      expect(stream(written, sources).text).toBe(stream([[whole, false]], sources).text);
+    });
+    fc.assert(property, { seed: 1, numRuns: 2000 });
+  });
+});

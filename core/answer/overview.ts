@@ -1,0 +1,29 @@
+// "What is this document about?" has no words to search for, so it is answered from the document's opening.
+import type { Database } from '../store/database.ts';
+import type { Evidence } from './types.ts';
+import { terms } from './words.ts';
+
+const ASKS_FOR_OVERVIEW =
+  /\b(?:summar(?:y|i[sz]e)|overview|gist|(?:main|key) (?:points?|ideas?|topics?))\b|\babout\W*$/i;
+const OVERVIEW_TERMS = terms(
+  'summary summarise summarize overview gist main key point idea topic short brief briefly write ' +
+    'document doc file pdf paper article report text book',
+);
+const OPENING_PASSAGES = 5;
+
+/** The first passages of the document that the question names, or else of the newest. Empty for any other question. */
+export function openingPassages(db: Database, question: string): Evidence[] {
+  if (!ASKS_FOR_OVERVIEW.test(question)) return [];
+  const named = terms(question).difference(OVERVIEW_TERMS);
+  const document = db
+    .prepare<[], { id: number; name: string }>('SELECT id, name FROM documents WHERE page_count > 0 ORDER BY id DESC')
+    .all()
+    .find(({ name }) => named.isSubsetOf(terms(name)));
+  if (!document) return [];
+  return db
+    .prepare<[number, number], Evidence>(
+      `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, text, 0 AS score
+       FROM chunks JOIN documents ON documents.id = document_id WHERE document_id = ? ORDER BY page, start LIMIT ?`,
+    )
+    .all(document.id, OPENING_PASSAGES);
+}
