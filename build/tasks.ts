@@ -30,7 +30,7 @@ async function tryElectronDownload(report: Report): Promise<void> {
 }
 
 async function runCarrel(args: string[], report: Report): Promise<void> {
-  const opensApp = args.length === 0;
+  const opensApp = args.every((arg) => arg === 'open' || arg === '--json');
   if (opensApp || args.includes('serve')) await ensureRenderer(report);
   if (opensApp && !reasonForNoWindow() && findElectron()) await ensureDesktop(report);
   // npm runs scripts in the checkout, but the user's relative paths start where the user is.

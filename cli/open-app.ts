@@ -2,20 +2,15 @@ import { once } from 'node:events';
 import { CarrelError } from '../core/errors.ts';
 import { packageRoot } from '../core/paths.ts';
 import { findElectron, hasDisplay, reasonForNoWindow, runElectron } from './electron-launcher.ts';
-
-const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+import { interruptSignal } from './interrupt.ts';
 
 /** Opens the app in Electron or, failing that, in a browser. Returns when the user has ended it. */
 export async function openApp(): Promise<void> {
-  const stopping = new AbortController();
-  const stop = (): void => stopping.abort();
-  for (const signal of stopSignals) process.on(signal, stop);
-  try {
-    const reason = reasonForNoWindow() ?? (await tryElectron(stopping.signal));
-    if (reason) await serveToBrowser(reason, stopping.signal);
-  } finally {
-    for (const signal of stopSignals) process.off(signal, stop);
-  }
+  const stop = interruptSignal();
+  const reason = reasonForNoWindow() ?? (await tryElectron(stop));
+  if (reason) await serveToBrowser(reason, stop);
+  // Ctrl-C is a normal way to end the app.
+  process.exitCode = 0;
 }
 
 /** Returns why Electron did not open, or nothing once it has run. */

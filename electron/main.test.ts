@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
@@ -87,9 +87,9 @@ test("only the window's own top frame is answered", async () => {
 });
 
 test('a dropped file is imported by the real core, with events, and its bytes come back', async () => {
-  const text = 'The heron nests beside the mill pond.';
-  const path = join(home, 'héron.txt');
-  writeFileSync(path, text);
+  const bytes = readFileSync(new URL('../resources/samples/Night sky guide.pdf', import.meta.url));
+  const path = join(home, 'étoiles.pdf');
+  writeFileSync(path, bytes);
   const listener = vi.fn();
   const unsubscribe = carrel.subscribe(listener);
   const added = await carrel.request('library.add', { paths: [carrel.pathOf(new DroppedFile(path))] });
@@ -100,7 +100,7 @@ test('a dropped file is imported by the real core, with events, and its bytes co
 
   const [{ id }] = (await carrel.request('library.list', {})).value;
   const original = await carrel.request('library.original', { documentId: id });
-  expect(new TextDecoder().decode(original.value)).toBe(text);
+  expect(bytes.equals(original.value)).toBe(true);
 });
 
 test('a bad request is a failure with a code', async () => {
