@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { ensureDesktop, ensureRenderer } from '../build/bundles.ts';
+import { packageRoot } from '../core/paths.ts';
 import { DroppedFile, runPreload } from './testing/page.ts';
 import { app, BrowserWindow, dialog, isPrevented, WebContents } from './testing/stand-in.ts';
 
@@ -21,7 +22,7 @@ beforeAll(async () => {
   vi.stubEnv('CARREL_MODELS', join(home, 'models'));
   vi.stubEnv('CARREL_PASSPHRASE', 'correct horse');
   // The compiled copy is what Electron runs, and it starts the compiled core.
-  await import('../dist/electron/main.js');
+  await import(join(packageRoot, 'dist', 'electron', 'main.js'));
   window = await vi.waitUntil(() => BrowserWindow.all[0]);
   await window.loaded.promise;
   contents = window.webContents;
