@@ -104,3 +104,11 @@ export interface Generation {
   stats: Stats;
   notes: string[];
 }
+
+export interface Hardware {
+  /** The llama.cpp build in use. */
+  backend: 'cpu' | 'cuda' | 'vulkan' | 'metal';
+  devices: string[];
+  threads: number;
+  llamaCpp: string;
+}

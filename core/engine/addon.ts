@@ -1,0 +1,98 @@
+// The types of native/addon.cpp, and where it is found.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { CarrelError, type Failure } from '../errors.ts';
+import { packageRoot } from '../paths.ts';
+import type { Candidates, PassCost } from './backend.ts';
+
+export interface NativeStreaming {
+  /** A regular expression that matches exactly the weights below. */
+  pattern: string;
+  layers: { weights: { name: string; file: string; offset: number }[]; isEncoder: boolean }[];
+  directReads: boolean;
+}
+
+export interface NativeFacts {
+  vocabularySize: number;
+  /** -1 where the model has none, here and in the next two. */
+  beginToken: number;
+  endToken: number;
+  decoderStartToken: number;
+  addsBeginToken: boolean;
+  hasEncoder: boolean;
+  /** Its state cannot be wound back, so a rejected branch cannot be dropped. */
+  isRecurrent: boolean;
+  readsDirectly: boolean;
+}
+
+export interface NativeContext {
+  cells: number;
+  batchSize: number;
+  sequences: number;
+  /** The most tokens of one batch that may ask for logits. */
+  outputs: number;
+  /** A ggml type code. */
+  cacheType: number;
+  flashAttention: boolean;
+}
+
+export interface NativeBatch {
+  tokens: Int32Array;
+  positions: Int32Array;
+  /** How many of `sequences`, in order, belong to each token. */
+  sequenceCounts: Int32Array;
+  sequences: Int32Array;
+  wantsLogits: Int8Array;
+  isEncoder: boolean;
+}
+
+/** While a promise of it is pending, only `setCancelled` and the vocabulary's methods may be called. */
+export interface NativeModel {
+  load(options: { path: string; gpuLayers: number; repack: boolean; streaming: NativeStreaming }): Promise<NativeFacts>;
+  openContext(options: NativeContext): Promise<void>;
+  evaluate(batch: NativeBatch): Promise<PassCost>;
+  setCancelled(cancelled: boolean): void;
+  close(): void;
+  top(row: number, count: number): Candidates;
+  logit(row: number, token: number): number;
+  copySequence(from: number, to: number, length: number): void;
+  cutSequence(sequence: number, length: number): boolean;
+  keepSequence(sequence: number): void;
+  sequenceLength(sequence: number): number;
+  clearCache(): void;
+  tokenize(text: string, parseControl: boolean): Int32Array;
+  piece(token: number, showControl: boolean): Uint8Array;
+  isEnd(token: number): boolean;
+  isControl(token: number): boolean;
+}
+
+export interface Addon {
+  bind(libraryPaths: string[], threads: number): void;
+  timeRead(path: string, offset: number, bytes: number): Promise<{ milliseconds: number; direct: boolean }>;
+  Model: new () => NativeModel;
+}
+
+export const addonPath = join(packageRoot, 'native', 'build', 'carrel.node');
+
+const TOOLS: Partial<Record<NodeJS.Platform, string>> = {
+  darwin: 'Xcode’s command line tools and CMake',
+  win32: 'Git and Visual Studio’s C++ build tools',
+};
+export const MISSING_TOOLS_ADVICE = `Install ${TOOLS[process.platform] ?? 'g++, make, CMake and Git'}, then start Carrel again.`;
+
+export function addonProblem(): Failure | undefined {
+  if (existsSync(addonPath)) return undefined;
+  return { code: 'addon-missing', message: `The engine is not built, so no model can run. ${MISSING_TOOLS_ADVICE}` };
+}
+
+export function loadAddon(): Addon {
+  const problem = addonProblem();
+  if (problem) throw new CarrelError(problem.code, problem.message);
+  return createRequire(import.meta.url)(addonPath);
+}
+
+/** The addon's errors carry a code of their own. */
+export function asCarrelError(error: Error & { code?: string }): never {
+  throw new CarrelError(error.code ?? 'unexpected', error.message, { cause: error });
+}

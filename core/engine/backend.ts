@@ -1,0 +1,54 @@
+// What the engine's policy needs of a model. llama.cpp provides it in the product, and a table does in tests.
+
+/** Tokens with their logits, best first. */
+export interface Candidates {
+  tokens: Int32Array;
+  logits: Float32Array;
+}
+
+/** One position's next-token scores. They stay in native memory, and last until the model's next pass. */
+export interface Logits {
+  readonly vocabularySize: number;
+  top(count: number): Candidates;
+  of(token: number): number;
+}
+
+export interface BatchToken {
+  token: number;
+  position: number;
+  /** A token sees the earlier tokens of its sequences. */
+  sequences: number[];
+  wantsLogits: boolean;
+}
+
+export interface PassCost {
+  /** Time for which compute stood still for want of weights. */
+  waitMs: number;
+  bytesRead: number;
+}
+
+export interface Capacity {
+  /** Positions that the model may use. */
+  contextSize: number;
+  /** Cache cells, which branches need besides the text. */
+  cells: number;
+  batchSize: number;
+  /** Logit rows of one pass. */
+  outputs: number;
+  sequences: number;
+}
+
+export interface Backend {
+  readonly capacity: Capacity;
+  /** Present in an encoder-decoder model, whose prompt goes to the encoder. */
+  readonly encoder?: { startToken: number; encode(tokens: readonly number[]): Promise<PassCost> };
+  decode(batch: BatchToken[]): Promise<PassCost>;
+  /** Of the token at this index in the last batch. */
+  logits(row: number): Logits;
+  copySequence(from: number, to: number, length: number): void;
+  /** False when the model cannot wind back. */
+  cutSequence(sequence: number, length: number): boolean;
+  /** Empties every other sequence. */
+  keepSequence(sequence: number): void;
+  clearCache(): void;
+}

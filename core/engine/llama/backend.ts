@@ -1,0 +1,43 @@
+import { asCarrelError, type NativeFacts, type NativeModel } from '../addon.ts';
+import type { Backend, BatchToken, Capacity, PassCost } from '../backend.ts';
+
+export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: Capacity): Backend {
+  const evaluate = (batch: BatchToken[], isEncoder: boolean): Promise<PassCost> =>
+    native
+      .evaluate({
+        tokens: Int32Array.from(batch, ({ token }) => token),
+        positions: Int32Array.from(batch, ({ position }) => position),
+        sequenceCounts: Int32Array.from(batch, ({ sequences }) => sequences.length),
+        sequences: Int32Array.from(batch.flatMap(({ sequences }) => sequences)),
+        wantsLogits: Int8Array.from(batch, ({ wantsLogits }) => Number(wantsLogits)),
+        isEncoder,
+      })
+      .catch(asCarrelError);
+
+  // A decoder token sees only the encoder tokens that share one of its sequences, so those belong to all.
+  const sequences = Array.from({ length: capacity.sequences }, (_, sequence) => sequence);
+  const encoder: Backend['encoder'] = {
+    startToken: facts.decoderStartToken >= 0 ? facts.decoderStartToken : facts.beginToken,
+    encode: (tokens) =>
+      evaluate(
+        tokens.map((token, position) => ({ token, position, sequences, wantsLogits: true })),
+        true,
+      ),
+  };
+
+  return {
+    capacity,
+    encoder: facts.hasEncoder ? encoder : undefined,
+    decode: (batch) => evaluate(batch, false),
+    logits: (row) => ({
+      vocabularySize: facts.vocabularySize,
+      top: (count) => native.top(row, count),
+      // A draft's vocabulary may be padded less than its target's.
+      of: (token) => (token < facts.vocabularySize ? native.logit(row, token) : Number.NEGATIVE_INFINITY),
+    }),
+    copySequence: (from, to, length) => native.copySequence(from, to, length),
+    cutSequence: (sequence, length) => native.cutSequence(sequence, length),
+    keepSequence: (sequence) => native.keepSequence(sequence),
+    clearCache: () => native.clearCache(),
+  };
+}

@@ -1,0 +1,84 @@
+import type { PassCost } from './backend.ts';
+import type { Stats, Step } from './types.ts';
+
+const emptyStep = (): Step => ({
+  drafted: 0,
+  accepted: 0,
+  emitted: 0,
+  draftMs: 0,
+  verifyMs: 0,
+  diskMs: 0,
+  bytesRead: 0,
+});
+
+/** Times and counts one generation. */
+export class Meter {
+  readonly #started = performance.now();
+  readonly #cost: PassCost;
+  readonly #bytesBefore: number;
+  readonly #prompt: { promptTokens: number; cachedTokens: number; promptMs: number };
+  readonly #steps: Step[] = [];
+  #step = emptyStep();
+  #mark = { time: 0, waitMs: 0, bytesRead: 0 };
+  #tokens = 0;
+  #firstTokenMs = 0;
+
+  /** `cost` is the target's running total. */
+  constructor(cost: PassCost, promptTokens: number, cachedTokens: number) {
+    this.#cost = cost;
+    this.#bytesBefore = cost.bytesRead;
+    this.#prompt = { promptTokens, cachedTokens, promptMs: 0 };
+  }
+
+  endPrompt(): void {
+    this.#prompt.promptMs = this.#firstTokenMs = this.#elapsed();
+  }
+
+  countToken(drafted: boolean): void {
+    if (this.#tokens++ === 0) this.#firstTokenMs = this.#elapsed();
+    this.#step.emitted++;
+    if (drafted) this.#step.accepted++;
+  }
+
+  beginStep(): void {
+    this.#step = emptyStep();
+    this.#mark = { time: this.#elapsed(), ...this.#cost };
+  }
+
+  endDraft(nodes: number): void {
+    this.#step.drafted = nodes;
+    this.#step.draftMs = this.#elapsed() - this.#mark.time;
+  }
+
+  endStep(): Step {
+    const step = this.#step;
+    step.diskMs = this.#cost.waitMs - this.#mark.waitMs;
+    step.bytesRead = this.#cost.bytesRead - this.#mark.bytesRead;
+    step.verifyMs = this.#elapsed() - this.#mark.time - step.draftMs - step.diskMs;
+    this.#steps.push(step);
+    return step;
+  }
+
+  stats(): Stats {
+    const steps = this.#steps;
+    const total = (of: (step: Step) => number): number => steps.reduce((sum, step) => sum + of(step), 0);
+    const decodeMs = this.#elapsed() - this.#firstTokenMs;
+    return {
+      ...this.#prompt,
+      outputTokens: this.#tokens,
+      firstTokenMs: this.#firstTokenMs,
+      tokensPerSecond: steps.length > 0 ? (total((step) => step.emitted) * 1000) / decodeMs : 0,
+      targetPasses: steps.length,
+      drafted: total((step) => step.drafted),
+      accepted: total((step) => step.accepted),
+      layersSkipped: 0,
+      bytesRead: this.#cost.bytesRead - this.#bytesBefore,
+      peakRssBytes: process.resourceUsage().maxRSS * 1024,
+      steps,
+    };
+  }
+
+  #elapsed(): number {
+    return performance.now() - this.#started;
+  }
+}

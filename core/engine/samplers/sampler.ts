@@ -1,0 +1,89 @@
+// Sampling by the Gumbel-max trick, with the position-keyed noise of Gumbel-max List Sampling.
+import type { Logits } from '../backend.ts';
+import type { Sampling } from '../types.ts';
+import { gumbelNoise } from './noise.ts';
+
+export const DEFAULT_SAMPLING: Sampling = {
+  temperature: 0.7,
+  topK: 40,
+  topP: 0.95,
+  minP: 0.05,
+  repeatPenalty: 1,
+  presencePenalty: 0,
+  frequencyPenalty: 0,
+  penaltyWindow: 64,
+};
+
+export interface Scored {
+  token: number;
+  /** In units of logits. */
+  score: number;
+}
+
+export interface Sampler {
+  /** The token that follows `text`. */
+  sample(logits: Logits, text: readonly number[]): number;
+  /** Up to `count` contenders to follow `text` and then `path`. With these logits, `sample` would take the first. */
+  rank(logits: Logits, text: readonly number[], path: readonly number[], count: number): Scored[];
+}
+
+const bestFirst = (a: Scored, b: Scored): number => b.score - a.score || a.token - b.token;
+
+/** Penalties, top-k, top-p and min-p come before the temperature, as in llama.cpp. */
+export function createSampler(sampling: Sampling, seed: number): Sampler {
+  const { temperature, topK, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = sampling;
+  const penalises = penaltyWindow > 0 && (repeatPenalty !== 1 || presencePenalty !== 0 || frequencyPenalty !== 0);
+
+  function contenders(logits: Logits, text: readonly number[], path: readonly number[], count: number): Scored[] {
+    const recent = penalises ? [...text.slice(-penaltyWindow), ...path].slice(-penaltyWindow) : [];
+    if (temperature === 0) return likeliest(logits, recent, count, sampling);
+    const kept = truncate(likeliest(logits, recent, Math.min(count, topK || count), sampling), sampling);
+    const noise = gumbelNoise(seed, text.length + path.length);
+    for (const entry of kept) entry.score += temperature * noise(entry.token);
+    return kept;
+  }
+
+  return {
+    sample(logits, text) {
+      const all = contenders(logits, text, [], temperature === 0 ? 1 : logits.vocabularySize);
+      if (all.length === 0) throw new Error('The model gave no usable scores. Its file may be damaged.');
+      return all.reduce((best, entry) => (bestFirst(entry, best) < 0 ? entry : best)).token;
+    },
+    rank: (logits, text, path, count) => contenders(logits, text, path, count).sort(bestFirst),
+  };
+}
+
+/** The `count` best tokens once those in `recent` are penalised. */
+function likeliest(logits: Logits, recent: number[], count: number, sampling: Sampling): Scored[] {
+  const uses = new Map<number, number>();
+  for (const token of recent) uses.set(token, (uses.get(token) ?? 0) + 1);
+  const top = logits.top(count + uses.size);
+  const scored: Scored[] = [];
+  top.tokens.forEach((token, index) => {
+    if (!uses.has(token)) scored.push({ token, score: top.logits[index] as number });
+  });
+  if (uses.size === 0) return scored;
+
+  const { repeatPenalty, presencePenalty, frequencyPenalty } = sampling;
+  for (const [token, times] of uses) {
+    const logit = logits.of(token);
+    const scaled = logit > 0 ? logit / repeatPenalty : logit * repeatPenalty;
+    if (Number.isFinite(logit)) scored.push({ token, score: scaled - presencePenalty - times * frequencyPenalty });
+  }
+  return scored.sort(bestFirst).slice(0, count);
+}
+
+function truncate(ranked: Scored[], { topP, minP }: Sampling): Scored[] {
+  if (topP >= 1 && minP <= 0) return ranked;
+  const best = ranked[0]?.score ?? 0;
+  const weights = ranked.map(({ score }) => Math.exp(score - best));
+  const wanted = topP >= 1 ? Number.POSITIVE_INFINITY : topP * weights.reduce((sum, weight) => sum + weight, 0);
+  let mass = 0;
+  let kept = 0;
+  for (const weight of weights) {
+    if (mass >= wanted || weight < minP) break;
+    mass += weight;
+    kept++;
+  }
+  return ranked.slice(0, Math.max(1, kept));
+}
