@@ -54,6 +54,8 @@ function selectSafetensors(repository: string, listing: HubFile[]): Selection {
   const refusal = (lack: string): CarrelError => new CarrelError('model-unsupported', `${repository} has ${lack}.`);
   const weights = listing.filter(({ path }) => WEIGHTS.test(path));
   if (weights.length === 0) throw refusal('neither GGUF files nor safetensors weights');
+  if (listing.some(({ path }) => /^\d+_Dense\//.test(path)))
+    throw refusal('a projection layer that Carrel cannot convert');
   const whole = weights.filter(({ path }) => path === 'model.safetensors');
   const small = [...REQUIRED_FILES, ...OPTIONAL_FILES].flatMap((name) => {
     const file = listing.find(({ path }) => path === name);

@@ -1,0 +1,75 @@
+// Tiny models for tests.
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Metadata, writeGguf } from './gguf/write.ts';
+
+export function temporaryFolder(): Promise<string> {
+  return mkdtemp(join(tmpdir(), 'carrel módels '));
+}
+
+/** A GGUF file with one tensor of 100 kB, which differs with `name`. */
+export async function tinyGguf(name = 'tiny', metadata: Metadata = {}): Promise<Buffer> {
+  const folder = await temporaryFolder();
+  const path = join(folder, 'tiny.gguf');
+  const data = (): Buffer[] => [Buffer.alloc(100_000, `${name} weights`)];
+  await writeGguf(path, {
+    metadata: { 'general.architecture': 'llama', 'general.name': name, ...metadata },
+    tensors: [{ name: `${name}.weight`, type: 'F32', shape: [250, 100], data }],
+  });
+  return readFile(path).finally(() => rm(folder, { recursive: true }));
+}
+
+export function tinySplitGguf(count: number): Promise<Buffer[]> {
+  const metadata: Metadata = { 'split.count': { type: 'uint16', value: count } };
+  return Promise.all(Array.from({ length: count }, (_, index) => tinyGguf(`part${index + 1}`, metadata)));
+}
+
+/** Each tensor holds 0, 1, 2 and so on. */
+function safetensors(shapes: Record<string, number[]>): Buffer {
+  const header: Record<string, unknown> = { __metadata__: { format: 'pt' } };
+  const data: Buffer[] = [];
+  let offset = 0;
+  for (const [name, shape] of Object.entries(shapes)) {
+    const values = Float32Array.from({ length: shape.reduce((a, b) => a * b) }, (_, index) => index);
+    header[name] = { dtype: 'F32', shape, data_offsets: [offset, offset + values.byteLength] };
+    data.push(Buffer.from(values.buffer));
+    offset += values.byteLength;
+  }
+  const json = Buffer.from(JSON.stringify(header));
+  return Buffer.concat([Buffer.from(BigUint64Array.of(BigInt(json.length)).buffer), json, ...data]);
+}
+
+/** The files of a one-layer GPT-2, two values wide. */
+export function tinyGpt2Repository(config: object = {}): Record<string, Buffer> {
+  const json = (value: object): Buffer => Buffer.from(JSON.stringify(value));
+  const layers = {
+    'h.0.ln_1': [2],
+    'h.0.attn.c_attn': [2, 6],
+    'h.0.attn.c_proj': [2, 2],
+    'h.0.ln_2': [2],
+    'h.0.mlp.c_fc': [2, 8],
+    'h.0.mlp.c_proj': [8, 2],
+    ln_f: [2],
+  };
+  const shapes = Object.entries(layers).flatMap(([name, shape]) => [
+    [`${name}.weight`, shape],
+    [`${name}.bias`, shape.slice(-1)],
+  ]);
+  return {
+    'config.json': json({
+      model_type: 'gpt2',
+      vocab_size: 4,
+      n_positions: 8,
+      n_embd: 2,
+      n_head: 1,
+      n_layer: 1,
+      ...config,
+    }),
+    'tokenizer.json': json({
+      pre_tokenizer: { type: 'ByteLevel', add_prefix_space: false },
+      model: { vocab: { a: 0, b: 1, ab: 2 }, merges: [['a', 'b']] },
+    }),
+    'model.safetensors': safetensors({ 'wte.weight': [4, 2], 'wpe.weight': [8, 2], ...Object.fromEntries(shapes) }),
+  };
+}
