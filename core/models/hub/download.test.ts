@@ -126,12 +126,13 @@ test('the token goes to the hub and not to where it redirects', async () => {
   expect(storage.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
 });
 
-describe('behind a private authority', async () => {
-  const { private: key, cert } = await generate([{ name: 'commonName', value: 'hub' }], {
-    keyType: 'ec',
-    algorithm: 'sha256',
-    extensions: [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
-  });
+const { private: key, cert } = await generate([{ name: 'commonName', value: 'hub' }], {
+  keyType: 'ec',
+  algorithm: 'sha256',
+  extensions: [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
+});
+
+describe('behind a private authority', () => {
   let authority: string;
   beforeEach(async () => {
     await hub[Symbol.asyncDispose]();
