@@ -1,7 +1,7 @@
 import { Cpu, LibraryBig, LoaderCircle, type LucideIcon, Settings, SquarePen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ChatList } from '../chat/ChatList.tsx';
-import { isImporting, useLibrary } from '../library/store.ts';
+import { useImportingCount, useLibrary } from '../library/store.ts';
 import { isInstalling, useModels } from '../models/store.ts';
 import { useStatus } from '../settings/store.ts';
 import { plural } from '../ui/format.ts';
@@ -27,7 +27,7 @@ function Link(props: { screen: Route['screen']; icon: LucideIcon; label: string;
 
 export function Sidebar() {
   const documentCount = useLibrary(({ documents }) => documents.length);
-  const importing = useLibrary(({ documents }) => documents.some(isImporting));
+  const importing = useImportingCount() > 0;
   const installing = useModels(({ models }) => models.some(isInstalling));
   const warnings = useStatus(({ status }) => status?.warnings.length ?? 0);
   return (

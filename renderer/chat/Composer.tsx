@@ -48,7 +48,10 @@ export function Composer({ chatId }: { chatId?: number }) {
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.nativeEvent.isComposing) return;
-    if (event.key === 'Escape') stop();
+    if (event.key === 'Escape' && runningId !== undefined) {
+      event.stopPropagation();
+      stop();
+    }
     if (event.key !== 'Enter' || event.shiftKey) return;
     event.preventDefault();
     send();

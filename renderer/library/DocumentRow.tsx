@@ -2,6 +2,7 @@ import { FileLock, FileText, FileX, RotateCcw } from 'lucide-react';
 import { memo, useState } from 'react';
 import type { DocumentInfo } from '../../core/api.ts';
 import { request } from '../client/client.ts';
+import { useHasEmbedder } from '../models/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
 import { formatSize, plural } from '../ui/format.ts';
@@ -26,6 +27,7 @@ const needsPassword = ({ format, error = '' }: DocumentInfo) =>
 
 export const DocumentRow = memo(function DocumentRow({ document }: { document: DocumentInfo }) {
   const { id, name, status, format, pageCount } = document;
+  const importing = isImporting(document, useHasEmbedder());
   const failed = status === 'failed';
   const Icon = failed ? (needsPassword(document) ? FileLock : FileX) : FileText;
   const facts = [
@@ -52,13 +54,15 @@ export const DocumentRow = memo(function DocumentRow({ document }: { document: D
         </button>
         <span className="hint">{facts.filter(Boolean).join(' · ')}</span>
       </div>
-      <span className="hint document-status">{STATUSES[status]}</span>
+      <span className="hint document-status">
+        {status === 'indexing' && !importing ? 'Keyword search only' : STATUSES[status]}
+      </span>
       <RemoveButton verb="Remove" name={name} onConfirm={() => request('library.remove', { documentId: id })}>
         Carrel deletes its copy and stops answering from it. Your own file is not touched, and earlier answers keep
         their quotes.
       </RemoveButton>
       <div className="document-details stack">
-        {isImporting(document) && <Progress label={`Importing ${name}`} fraction={document.progress} />}
+        {importing && <Progress label={`Importing ${name}`} fraction={document.progress} />}
         {document.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}

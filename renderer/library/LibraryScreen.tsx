@@ -7,7 +7,7 @@ import { Screen } from '../ui/Screen.tsx';
 import { AddButtons } from './AddButtons.tsx';
 import { DocumentRow } from './DocumentRow.tsx';
 import { pickDocuments } from './import.ts';
-import { isImporting, useLibrary } from './store.ts';
+import { useImportingCount, useLibrary } from './store.ts';
 import './library.css';
 
 const ROWS_AT_ONCE = 200;
@@ -19,6 +19,7 @@ function failedFirstThenByName(a: DocumentInfo, b: DocumentInfo): number {
 
 export function LibraryScreen() {
   const { documents } = useLibrary();
+  const importing = useImportingCount();
   const [filter, setFilter] = useState('');
   const [limit, setLimit] = useState(ROWS_AT_ONCE);
 
@@ -35,7 +36,6 @@ export function LibraryScreen() {
     );
   }
 
-  const importing = documents.filter(isImporting).length;
   const matching = documents.filter(({ name }) => name.toLowerCase().includes(filter.trim().toLowerCase()));
   return (
     <Screen

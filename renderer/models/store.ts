@@ -11,6 +11,10 @@ export function useModel(id: string): ModelInfo | undefined {
   return useModels(({ models }) => models.find((model) => model.id === id));
 }
 
+export function useHasEmbedder(): boolean {
+  return useModels(({ models }) => models.some(({ role, state }) => role === 'embed' && state === 'ready'));
+}
+
 export async function loadModels(): Promise<void> {
   useModels.setState({ models: await request('models.list', {}) });
 }

@@ -18,7 +18,7 @@ interface Props {
 
 function explain(error: unknown): string {
   if (error instanceof Error && error.name === 'PasswordException') {
-    return 'This PDF is locked, and Carrel does not keep its password.';
+    return 'This PDF is locked, so its pages cannot be drawn.';
   }
   return `The page could not be drawn (${messageOf(error)}).`;
 }

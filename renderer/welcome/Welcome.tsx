@@ -1,7 +1,7 @@
 import { Check, LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { AddButtons } from '../library/AddButtons.tsx';
-import { isImporting, isReadable, useLibrary } from '../library/store.ts';
+import { isReadable, useImportingCount, useLibrary } from '../library/store.ts';
 import { useModels } from '../models/store.ts';
 import { useSetting } from '../settings/store.ts';
 import { plural } from '../ui/format.ts';
@@ -17,7 +17,7 @@ export function Welcome() {
   const target = useSetting('target');
   const fromDocuments = useSetting('sources') === 'documents';
   const readable = documents.filter(isReadable).length;
-  const importing = documents.some(isImporting);
+  const importing = useImportingCount() > 0;
 
   const starterSet = models.filter(({ starter }) => starter);
   const needsModels = starterSet.some(
