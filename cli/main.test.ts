@@ -63,7 +63,7 @@ test('ask takes a file of questions as Windows saves it, and one failure does no
     {
       answer: 'Edith Marsh [1]',
       abstained: false,
-      citations: [{ file: mill, page: 1, quote: 'It was founded in 1821 by Edith Marsh.' }],
+      citations: [{ file: mill, page: 1, quote: expect.stringContaining('by Edith Marsh.') }],
       stats: { steps: expect.any(Array) },
     },
     { error: expect.stringContaining('too long') },

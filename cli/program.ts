@@ -10,7 +10,7 @@ const QUESTIONS = 'one question a line in, one JSON line each out; - is standard
 export function createProgram(): Command {
   const program = new Command('carrel')
     .description('Private, cited answers from your own documents. Without a command, opens the app.')
-    .version(version())
+    .version(version(), '--version')
     .option('--json', 'print one JSON value on standard output')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (text) => notice(text.replace(/^error:/, 'carrel:')) });

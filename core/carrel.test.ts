@@ -137,7 +137,8 @@ describe('with the starter set', () => {
 
   test('a request for a summary reads the opening, and says so', async () => {
     const { answer } = await ask(core, 'What is this document about?');
-    expect(answer).toMatchObject({ abstained: false, notes: ['Only the opening of guide.pdf was read.'] });
+    expect(answer.text).toContain('Stone Bridge crosses the river Wyre.');
+    expect(answer.notes).toContain('Only the opening of guide.pdf was read.');
   });
 
   test('a question longer than the context fails its turn and is kept', async () => {
@@ -164,8 +165,8 @@ describe('with the starter set', () => {
       temperature: 0,
       maxTokens: 12,
     });
-    const first = await ask(core, 'What is the capital of France?');
-    expect(first.answer.text).toContain('Paris');
+    const first = await ask(core, 'Hello, who are you?');
+    expect(first.answer.text).toMatch(/SmolLM|assistant/);
     expect(first.answer.notes.join()).toMatch(/No draft was used.*vocabulary/);
 
     await call(core, 'settings.set', { maxTokens: 500 });

@@ -7,9 +7,9 @@ import { CarrelError } from '../errors.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
 import { isRefusal, NOT_FOUND, shouldAbstain } from './abstain.ts';
-import { chooseModel, type Models } from './choose-model.ts';
+import { chooseModel, type Models, withoutDraftNote } from './choose-model.ts';
 import { cite, plainText } from './cite.ts';
-import { fitToContext, promptBudget } from './fit.ts';
+import { fitToContext, MAX_TOKENS, promptBudget } from './fit.ts';
 import { generate } from './generate.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
 import { openingPassages } from './overview.ts';
@@ -17,6 +17,7 @@ import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
 import { checkQuestion } from './question.ts';
 import { quotePassages } from './quote.ts';
 import { rerank } from './rerank.ts';
+import { respell } from './respell.ts';
 import { type Candidates, retrieve, toQuery } from './retrieve.ts';
 import { Run } from './run.ts';
 import { select } from './select.ts';
@@ -60,8 +61,10 @@ export class Answerer {
     const writer = await run.wait(this.#load(request, run));
     if (writer instanceof CarrelError) {
       if (!found) throw writer;
-      run.note(`The closest passages are quoted instead of an answer. ${writer.message}`);
-      return quotePassages(select(found.passages, 'quotes'), found.question);
+      return quoteInstead(found, writer.message, run);
+    }
+    if (found?.isOpening && writer.model.kind !== 'chat') {
+      return quoteInstead(found, `${writer.model.name} cannot summarise; a chat model can.`, run);
     }
 
     const parts = await run.wait(this.#fit(request, found, writer, run));
@@ -69,7 +72,9 @@ export class Answerer {
     if (!found) return {};
     if (isRefusal(plainText(run.answer))) return { text: NOT_FOUND, abstained: true, citations: [], draftedRanges: [] };
 
-    const cited = cite(run.answer, parts.sources, found.question);
+    const passages = parts.sources.map(({ text }) => text);
+    const written = writer.model.kind === 'text-to-text' ? respell(run.answer, passages) : run.answer;
+    const cited = cite(written, parts.sources, found.question);
     if (cited.citations.length === 0 && !run.signal.aborted) {
       run.note(cited.text ? 'No passage was found that supports this answer.' : 'The model wrote nothing.');
     }
@@ -83,7 +88,7 @@ export class Answerer {
     const opening = openingPassages(db, toQuery(question));
     if (opening[0]) {
       run.note(`Only the opening of ${opening[0].name} was read.`);
-      return { question, passages: opening };
+      return { question, passages: opening, isOpening: true };
     }
     const retrieved = await run.wait(retrieve(search, question, history, run));
     run.begin('rerank');
@@ -99,10 +104,18 @@ export class Answerer {
     if (!setup) return new CarrelError('model-missing', `The model ${choice.target} is not installed.`);
     const problem = addonProblem();
     if (problem) return new CarrelError(problem.code, problem.message);
-    const model = await this.#parts.engine.load(setup, { signal: run.signal });
-    run.note(...notes, ...model.notes);
-    run.answer.model = { name: model.name, draftName: model.draftName };
-    return { setup, model };
+    const load = async (files: EngineSetup): Promise<Writer> => ({
+      setup: files,
+      model: await this.#parts.engine.load(files, { signal: run.signal }),
+    });
+    const writer = await load(setup).catch(async (error: unknown) => {
+      if (!setup.draft || choice.draftRequired || run.signal.aborted) throw error;
+      notes.push(withoutDraftNote(error));
+      return load({ ...setup, draft: undefined });
+    });
+    run.note(...notes, ...writer.model.notes);
+    run.answer.model = { name: writer.model.name, draftName: writer.model.draftName };
+    return writer;
   }
 
   async #fit(request: AnswerRequest, found: Candidates | undefined, writer: Writer, run: Run): Promise<PromptParts> {
@@ -135,7 +148,8 @@ export class Answerer {
   ): Promise<void> {
     const { question, sources } = parts;
     const stop = [...stopStrings(model.kind), ...(decoding.stop ?? [])];
-    const request = { ...decoding, setup, prompt: buildPrompt(model.kind, parts), stop };
+    const maxTokens = decoding.maxTokens ?? MAX_TOKENS[model.kind];
+    const request = { ...decoding, setup, prompt: buildPrompt(model.kind, parts), stop, maxTokens };
     if (sources.length === 0) return generate(this.#parts.engine, request, undefined, run);
 
     run.emit({
@@ -154,4 +168,9 @@ export class Answerer {
       run,
     );
   }
+}
+
+function quoteInstead({ passages, question }: Candidates, reason: string, run: Run): Partial<Answer> {
+  run.note(`Passages are quoted instead of an answer. ${reason}`);
+  return { ...quotePassages(select(passages, 'quotes'), question), model: undefined };
 }

@@ -7,6 +7,9 @@ import { coverage, plural, terms } from './words.ts';
 const REPLY_TOKENS = 1024;
 const MIN_EXCERPT_LENGTH = 40;
 
+/** The longest reply, where the user set no limit. */
+export const MAX_TOKENS: Record<LoadedModel['kind'], number> = { chat: 2048, 'text-to-text': 256, completion: 128 };
+
 /** The tokens that a prompt may take while the reply keeps its room. */
 export function promptBudget({ kind, contextSize }: LoadedModel, maxTokens: number | undefined): number {
   if (kind === 'text-to-text') return contextSize;

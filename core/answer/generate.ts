@@ -26,9 +26,9 @@ export async function generate(
     else run.emit({ type: 'text', text, drafted });
   };
   const onEvent = (event: EngineEvent): void => {
-    if (event.type !== 'prompt') run.begin('decode');
     if (event.type === 'text') write(begun ? event.text : event.text.trimStart(), event.drafted);
     else run.emit(event);
+    if (event.type === 'prompt' && event.done === event.total) run.begin('decode');
   };
   run.begin('prompt');
   try {

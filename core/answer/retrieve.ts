@@ -8,6 +8,8 @@ const MAX_QUERY_LENGTH = 1000;
 /** The passages found for one reading of the question, best first. */
 export interface Candidates extends Reading {
   passages: Evidence[];
+  /** They are the opening of a document to be summarised, not matches. */
+  isOpening?: boolean;
 }
 
 export async function retrieve(search: Search, question: string, history: Exchange[], run: Run): Promise<Candidates[]> {
