@@ -135,6 +135,14 @@ describe('with the starter set', () => {
     expect(declined.answer.stats).toBeUndefined();
   });
 
+  test.each([
+    ['When was Harrow Mill founded?', 'Lune'],
+    ['When was Stone Bridge founded?', 'Wyre'],
+  ])('after "%s", a bare "Which river?" is the %s', async (question, river) => {
+    const { chatId } = await ask(core, question);
+    expect((await ask(core, 'Which river?', { chatId })).answer.text).toContain(river);
+  });
+
   test('a request for a summary reads the opening, and says so', async () => {
     const { answer } = await ask(core, 'What is this document about?');
     expect(answer.text).toContain('Stone Bridge crosses the river Wyre.');
@@ -166,7 +174,8 @@ describe('with the starter set', () => {
       maxTokens: 12,
     });
     const first = await ask(core, 'Hello, who are you?');
-    expect(first.answer.text).toMatch(/SmolLM|assistant/);
+    // The template adds a system turn of its own to these six tokens.
+    expect(first.answer.stats.promptTokens).toBeGreaterThan(30);
     expect(first.answer.notes.join()).toMatch(/No draft was used.*vocabulary/);
 
     await call(core, 'settings.set', { maxTokens: 500 });
@@ -182,5 +191,9 @@ describe('with the starter set', () => {
     await call(core, 'settings.set', { maxTokens: 2 });
     const third = await ask(core, 'Go on.', { chatId: first.chatId });
     expect(third.answer.stats.cachedTokens).toBeGreaterThanOrEqual(second.answer.stats.promptTokens - 1);
+
+    await call(core, 'settings.set', { sources: 'documents', maxTokens: 24 });
+    const { answer } = await ask(core, 'Who founded Harrow Mill?');
+    expect(answer.citations[0]).toMatchObject({ page: 2, quote: expect.stringContaining('Edith Marsh') });
   });
 });

@@ -51,3 +51,12 @@ test('any first question is its own only reading', () => {
     { seed: 1 },
   );
 });
+
+test.each([
+  ['When did the oil embargo end?', 'oil embargo'],
+  ['How often should I oil the chain?', 'chain'],
+  ['What is the wheel made of?', 'wheel'],
+  ['What is packet switching?', 'packet switching'],
+])('without a name, "%s" is about "%s"', (earlier, topic) => {
+  expect(after('Who invented it?', [earlier, 'yes'])[0].question).toBe(`Who invented ${topic}?`);
+});

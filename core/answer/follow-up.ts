@@ -84,10 +84,22 @@ function names(text: string): string[] {
   });
 }
 
+/** What a question is about: its names, or else its last noun phrase, or else all its meaningful words. */
 function topicOf(question: string): string {
-  const named = names(question);
-  const parts = named.length > 0 ? named : (question.match(/[\p{L}\p{N}-]+/gu) ?? []).filter((w) => !isFunctionWord(w));
-  return [...new Set(parts)].slice(0, MAX_TOPIC_WORDS).join(' ');
+  const all = question.match(/[\p{L}\p{N}-]+/gu) ?? [];
+  const choices = [names(question), lastNounPhrase(all), all.filter((word) => !isFunctionWord(word))];
+  return [...new Set(choices.find((parts) => parts.length > 0))].slice(0, MAX_TOPIC_WORDS).join(' ');
+}
+
+function lastNounPhrase(all: string[]): string[] {
+  const article = all.findLastIndex((word) => /^(?:the|an?|my|our)$/i.test(word));
+  const rest = article < 0 ? [] : all.slice(article + 1);
+  const end = rest.findIndex(isFunctionWord);
+  const phrase = end < 0 ? rest : rest.slice(0, end);
+  // "When did the embargo end?" and "How is the bread baked?" close with their verb.
+  const hasVerb =
+    (end < 0 && /^(?:do|does|did)$/i.test(all[article - 1] ?? '')) || /(?:ed|made)$/.test(phrase.at(-1) ?? '');
+  return hasVerb && phrase.length > 1 ? phrase.slice(0, -1) : phrase;
 }
 
 /** The new name that an answer brought up, as in "Who founded it?", "Ada Byron", "When was she born?". */

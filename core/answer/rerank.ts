@@ -1,6 +1,7 @@
 import type { Search } from '../search/search.ts';
 import type { Candidates } from './retrieve.ts';
 import type { Run } from './run.ts';
+import type { Evidence } from './types.ts';
 import { coverage, terms } from './words.ts';
 
 /** Logits by which a less likely reading must beat a likelier one. */
@@ -10,19 +11,23 @@ const READING_MARGIN = 1;
 export async function rerank(search: Search, question: string, found: Candidates[], run: Run): Promise<Candidates> {
   let best: Candidates | undefined;
   for (const candidates of found) {
-    const { hits, notes } = await search.rerank(candidates.question, candidates.passages, { signal: run.signal });
+    const { hits, notes } = await search.rerank(candidates.question, admissible(candidates, question), {
+      signal: run.signal,
+    });
     run.note(...notes);
     const ranked = { ...candidates, passages: hits };
-    if (!best || beats(ranked, best, question)) best = ranked;
+    if (!best || beats(ranked, best)) best = ranked;
   }
   return best ?? { question, passages: [] };
 }
 
-function beats(challenger: Candidates, holder: Candidates, question: string): boolean {
-  const [top] = challenger.passages;
-  if (top?.relevance === undefined) return false;
-  // The old topic's words alone score well on the old topic's passages, whatever is asked now.
-  if (challenger.doubtful && coverage(terms(question), terms(top.text)) <= 0.5) return false;
-  const margin = challenger.doubtful ? 0 : READING_MARGIN;
-  return top.relevance > (holder.passages[0]?.relevance ?? -Infinity) + margin;
+/** The old topic's words alone score well on the old topic's passages, whatever is asked now. */
+function admissible({ passages, doubtful }: Candidates, question: string): Evidence[] {
+  return doubtful ? passages.filter(({ text }) => coverage(terms(question), terms(text)) > 0.5) : passages;
+}
+
+function beats(challenger: Candidates, holder: Candidates): boolean {
+  const best = ({ passages }: Candidates): number =>
+    Math.max(...passages.map(({ relevance = -Infinity }) => relevance));
+  return best(challenger) > best(holder) + (challenger.doubtful ? 0 : READING_MARGIN);
 }
