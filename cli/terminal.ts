@@ -80,7 +80,7 @@ export function describeStats(stats: Stats): string {
   return [
     `${stats.promptTokens} tokens in, ${stats.outputTokens} out`,
     `first token after ${Math.round(stats.firstTokenMs)} ms`,
-    stats.targetPasses > 0 && `${stats.tokensPerSecond.toFixed(1)} tokens/s`,
+    stats.outputTokens > 1 && `${stats.tokensPerSecond.toFixed(1)} tokens/s`,
     stats.drafted > 0 && `${stats.accepted} of ${stats.drafted} drafted tokens accepted`,
     stats.bytesRead > 0 && `${formatSize(stats.bytesRead)} read from disk`,
   ]
