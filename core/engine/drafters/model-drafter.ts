@@ -10,8 +10,10 @@ export interface SearchOptions {
   beam: number;
   /** Draft passes for one tree. */
   passes: number;
-  /** Children considered for each node. */
+  /** How many of the draft's likeliest tokens contend at each node. */
   width: number;
+  /** How many of those may become its children. 1 gives a chain. */
+  children: number;
   /** How far, in logits, the draft is taken to be from the target. */
   doubt: number;
   /** The share of a node's chance that its children can have, since the target may want none of them. */
@@ -20,7 +22,15 @@ export interface SearchOptions {
   minChance: number;
 }
 
-export const DEFAULT_SEARCH: SearchOptions = { beam: 8, passes: 16, width: 40, doubt: 0.7, reach: 0.9, minChance: 0 };
+export const DEFAULT_SEARCH: SearchOptions = {
+  beam: 8,
+  passes: 16,
+  width: 40,
+  children: 40,
+  doubt: 0.55,
+  reach: 0.95,
+  minChance: 0,
+};
 
 export class ModelDrafter implements Drafter {
   readonly #model: TreeModel;
@@ -76,9 +86,11 @@ export class ModelDrafter implements Drafter {
 
   /** The scores include the noise that the target will sample with, so all that is uncertain is the draft's error. */
   #children(parent: TreeNode, ranked: Scored[]): TreeNode[] {
-    const { doubt, reach } = this.#options;
+    const { children, doubt, reach } = this.#options;
     const best = ranked[0]?.score ?? 0;
     const total = ranked.reduce((sum, { score }) => sum + Math.exp((score - best) / doubt), 0);
-    return ranked.map(({ token, score }) => childNode(parent, token, (score - best) / doubt + Math.log(reach / total)));
+    return ranked
+      .slice(0, children)
+      .map(({ token, score }) => childNode(parent, token, (score - best) / doubt + Math.log(reach / total)));
   }
 }

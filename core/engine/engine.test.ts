@@ -1,0 +1,106 @@
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, it } from 'vitest';
+import { testModel } from '../models/testing.ts';
+import { Engine } from './engine.ts';
+
+const [gpt2, distilgpt2, smollm2] = await Promise.all(['gpt2', 'distilgpt2', 'smollm2'].map(testModel));
+const folder = mkdtempSync(join(tmpdir(), 'carrel modèles '));
+const engine = new Engine();
+const story = { raw: 'The old harbour town was known for' };
+
+afterAll(async () => {
+  await engine.close();
+  rmSync(folder, { recursive: true });
+});
+
+it('gives gpt2’s same tokens for a seed with and without a draft, resident and streamed', async () => {
+  const request = { prompt: story, seed: 7, maxTokens: 16, sampling: { repeatPenalty: 1.1 } };
+  const results = [];
+  for (const memoryBytes of [undefined, 350e6]) {
+    const setup = { target: gpt2, draft: distilgpt2, memoryBytes };
+    for (const treeSize of [12, 0]) {
+      const { tokens, stats } = await engine.generate({ ...request, setup, treeSize });
+      expect(stats.accepted > 0).toBe(treeSize > 0);
+      expect(stats.bytesRead > 0).toBe(memoryBytes !== undefined);
+      results.push(tokens);
+    }
+  }
+  expect(results[0]).toHaveLength(16);
+  expect(results).toEqual(Array(4).fill(results[0]));
+  const other = await engine.generate({
+    ...request,
+    seed: 8,
+    setup: { target: gpt2, draft: distilgpt2, memoryBytes: 350e6 },
+  });
+  expect(other.tokens).not.toEqual(results[0]);
+});
+
+describe('with a chat model', () => {
+  const setup = { target: smollm2, contextSize: 256 };
+  const turns = [{ role: 'user', text: 'What is the capital of Japan?' }];
+  const ask = (extra, options) =>
+    engine.generate({ setup, prompt: { turns }, sampling: { temperature: 0 }, maxTokens: 24, ...extra }, options);
+
+  it('answers, streams the same text, and reuses the cached turn', async () => {
+    const events = [];
+    const first = await ask({}, { onEvent: (event) => events.push(event) });
+    expect(first).toMatchObject({ text: expect.stringContaining('Tokyo'), finish: 'end' });
+    expect(events.map((event) => event.text ?? '').join('')).toBe(first.text);
+    expect(events.flatMap((event) => event.step ?? [])).toEqual(first.stats.steps);
+
+    const more = [
+      ...turns,
+      { role: 'assistant', text: first.text },
+      { role: 'user', text: 'What is the capital of Italy?' },
+    ];
+    const second = await ask({ prompt: { turns: more } });
+    expect(second.text).toContain('Rome');
+    expect(second.stats.cachedTokens).toBe(first.stats.promptTokens + first.tokens.length);
+  });
+
+  it('stops when asked, keeps the text so far, and answers again', async () => {
+    const controller = new AbortController();
+    const onEvent = (event) => event.type === 'text' && controller.abort();
+    const prompt = { raw: '1, 2, 3, 4, 5, 6,' };
+    const stopped = await ask({ prompt, maxTokens: 200 }, { signal: controller.signal, onEvent });
+    expect(stopped).toMatchObject({ finish: 'cancelled', text: expect.stringMatching(/^ 7/) });
+    expect((await ask()).text).toContain('Tokyo');
+  });
+
+  it('refuses a prompt longer than the context', async () => {
+    await expect(ask({ prompt: { raw: 'word '.repeat(400) } })).rejects.toMatchObject({
+      code: 'prompt-too-long',
+      message: expect.stringContaining('256'),
+    });
+  });
+
+  it('fails one answer when its process is killed, and gives the next', async () => {
+    const onEvent = (event) =>
+      event.type === 'prompt' && event.done < event.total && process.kill(engine.pid, 'SIGKILL');
+    await expect(ask({ prompt: story, maxTokens: 200 }, { onEvent })).rejects.toMatchObject({ code: 'crashed' });
+    expect((await ask()).text).toContain('Tokyo');
+  });
+});
+
+describe('bad models', () => {
+  it('refuses a draft with another vocabulary', async () => {
+    await expect(engine.load({ target: gpt2, draft: smollm2 })).rejects.toMatchObject({ code: 'draft-mismatch' });
+  });
+
+  it('names what is wrong with a file, and loads it once it is mended', async () => {
+    const setup = { target: join(folder, 'chat model.gguf') };
+    await expect(engine.load(setup)).rejects.toThrow(/no model file/);
+    writeFileSync(setup.target, '<html>Not found</html>');
+    await expect(engine.load(setup)).rejects.toThrow(/not a GGUF/);
+    const bytes = readFileSync(smollm2);
+    bytes.write('lxama', bytes.indexOf('llama'));
+    writeFileSync(setup.target, bytes);
+    await expect(engine.load(setup)).rejects.toThrow(/unknown model architecture: 'lxama'/);
+    truncateSync(setup.target, 50e6);
+    await expect(engine.load(setup)).rejects.toMatchObject({ code: 'model-truncated' });
+    copyFileSync(smollm2, setup.target);
+    expect(await engine.load(setup)).toMatchObject({ kind: 'chat', layers: 30, streamedLayers: 0 });
+  });
+});
