@@ -1,0 +1,93 @@
+// distilgpt2 drafting for gpt2 on Spec-Bench: tokens for each target pass, and speed with every layer streamed.
+import { parseArgs } from 'node:util';
+import { capacityFor } from '../../core/engine/capacity.ts';
+import { decode } from '../../core/engine/decode.ts';
+import { ModelDrafter, type SearchOptions } from '../../core/engine/drafters/model-drafter.ts';
+import { Engine } from '../../core/engine/engine.ts';
+import { LlamaModel } from '../../core/engine/llama/model.ts';
+import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
+import type { Generation } from '../../core/engine/types.ts';
+import { inspectModel } from '../../core/models/inspect.ts';
+import { testModel } from '../../core/models/testing.ts';
+import { specBenchPrompts } from '../prompts.ts';
+import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
+
+const NODES = 32;
+const OUTPUT_TOKENS = 48;
+/** Nothing is cut from the distribution, which is the hardest case for a draft. */
+const sampling = { ...DEFAULT_SAMPLING, temperature: 0.7, topK: 0, topP: 1, minP: 0 };
+const SHAPES: Record<string, Partial<SearchOptions>> = {
+  [`tree of ${NODES}`]: {},
+  // The same drafter, held to the one token that it ranks first.
+  [`chain of ${NODES}`]: { children: 1, passes: NODES },
+};
+
+const perPass = (runs: Generation[]): number =>
+  sum(runs.flatMap(({ stats }) => stats.steps.map(({ emitted }) => emitted))) /
+  sum(runs.map(({ stats }) => stats.targetPasses));
+
+async function acceptance(prompts: string[]): Promise<Row[]> {
+  const open = async (name: 'gpt2' | 'distilgpt2', nodes: number) => {
+    const model = await LlamaModel.load(await inspectModel(await testModel(name)));
+    return { model, cache: await model.open(capacityFor(model.file, 1024, nodes, 512)) };
+  };
+  const [target, draft] = [await open('gpt2', NODES), await open('distilgpt2', 2 * NODES)];
+  const { tokenizer } = target.model;
+  const shapes = Object.entries(SHAPES).map(([name, search]) => ({ name, search, runs: [] as Generation[] }));
+  for (const [seed, raw] of prompts.entries()) {
+    for (const { search, runs } of shapes) {
+      const generation = await decode({
+        target: target.cache,
+        drafter: new ModelDrafter(draft.cache, search),
+        sampler: createSampler(sampling, seed),
+        vocabulary: tokenizer.vocabulary({ raw }),
+        prompt: tokenizer.encode({ raw }),
+        treeSize: NODES,
+        maxTokens: OUTPUT_TOKENS,
+        stop: [],
+        signal: new AbortController().signal,
+        emit: () => {},
+      });
+      runs.push(generation);
+    }
+    console.error(`Acceptance: ${seed + 1} of ${prompts.length}`);
+  }
+  for (const { model } of [target, draft]) model.close();
+  return shapes.map(({ name, runs }) => ({
+    draft: name,
+    prompts: runs.length,
+    passes: sum(runs.map(({ stats }) => stats.targetPasses)),
+    'tokens per pass': round(perPass(runs)),
+  }));
+}
+
+async function streamed(prompts: string[]): Promise<Row> {
+  const engine = new Engine();
+  await using _ = { [Symbol.asyncDispose]: () => engine.close() };
+  const setup = { target: await testModel('gpt2'), draft: await testModel('distilgpt2'), memoryBytes: 0 };
+  const { layers, streamedLayers } = await engine.load(setup);
+  const pairs: { tree: Generation; plain: Generation }[] = [];
+  for (const [seed, raw] of prompts.entries()) {
+    const request = { setup, prompt: { raw }, sampling, seed, maxTokens: OUTPUT_TOKENS };
+    const pair = { tree: await engine.generate(request), plain: await engine.generate({ ...request, treeSize: 0 }) };
+    // A reply that ends at once has no speed.
+    if (pair.plain.tokens.length > 1) pairs.push(pair);
+  }
+  const speeds = (side: 'tree' | 'plain'): number[] => pairs.map((pair) => pair[side].stats.tokensPerSecond);
+  return {
+    streamed: `${streamedLayers} of ${layers} layers`,
+    'tree tokens/s': round(median(speeds('tree'))),
+    'plain tokens/s': round(median(speeds('plain'))),
+    ...ratioOf(speeds('tree'), speeds('plain')),
+    'same tokens': `${pairs.filter(({ tree, plain }) => tree.tokens.join() === plain.tokens.join()).length} of ${pairs.length}`,
+  };
+}
+
+export default async function run(args: string[]): Promise<Result> {
+  const { values } = parseArgs({
+    args,
+    options: { prompts: { type: 'string', default: '24' }, streamed: { type: 'string', default: '12' } },
+  });
+  const timed = await streamed(specBenchPrompts(Number(values.streamed)));
+  return { rows: [...(await acceptance(specBenchPrompts(Number(values.prompts)))), timed] };
+}
