@@ -52,7 +52,7 @@ test('a question gets a cited answer with statistics, and the chat outlives a re
 
   await test.step('a follow-up, and a question that the documents do not answer', async () => {
     await expect((await carrel.ask('When was it built?')).locator('.answer-text')).toContainText('1874');
-    await expect(await carrel.ask('What is the capital of Mongolia?')).toContainText('Not found in your documents');
+    await expect(await carrel.ask('What is the capital of Mongolia?')).toContainText('Try other words');
   });
 
   await test.step('after a restart the chat is there, until it is deleted', async () => {

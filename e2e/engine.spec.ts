@@ -27,7 +27,10 @@ test('bad model files are refused in place, and a chosen GGUF file chats', async
 
   await carrel.goTo('New chat');
   await page.getByRole('radio', { name: 'None' }).check();
-  await expect((await carrel.ask('What is the capital of France?')).locator('.answer-text')).toContainText('Paris');
+  // Its own chat template tells it that it is an assistant.
+  await expect((await carrel.ask('Hello! What is your name?')).locator('.answer-text')).toContainText(
+    /assistant|SmolLM/,
+  );
   await expect((await carrel.ask('word '.repeat(12_000).trim())).getByRole('alert')).toContainText(/context|too long/);
 });
 

@@ -1,9 +1,9 @@
-import { useLayoutEffect, useRef } from 'react';
+import { useRef } from 'react';
 import { Welcome } from '../welcome/Welcome.tsx';
 import { Composer } from './Composer.tsx';
 import { useChats, useTurns } from './store.ts';
 import { TurnView } from './TurnView.tsx';
-import { useFollowEnd } from './useFollowEnd.ts';
+import { useFollowAnswer } from './useFollowAnswer.ts';
 import './chat.css';
 
 export function ChatScreen({ chatId }: { chatId?: number }) {
@@ -19,11 +19,7 @@ function Transcript({ chatId }: { chatId: number }) {
   const title = useChats(({ chats }) => chats.find(({ id }) => id === chatId)?.title);
   const count = useTurns(({ turns }) => turns.length);
   const scroller = useRef<HTMLDivElement>(null);
-  const jumpToEnd = useFollowEnd(scroller);
-
-  useLayoutEffect(() => {
-    if (count > 0) jumpToEnd();
-  }, [count, jumpToEnd]);
+  useFollowAnswer(scroller, count);
 
   return (
     <div className="transcript" ref={scroller}>

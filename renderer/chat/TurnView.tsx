@@ -41,8 +41,8 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
         <h2 className="question" dir="auto" data-long={turn.question.length > 200}>
           {turn.question}
         </h2>
-        {answer.abstained && <span className="badge">Not found in your documents</span>}
         {answer.text && <AnswerText answer={answer} />}
+        {answer.abstained && <Notice>Try other words, add a document that covers it, or set Sources to None.</Notice>}
         {running && <Activity turn={turn} />}
         {status === 'failed' && (
           <Notice tone="error" action={retry}>
@@ -54,7 +54,7 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
         {[...new Set(answer.notes)].map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
-        {!running && answer.text && <Byline answer={answer} />}
+        {!running && !answer.abstained && answer.text && <Byline answer={answer} />}
       </div>
       {answer.timeline.length > 0 && <StatsPanel turn={turn} startOpen={last} />}
     </article>

@@ -33,7 +33,7 @@ export const DocumentRow = memo(function DocumentRow({ document }: { document: D
   const facts = [
     FORMATS[format],
     format === 'pdf' && pageCount > 0 && plural(pageCount, 'page'),
-    formatSize(document.bytes),
+    document.bytes > 0 && formatSize(document.bytes),
   ];
 
   return (
@@ -62,7 +62,7 @@ export const DocumentRow = memo(function DocumentRow({ document }: { document: D
         their quotes.
       </RemoveButton>
       <div className="document-details stack">
-        {importing && <Progress label={`Importing ${name}`} fraction={document.progress} />}
+        {importing && <Progress label={`Importing ${name}`} fraction={document.progress || undefined} />}
         {document.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}

@@ -46,7 +46,7 @@ function Confirmation({ verb, name, children, onConfirm, onClose }: Props & { on
     <dialog ref={showModal} className="dialog card" aria-labelledby={titleId} onClose={onClose}>
       <form method="dialog" className="stack">
         <h2 id={titleId}>
-          {verb} “{name}”?
+          {verb} “{name}”
         </h2>
         <p>{children}</p>
         {error && <Notice tone="error">{error}</Notice>}

@@ -28,6 +28,8 @@ function Panel({ place }: { place: Place }) {
   useEffect(() => {
     const active = document.activeElement;
     if (active !== document.body && !panel.current?.contains(active)) opener.current = active;
+    // Opening narrows the chat, which may push the citation out of sight.
+    opener.current?.scrollIntoView({ block: 'nearest' });
     panel.current?.focus();
   }, [documentId, citation]);
 

@@ -28,6 +28,10 @@ test('lines that the PDF stores in another order are each found', () => {
   ]);
 });
 
+test('of cells in another order, only those that stand once are marked', () => {
+  expect(marked(['0', 'Total', 'Tax', '0'], 'Tax\t0\nTotal\t0', 'Total\t0')).toEqual([[1, 'Total']]);
+});
+
 test('text that the page does not draw is not marked', () => {
   expect(marked(['Something else'], 'A quote', 'A quote')).toEqual([]);
 });

@@ -43,13 +43,13 @@ export function locateInItems(items: string[], pageText: string, span: Span): Ma
   const foldedPage = [...pageText].map(fold).join('');
   const foldedLength = (end: number) => [...pageText.slice(0, end)].map(fold).join('').length;
 
-  function mark(start: number, end: number): boolean {
+  function mark(start: number, end: number, onlyIfUnique: boolean): boolean {
     const [from, to] = [foldedLength(start), foldedLength(end)];
     const needle = foldedPage.slice(from, to);
     // The same words may stand on the page twice: take the same occurrence as in the imported text.
     const found = occurrences(folded, needle);
     const at = found[occurrences(foldedPage, needle).indexOf(from)] ?? found[0];
-    if (at === undefined) return false;
+    if (at === undefined || (onlyIfUnique && found.length > 1)) return false;
     for (const { item, start, end } of origins.slice(at, at + needle.length)) {
       const part = parts.get(item);
       parts.set(item, { start: Math.min(start, part?.start ?? start), end: Math.max(end, part?.end ?? end) });
@@ -57,10 +57,10 @@ export function locateInItems(items: string[], pageText: string, span: Span): Ma
     return true;
   }
 
-  if (mark(span.start, span.end)) return parts;
-  // Import may have put the lines in reading order, which the PDF's own order need not be.
-  for (const line of pageText.slice(span.start, span.end).matchAll(/[^\n]+/g)) {
-    mark(span.start + line.index, span.start + line.index + line[0].length);
+  if (mark(span.start, span.end, false)) return parts;
+  // Import may have put lines and cells in reading order. Then nothing tells repeated ones apart.
+  for (const line of pageText.slice(span.start, span.end).matchAll(/[^\n\t]+/g)) {
+    mark(span.start + line.index, span.start + line.index + line[0].length, true);
   }
   return parts;
 }

@@ -30,7 +30,7 @@ export function Welcome() {
       <Frame title="What would you like to know?">
         <p className="welcome-lead">
           {fromDocuments
-            ? `Answers come from your ${plural(readable, 'document')}, with the page to check them against.`
+            ? `Answers come from your ${plural(readable, 'document')}, each with its page.`
             : 'Answers come from the model alone, without your documents.'}
         </p>
         {fromDocuments && <Suggestions />}
