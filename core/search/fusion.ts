@@ -4,8 +4,8 @@
 /** From chunk id to score. */
 export type Scores = Map<number, number>;
 
-const KEYWORD_WEIGHT = 0.4;
-const RELEVANCE_WEIGHT = 0.02;
+const KEYWORD_WEIGHT = 0.3;
+const RELEVANCE_WEIGHT = 0.05;
 /** The cross-encoder's logit for text that has nothing to do with the question. */
 const LOWEST_RELEVANCE = -12;
 
