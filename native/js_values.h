@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "failure.h"
+
+using Info = const Napi::CallbackInfo&;
 
 template <typename T>
 std::vector<T> toVector(const Napi::Value& value) {
@@ -43,6 +46,15 @@ class Task : public Napi::AsyncWorker {
     auto* task = new Task(env, std::move(work), std::move(finish));
     task->Queue();
     return task->deferred_.Promise();
+  }
+
+  // The same, for work that has a result: `convert` is given it.
+  template <typename Work, typename Convert>
+  static Napi::Value compute(Napi::Env env, Work work, Convert convert) {
+    auto result = std::make_shared<decltype(work())>();
+    return run(
+        env, [result, work = std::move(work)]() mutable { *result = work(); },
+        [result, convert](Napi::Env env) -> Napi::Value { return convert(env, *result); });
   }
 
  private:

@@ -5,8 +5,9 @@
 #include "streaming/unloaded_weights.h"
 
 void Model::load(const ModelOptions& options) {
-  streams_ = !options.streaming.layers.empty();
+  streams_ = options.streaming.any();
   usesGpu_ = options.gpuLayers > 0 && lib::gpu();
+  if (options.gpuLayers > 0 && !usesGpu_) throw Failure("no-device", "llama.cpp found no GPU.");
 
   auto params = lib::llama_model_default_params();
   ggml_backend_dev_t devices[] = {usesGpu_ ? lib::gpu() : nullptr, nullptr};

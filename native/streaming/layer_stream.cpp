@@ -1,36 +1,39 @@
 #include "streaming/layer_stream.h"
 
 #include <algorithm>
-#include <utility>
 
-namespace {
-
-bool onlyViews(const ggml_tensor* node) {
-  return node->op == GGML_OP_VIEW || node->op == GGML_OP_RESHAPE || node->op == GGML_OP_PERMUTE ||
-         node->op == GGML_OP_TRANSPOSE;
-}
-
-}  // namespace
-
-LayerStream::LayerStream(std::vector<std::vector<Weight>> layers, size_t loopStart)
+LayerStream::LayerStream(WeightLayers layers, size_t loopStart, Route route, const std::atomic<bool>& cancelled)
     : layers_(std::move(layers)), loopStart_(loopStart) {
   for (size_t layer = 0; layer < layers_.size(); layer++) {
     size_t offset = 0;
     for (size_t index = 0; index < layers_[layer].size(); index++) {
       const Weight& weight = layers_[layer][index];
       places_[weight.tensor] = {layer, index, offset};
-      offset += weight.extent.blockBytes();
+      offset += Slots::footprint(weight, route != DiskToCpu);
     }
     slotBytes_ = std::max(slotBytes_, offset);
   }
-  slots_ = std::make_unique<Pages>(kSlots * slotBytes_, Pages::Dense);
-  buffer_ = lib::allocateWeights(lib::ggml_backend_cpu_buffer_type(), kBlock);
-  for (const auto& [key, place] : places_) {
-    ggml_tensor* tensor = layers_[place.layer][place.index].tensor;
-    tensor->buffer = buffer_.get();
-    tensor->data = address(0, place);
+  if (route == RamToGpu) keepInRam(cancelled);
+  slots_.emplace(slotBytes_, route != DiskToCpu, route != RamToGpu);
+  // llama.cpp decides where each node runs by where its weights are, before any of them has been read.
+  for (const auto& [tensor, place] : places_) slots_->point(layers_[place.layer][place.index], {0, place.offset});
+}
+
+void LayerStream::keepInRam(const std::atomic<bool>& cancelled) {
+  // A driver's pinned memory may not take direct reads, so they land here first.
+  Pages landing(slotBytes_, Pages::Dense);
+  ReadPool pool;
+  Pass loading{cancelled, false, {}};
+  for (auto& layer : layers_) {
+    for (Weight& weight : layer) {
+      if (cancelled) throw cancellation();
+      pool.wait(pool.read(weight.extent, landing.data()), loading);
+      kept_.push_back(allocatePinned(weight.extent.bytes));
+      auto* pinned = static_cast<uint8_t*>(lib::ggml_backend_buffer_get_base(kept_.back().get()));
+      std::copy_n(landing.data() + weight.extent.lead(), weight.extent.bytes, pinned);
+      weight.inRam = pinned;
+    }
   }
-  readAhead();
 }
 
 GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
@@ -41,7 +44,10 @@ GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
     const auto found = places_.find(source->view_src ? source->view_src : source);
     if (found == places_.end()) continue;
     provide(found->second, pass);
-    if (source->view_src) source->data = static_cast<uint8_t*>(source->view_src->data) + source->view_offs;
+    if (source->view_src) {
+      source->buffer = source->view_src->buffer;
+      source->data = static_cast<uint8_t*>(source->view_src->data) + source->view_offs;
+    }
     // The slot may be refilled as soon as the next node is shown.
     action = Pause;
   }
@@ -54,42 +60,33 @@ void LayerStream::provide(const Place& place, Pass& pass) {
   readAhead();
 
   Load& load = loads_.front();
-  if (!load.inUse) {
-    for (const Weight& weight : layers_[load.layer]) pass.cost.bytesRead += weight.extent.blockBytes();
+  for (const Weight& weight : layers_[load.layer]) {
+    if (!load.inUse && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
   }
   load.inUse = true;
   pool_.wait(load.jobs[place.index], pass);
-  const Weight& weight = layers_[place.layer][place.index];
-  weight.tensor->data = address(load.slot, place) + weight.extent.lead();
+  slots_->point(layers_[place.layer][place.index], {load.slot, place.offset});
 }
 
 void LayerStream::readAhead() {
-  while (loads_.size() < kSlots) {
+  while (loads_.size() < Slots::kCount) {
     Load load{nextLayer_, nextSlot_, {}};
     for (const Weight& weight : layers_[load.layer]) {
-      load.jobs.push_back(pool_.read(weight.extent, address(load.slot, places_.at(weight.tensor))));
+      load.jobs.push_back(slots_->fill(pool_, weight, {load.slot, places_.at(weight.tensor).offset}));
     }
     loads_.push_back(std::move(load));
     nextLayer_ = nextLayer_ + 1 < layers_.size() ? nextLayer_ + 1 : loopStart_;
-    nextSlot_ = (nextSlot_ + 1) % kSlots;
+    nextSlot_ = (nextSlot_ + 1) % Slots::kCount;
   }
 }
 
 void LayerStream::dropOldest() {
-  for (const auto& job : loads_.front().jobs) pool_.abandon(job);
+  pool_.abandon(loads_.front().jobs);
   loads_.pop_front();
 }
 
 void LayerStream::endPass(bool completed) {
   while (!loads_.empty() && (!completed || loads_.front().inUse)) dropOldest();
-  if (!completed) return;
   // The next pass's first layers are read while the draft works.
-  readAhead();
-  // Checked after the weights were used, so no logits from a changed file are ever seen.
-  const DirectFile* checked = nullptr;
-  for (const auto& layer : layers_) {
-    for (const Weight& weight : layer) {
-      if (std::exchange(checked, weight.extent.file.get()) != weight.extent.file.get()) weight.extent.requireUnchanged();
-    }
-  }
+  if (completed) readAhead();
 }

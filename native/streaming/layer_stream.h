@@ -1,26 +1,22 @@
-// Rotates layers through two slots: one computes while the next is read. After SpecExec (Svirschevski et al., 2024).
+// Rotates layers through two slots: one computes while the next arrives. After SpecExec (Svirschevski et al., 2024).
 #pragma once
 #include <deque>
+#include <optional>
 #include <unordered_map>
 
-#include "streaming/read_pool.h"
-
-struct Weight {
-  ggml_tensor* tensor;
-  Extent extent;
-};
+#include "streaming/slots.h"
 
 class LayerStream : public GraphHook {
  public:
+  enum Route { DiskToCpu, DiskToGpu, RamToGpu };
+
   // After the last layer comes `loopStart` again.
-  LayerStream(std::vector<std::vector<Weight>> layers, size_t loopStart);
+  LayerStream(WeightLayers layers, size_t loopStart, Route route, const std::atomic<bool>& cancelled);
 
   Action before(ggml_tensor* node, Pass& pass) override;
   void endPass(bool completed) override;
 
  private:
-  static constexpr size_t kSlots = 2;
-
   struct Place {
     size_t layer, index;
     // From the start of a slot.
@@ -32,16 +28,16 @@ class LayerStream : public GraphHook {
     bool inUse = false;
   };
 
+  void keepInRam(const std::atomic<bool>& cancelled);
   void provide(const Place& place, Pass& pass);
   void readAhead();
   void dropOldest();
-  uint8_t* address(size_t slot, const Place& place) const { return slots_->data() + slot * slotBytes_ + place.offset; }
 
-  std::vector<std::vector<Weight>> layers_;
+  WeightLayers layers_;
   std::unordered_map<const ggml_tensor*, Place> places_;
   size_t loopStart_, slotBytes_ = 0, nextLayer_ = 0, nextSlot_ = 0;
-  lib::Buffer buffer_;
-  std::unique_ptr<Pages> slots_;
+  std::vector<lib::Buffer> kept_;
+  std::optional<Slots> slots_;
   std::deque<Load> loads_;
   // Last, so that its threads end before the memory that they fill.
   ReadPool pool_;

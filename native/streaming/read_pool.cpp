@@ -3,21 +3,15 @@
 #include <algorithm>
 #include <chrono>
 
-#include "failure.h"
-
 namespace {
 
 constexpr int kThreads = 8;
 constexpr uint64_t kPieceBytes = 4 << 20;
 
-Failure changed(const DirectFile& file) {
-  return Failure("model-changed", file.path() + " was changed or cut short while in use.");
-}
-
 }  // namespace
 
-void Extent::requireUnchanged() const {
-  if (file->changedSinceOpened()) throw changed(*file);
+Failure fileChanged(const DirectFile& file) {
+  return Failure("model-changed", file.path() + " was changed or cut short while in use.");
 }
 
 ReadPool::ReadPool() {
@@ -61,11 +55,12 @@ void ReadPool::wait(const Job& job, Pass& pass) {
   pass.cost.waitMs += duration<double, std::milli>(steady_clock::now() - start).count();
 }
 
-void ReadPool::abandon(const Job& job) {
+void ReadPool::abandon(const std::vector<Job>& jobs) {
   std::unique_lock lock(mutex_);
-  if (job->done) return;
-  std::erase_if(queue_, [&](const Piece& piece) { return piece.job == job; });
-  finished_.wait(lock, [&] { return job->running == 0; });
+  for (const Job& job : jobs) {
+    if (!job->done) std::erase_if(queue_, [&](const Piece& piece) { return piece.job == job; });
+  }
+  for (const Job& job : jobs) finished_.wait(lock, [&] { return job->running == 0; });
 }
 
 void ReadPool::fetch(const Piece& piece) {
@@ -74,7 +69,7 @@ void ReadPool::fetch(const Piece& piece) {
   const uint64_t from = extent.offset - extent.lead() + piece.start;
   const size_t got = extent.file->read(from, piece.bytes, piece.job->into + piece.start);
   // The last block may reach past the end of the file, but the extent may not.
-  if (got < piece.bytes && from + got < extent.offset + extent.bytes) throw changed(*extent.file);
+  if (got < piece.bytes && from + got < extent.offset + extent.bytes) throw fileChanged(*extent.file);
 }
 
 void ReadPool::work() {

@@ -10,6 +10,7 @@
 #include <thread>
 #include <vector>
 
+#include "failure.h"
 #include "graph_hooks.h"
 #include "platform/platform.h"
 
@@ -20,8 +21,9 @@ struct Extent {
 
   uint64_t lead() const { return offset % kBlock; }
   uint64_t blockBytes() const { return roundUp(lead() + bytes, kBlock); }
-  void requireUnchanged() const;
 };
+
+Failure fileChanged(const DirectFile& file);
 
 class ReadPool {
   struct State;
@@ -36,8 +38,8 @@ class ReadPool {
   Job read(const Extent& extent, uint8_t* into, std::function<void()> then = {});
   // Throws the job's error, or when the pass is cancelled.
   void wait(const Job& job, Pass& pass);
-  // Drops the parts not yet begun, and returns once nothing writes to the job's memory.
-  void abandon(const Job& job);
+  // Drops the parts not yet begun, and returns once nothing writes to the jobs' memory.
+  void abandon(const std::vector<Job>& jobs);
 
  private:
   struct State {

@@ -1,30 +1,51 @@
 #include "streaming/streaming.h"
 
 #include <algorithm>
-#include <map>
 
+#include "streaming/expert_cache.h"
+#include "streaming/file_watch.h"
 #include "streaming/layer_stream.h"
 
-bool startStreaming(const StreamingOptions& options, const TensorsByName& tensors, const std::atomic<bool>&,
+bool startStreaming(const StreamingOptions& options, const TensorsByName& tensors, const std::atomic<bool>& cancelled,
                     GraphHooks& hooks) {
-  std::map<std::string, std::shared_ptr<DirectFile>> files;
-  std::vector<std::vector<Weight>> layers;
-  size_t encoderLayers = 0;
-  for (const StreamedLayer& layer : options.layers) {
-    std::vector<Weight> weights;
-    for (const WeightSource& source : layer.weights) {
-      // llama.cpp leaves out tensors that it has no use for.
-      const auto found = tensors.find(source.name);
-      if (found == tensors.end()) continue;
-      auto& file = files[source.file];
-      if (!file) file = std::make_shared<DirectFile>(source.file, options.directReads);
-      weights.push_back({found->second, {file, source.offset, lib::ggml_nbytes(found->second)}});
+  std::vector<std::shared_ptr<DirectFile>> files;
+  const auto open = [&](const std::string& path) {
+    const auto known = std::find_if(files.begin(), files.end(), [&](const auto& file) { return file->path() == path; });
+    return known != files.end() ? *known : files.emplace_back(std::make_shared<DirectFile>(path, options.directReads));
+  };
+
+  struct Resolved {
+    WeightLayers layers;
+    size_t encoderLayers = 0;
+  };
+  const auto resolve = [&](const std::vector<StreamedLayer>& layers) {
+    Resolved resolved;
+    for (const StreamedLayer& layer : layers) {
+      std::vector<Weight> weights;
+      for (const WeightSource& source : layer.weights) {
+        // llama.cpp leaves out tensors that it has no use for.
+        const auto found = tensors.find(source.name);
+        if (found == tensors.end()) continue;
+        const Extent extent{open(source.file), source.offset, lib::ggml_nbytes(found->second)};
+        weights.push_back({found->second, extent, source.repacked});
+      }
+      if (weights.empty()) continue;
+      resolved.layers.push_back(std::move(weights));
+      resolved.encoderLayers += layer.isEncoder;
     }
-    if (weights.empty()) continue;
-    layers.push_back(std::move(weights));
-    encoderLayers += layer.isEncoder;
+    return resolved;
+  };
+
+  const auto stream = [&](const std::vector<StreamedLayer>& sources, LayerStream::Route route) {
+    auto [layers, encoderLayers] = resolve(sources);
+    const size_t loopStart = encoderLayers < layers.size() ? encoderLayers : 0;
+    if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, cancelled));
+  };
+  stream(options.fromDisk, options.toGpu ? LayerStream::DiskToGpu : LayerStream::DiskToCpu);
+  stream(options.fromRam, LayerStream::RamToGpu);
+  if (auto experts = resolve(options.experts).layers; !experts.empty()) {
+    hooks.add(std::make_unique<ExpertCache>(std::move(experts), options.expertCacheBytes));
   }
-  const size_t loopStart = encoderLayers < layers.size() ? encoderLayers : 0;
-  if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart));
-  return std::all_of(files.begin(), files.end(), [](const auto& entry) { return entry.second->isDirect(); });
+  hooks.add(std::make_unique<FileWatch>(files));
+  return std::all_of(files.begin(), files.end(), [](const auto& file) { return file->isDirect(); });
 }

@@ -10,6 +10,7 @@
 struct WeightSource {
   std::string name, file;
   uint64_t offset;
+  bool repacked;
 };
 
 struct StreamedLayer {
@@ -18,12 +19,17 @@ struct StreamedLayer {
   bool isEncoder;
 };
 
+// Each list is in the order in which its layers run.
 struct StreamingOptions {
-  // Matches exactly the names in `layers`.
+  // Matches exactly the names below.
   std::string pattern;
-  // In the order in which they run.
-  std::vector<StreamedLayer> layers;
+  std::vector<StreamedLayer> fromDisk, fromRam, experts;
+  // `fromDisk` goes to the GPU, as `fromRam` always does. Experts always compute on the CPU.
+  bool toGpu;
+  uint64_t expertCacheBytes;
   bool directReads;
+
+  bool any() const { return !fromDisk.empty() || !fromRam.empty() || !experts.empty(); }
 };
 
 // Adds the hooks that feed these tensors. Returns whether the files are read past the page cache.
