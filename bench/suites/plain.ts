@@ -1,7 +1,7 @@
 // Prompt reading and plain decoding in RAM, beside llama-server at the better of its attention settings.
 import { parseArgs } from 'node:util';
 import { Engine } from '../../core/engine/engine.ts';
-import { type TestModel, testModel } from '../../core/models/testing.ts';
+import { type TestModel, testModel, testModelsFolder } from '../../core/models/testing.ts';
 import { decodeSpeed, Peer } from '../peer.ts';
 import { tuningPrompts } from '../prompts.ts';
 import { median, type Result, type Row, ratioOf, round } from '../report.ts';
@@ -12,8 +12,7 @@ type Speeds = Record<(typeof MEASURES)[number], number>;
 
 async function compare(name: TestModel, rounds: number): Promise<Row[]> {
   const target = await testModel(name);
-  const engine = new Engine();
-  await using _ = { [Symbol.asyncDispose]: () => engine.close() };
+  await using engine = new Engine(testModelsFolder);
   const { threads } = await engine.describe();
   await using flash = await Peer.start(target, threads, ['-c', '1024', '-fa', 'on']);
   await using noFlash = await Peer.start(target, threads, ['-c', '1024', '-fa', 'off']);

@@ -8,7 +8,7 @@ import { LlamaModel } from '../../core/engine/llama/model.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { Generation } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/models/inspect.ts';
-import { testModel } from '../../core/models/testing.ts';
+import { testModel, testModelsFolder } from '../../core/models/testing.ts';
 import { specBenchPrompts } from '../prompts.ts';
 import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
 
@@ -29,7 +29,7 @@ const perPass = (runs: Generation[]): number =>
 async function acceptance(prompts: string[]): Promise<Row[]> {
   const open = async (name: 'gpt2' | 'distilgpt2', nodes: number) => {
     const model = await LlamaModel.load(await inspectModel(await testModel(name)));
-    return { model, cache: await model.open(capacityFor(model.file, 1024, nodes, 512)) };
+    return { model, cache: await model.open(capacityFor(model.facts, 1024, nodes, 512)) };
   };
   const [target, draft] = [await open('gpt2', NODES), await open('distilgpt2', 2 * NODES)];
   const { tokenizer } = target.model;
@@ -62,10 +62,10 @@ async function acceptance(prompts: string[]): Promise<Row[]> {
 }
 
 async function streamed(prompts: string[]): Promise<Row> {
-  const engine = new Engine();
-  await using _ = { [Symbol.asyncDispose]: () => engine.close() };
+  await using engine = new Engine(testModelsFolder);
   const setup = { target: await testModel('gpt2'), draft: await testModel('distilgpt2'), memoryBytes: 0 };
-  const { layers, streamedLayers } = await engine.load(setup);
+  await engine.plan(setup, { measureAgain: true });
+  const { layers, streamedLayers, plan } = await engine.load(setup);
   const pairs: { tree: Generation; plain: Generation }[] = [];
   for (const [seed, raw] of prompts.entries()) {
     const request = { setup, prompt: { raw }, sampling, seed, maxTokens: OUTPUT_TOKENS };
@@ -76,6 +76,8 @@ async function streamed(prompts: string[]): Promise<Row> {
   const speeds = (side: 'tree' | 'plain'): number[] => pairs.map((pair) => pair[side].stats.tokensPerSecond);
   return {
     streamed: `${streamedLayers} of ${layers} layers`,
+    'disk GB/s': round((plan.diskBytesPerSecond ?? 0) / 1e9),
+    'planned tree': plan.treeSize,
     'tree tokens/s': round(median(speeds('tree'))),
     'plain tokens/s': round(median(speeds('plain'))),
     ...ratioOf(speeds('tree'), speeds('plain')),

@@ -5,12 +5,48 @@ import { join } from 'node:path';
 import { CarrelError, type Failure } from '../errors.ts';
 import { packageRoot } from '../paths.ts';
 import type { Candidates, PassCost } from './backend.ts';
+import type { Kernel } from './planning/machine.ts';
 
+export interface WeightSource {
+  name: string;
+  file: string;
+  offset: number;
+  /** The bytes are in the CPU backend's own layout. */
+  repacked: boolean;
+}
+
+export interface NativeLayer {
+  weights: WeightSource[];
+  isEncoder: boolean;
+}
+
+/** The weights that llama.cpp does not hold. Each list is in the order in which its layers run. */
 export interface NativeStreaming {
-  /** A regular expression that matches exactly the weights below. */
-  pattern: string;
-  layers: { weights: { name: string; file: string; offset: number }[]; isEncoder: boolean }[];
+  fromDisk: NativeLayer[];
+  /** Kept in RAM and sent to the GPU. */
+  fromRam: NativeLayer[];
+  experts: NativeLayer[];
+  /** `fromDisk` goes to the GPU too. */
+  toGpu: boolean;
+  expertCacheBytes: number;
   directReads: boolean;
+}
+
+export interface NativeLoad {
+  path: string;
+  /** The last so many layers, the head counting as one. */
+  gpuLayers: number;
+  /** Of the resident weights. */
+  repack: boolean;
+  /** `pattern` is a regular expression that matches exactly its weights. */
+  streaming: NativeStreaming & { pattern: string };
+}
+
+export interface NativeMatrix {
+  /** A ggml type code. */
+  type: number;
+  columns: number;
+  rows: number;
 }
 
 export interface NativeFacts {
@@ -49,7 +85,7 @@ export interface NativeBatch {
 
 /** While a promise of it is pending, only `setCancelled` and the vocabulary's methods may be called. */
 export interface NativeModel {
-  load(options: { path: string; gpuLayers: number; repack: boolean; streaming: NativeStreaming }): Promise<NativeFacts>;
+  load(options: NativeLoad): Promise<NativeFacts>;
   openContext(options: NativeContext): Promise<void>;
   evaluate(batch: NativeBatch): Promise<PassCost>;
   setCancelled(cancelled: boolean): void;
@@ -69,6 +105,12 @@ export interface NativeModel {
 
 export interface Addon {
   bind(libraryPaths: string[], threads: number): void;
+  canRepack(matrix: NativeMatrix): boolean;
+  /** Both arrays must stay referenced until it settles. */
+  repack(matrix: NativeMatrix, from: Uint8Array, into: Uint8Array): Promise<void>;
+  /** Milliseconds for one product at each batch size, as far as that is quick to measure. */
+  timeMatrix(matrix: NativeMatrix, kernel: Kernel, batchSizes: number[]): Promise<Float64Array>;
+  timeUpload(bytes: number): Promise<number>;
   timeRead(path: string, offset: number, bytes: number): Promise<{ milliseconds: number; direct: boolean }>;
   Model: new () => NativeModel;
 }

@@ -2,12 +2,12 @@ import { copyFileSync, mkdtempSync, readFileSync, rmSync, truncateSync, writeFil
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { testModel } from '../models/testing.ts';
+import { testModel, testModelsFolder } from '../models/testing.ts';
 import { Engine } from './engine.ts';
 
 const [gpt2, distilgpt2, smollm2] = await Promise.all(['gpt2', 'distilgpt2', 'smollm2'].map(testModel));
 const folder = mkdtempSync(join(tmpdir(), 'carrel modèles '));
-const engine = new Engine();
+const engine = new Engine(testModelsFolder);
 const story = { raw: 'The old harbour town was known for' };
 
 afterAll(async () => {
@@ -102,5 +102,29 @@ describe('bad models', () => {
     await expect(engine.load(setup)).rejects.toMatchObject({ code: 'model-truncated' });
     copyFileSync(smollm2, setup.target);
     expect(await engine.load(setup)).toMatchObject({ kind: 'chat', layers: 30, streamedLayers: 0 });
+  });
+});
+
+describe('memory', () => {
+  const prompt = { turns: [{ role: 'user', text: 'What is the capital of Japan?' }] };
+  const request = { prompt, sampling: { temperature: 0 }, maxTokens: 10 };
+
+  it('answers with a quantised cache, within the plan', async () => {
+    const setup = { target: smollm2, cacheType: 'q8_0', memoryBytes: 60e6 };
+    const { plan } = await engine.load(setup);
+    const { text, stats } = await engine.generate({ ...request, setup });
+    expect([plan.cacheType, text]).toEqual(['q8_0', expect.stringContaining('Tokyo')]);
+    expect(plan.weightsRam.bytes).toBeLessThanOrEqual(60e6);
+    expect(stats.steps[0].bytesRead / plan.memory.target.disk).toBeCloseTo(1, 1);
+  });
+
+  it('fails an answer whose file is cut short under it, and answers again once the file is back', async () => {
+    const setup = { target: join(folder, 'streamed.gguf'), memoryBytes: 0, contextSize: 256 };
+    copyFileSync(smollm2, setup.target);
+    const onEvent = (event) => event.type === 'text' && truncateSync(setup.target, 60e6);
+    const counting = { ...request, setup, prompt: { raw: '1, 2, 3, 4,' }, maxTokens: 100 };
+    await expect(engine.generate(counting, { onEvent })).rejects.toMatchObject({ code: 'model-changed' });
+    copyFileSync(smollm2, setup.target);
+    expect((await engine.generate({ ...request, setup })).text).toContain('Tokyo');
   });
 });

@@ -3,9 +3,11 @@ import type { ModelFile, TensorInfo } from '../models/inspect.ts';
 export interface Layer {
   /** Such as `blk.3`, or `enc.blk.3` in an encoder. */
   name: string;
+  isEncoder: boolean;
   /** The weights that can stream, in about the order in which a pass uses them. */
-  matrices: TensorInfo[];
-  bytes: number;
+  dense: TensorInfo[];
+  /** Each holds one matrix for every expert. */
+  experts: TensorInfo[];
 }
 
 /** Norms and biases stay in RAM: each would cost a read and a pause for next to no memory. */
@@ -27,11 +29,16 @@ export function layersOf(file: ModelFile): Layer[] {
   const position = (name: string): number => Number(/\d+/.exec(name)) + (name.startsWith('enc.') ? 0 : 1e6);
   return [...Map.groupBy(streamable, layerName)]
     .sort(([a], [b]) => position(a) - position(b))
-    .map(([name, tensors]) => ({
-      name,
-      matrices: tensors.toSorted((a, b) => useOrder(a) - useOrder(b)),
-      bytes: sumBytes(tensors),
-    }));
+    .map(([name, tensors]) => {
+      const ordered = tensors.toSorted((a, b) => useOrder(a) - useOrder(b));
+      const experts = ordered.filter((tensor) => tensor.name.endsWith('_exps.weight') && tensor.shape.length === 3);
+      return {
+        name,
+        isEncoder: name.startsWith('enc.'),
+        dense: ordered.filter((each) => !experts.includes(each)),
+        experts,
+      };
+    });
 }
 
 /** Matches exactly these weights. llama.cpp compiles it anew for each tensor, so it is kept short. */

@@ -1,17 +1,17 @@
 import { randomInt } from 'node:crypto';
-import { statSync } from 'node:fs';
-import { CarrelError } from '../errors.ts';
-import { draftMismatch, roleOf } from '../models/compatibility.ts';
-import { inspectModel } from '../models/inspect.ts';
+import { CarrelError, toFailure } from '../errors.ts';
 import type { Call } from '../worker/protocol.ts';
-import { capacityFor, contextFor } from './capacity.ts';
+import { capacityFor, draftNodes } from './capacity.ts';
 import { decode } from './decode.ts';
 import { ModelDrafter } from './drafters/model-drafter.ts';
 import { cancelWith, LlamaModel } from './llama/model.ts';
-import { place } from './placement.ts';
+import { ALL_LAYERS } from './load-options.ts';
+import { modelStamp } from './model-stamp.ts';
+import { beamFor } from './planning/forecast.ts';
+import { type Prepared, prepareToLoad } from './prepare.ts';
 import { createSampler, DEFAULT_SAMPLING } from './samplers/sampler.ts';
 import type { TreeModel } from './tree-model.ts';
-import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadedModel } from './types.ts';
+import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadEvent, LoadedModel } from './types.ts';
 
 const DEFAULT_MAX_TOKENS = 512;
 
@@ -20,84 +20,90 @@ export class Session {
   readonly info: LoadedModel;
   readonly target: LlamaModel;
   readonly #draft?: LlamaModel;
-  readonly #stamp: string;
+  readonly #prepared: Prepared;
   #caches?: { treeSize: number; target: TreeModel; draft?: TreeModel };
 
-  private constructor(info: LoadedModel, target: LlamaModel, draft?: LlamaModel) {
-    this.info = info;
+  private constructor(prepared: Prepared, target: LlamaModel, draft?: LlamaModel) {
+    const { plan } = prepared;
+    this.#prepared = prepared;
     this.target = target;
     this.#draft = draft;
-    this.#stamp = this.#fileStamp();
+    if (!target.facts.readsDirectly) {
+      plan.notes.push('This disk has no direct reads, so layers stream through the file cache.');
+    }
+    this.info = {
+      name: plan.model,
+      architecture: target.file.architecture,
+      kind: target.tokenizer.kind,
+      contextSize: plan.contextSize,
+      draftName: draft?.file.name,
+      layers: plan.layers.length,
+      streamedLayers: plan.layers.filter(({ home }) => home === 'disk').length,
+      plan,
+      notes: plan.notes,
+    };
   }
 
-  static async open(setup: EngineSetup, signal: AbortSignal): Promise<Session> {
-    const file = await inspectModel(setup.target);
-    if (roleOf(file) !== 'generate') {
-      throw new CarrelError('model-unsupported', `${file.name} is a search model and does not write text.`);
-    }
-    const draftFile = setup.draft === undefined ? undefined : await inspectModel(setup.draft);
-    const mismatch = draftFile && draftMismatch(file, draftFile);
-    if (mismatch) throw new CarrelError('draft-mismatch', mismatch);
-
-    const { layers, streamed, notes } = place(file, setup.memoryBytes);
-    const target = await LlamaModel.load(file, { streamed, signal });
-    const contextSize = contextFor(file, setup.contextSize);
-    if (contextSize < (setup.contextSize ?? 0))
-      notes.push(`${file.name} has a context of ${contextSize} tokens at most.`);
-    if (!target.facts.readsDirectly)
-      notes.push('This disk has no direct reads, so layers stream through the file cache.');
-
-    let draft: LlamaModel | undefined;
-    try {
-      if (draftFile && !target.facts.isRecurrent) draft = await LlamaModel.load(draftFile, { signal });
-    } catch (error) {
-      target.close();
-      throw error;
-    }
-    if (draftFile && (!draft || draft.facts.isRecurrent)) {
-      notes.push(
-        `${(draft ?? target).file.name} has recurrent layers, which cannot drop a rejected branch, so no draft is used.`,
-      );
-      draft?.close();
-      draft = undefined;
-    }
-    const info = {
-      name: file.name,
-      architecture: file.architecture,
-      kind: target.tokenizer.kind,
-      contextSize,
-      draftName: draft?.file.name,
-      layers: layers.length,
-      streamedLayers: streamed.length,
-      notes,
+  /** Whatever fails with a GPU in play is tried again on the CPU. */
+  static async open(setup: EngineSetup, call: Call<LoadEvent>): Promise<Session> {
+    let triedGpu = false;
+    const emit = (event: LoadEvent): void => {
+      triedGpu ||= event.type === 'gpu';
+      call.emit(event);
     };
-    return new Session(info, target, draft);
+    try {
+      return await Session.#load(setup, { ...call, emit });
+    } catch (error) {
+      if (!triedGpu || call.signal.aborted) throw error;
+      const session = await Session.#load({ ...setup, device: 'cpu' }, call);
+      session.info.notes.unshift(`The CPU is used, because the GPU failed. ${toFailure(error).message}`);
+      return session;
+    }
+  }
+
+  static async #load(setup: EngineSetup, call: Call<LoadEvent>): Promise<Session> {
+    const prepared = await prepareToLoad(setup, call);
+    const { plan, load } = prepared;
+    const { signal } = call;
+    using loaded = new DisposableStack();
+    const target = loaded.adopt(await LlamaModel.load(prepared.target.file, { ...load, signal }), (model) =>
+      model.close(),
+    );
+    const gpuLayers = plan.device === 'cpu' ? 0 : ALL_LAYERS;
+    const draft =
+      prepared.draft &&
+      loaded.adopt(await LlamaModel.load(prepared.draft.file, { gpuLayers, signal }), (model) => model.close());
+    const session = new Session(prepared, target, draft);
+    await session.#cachesFor(session.#treeSize());
+    loaded.move();
+    return session;
   }
 
   /** False once a model file has been replaced, changed or removed. */
   get isCurrent(): boolean {
-    return this.#fileStamp() === this.#stamp;
+    const { target, draft } = this.#prepared;
+    return [target, draft].every((header) => !header || modelStamp(header.file) === header.stamp);
   }
 
   async generate(request: GenerateRequest, { signal, emit }: Call<EngineEvent>): Promise<Generation> {
     const { tokenizer } = this.target;
     const prompt = tokenizer.encode(request.prompt);
-    const { contextSize, streamedLayers } = this.info;
+    const { contextSize, plan } = this.info;
     if (prompt.length === 0) throw new CarrelError('prompt-empty', 'The prompt is empty.');
     if (prompt.length > contextSize) {
       const message = `The prompt has ${prompt.length} tokens, and the model’s context holds ${contextSize}.`;
       throw new CarrelError('prompt-too-long', message);
     }
 
-    const treeSize = this.#draft ? (request.treeSize ?? (streamedLayers > 0 ? 16 : 4)) : 0;
-    const minChance = request.treeSize === undefined && streamedLayers === 0 ? 0.3 : 0;
+    const treeSize = this.#treeSize(request.treeSize);
+    const search = request.treeSize === undefined ? plan.search : { beam: beamFor(treeSize) };
     const { target, draft } = await this.#cachesFor(treeSize);
     const given = Object.entries(request.sampling ?? {}).filter(([, value]) => value !== undefined);
     using _target = cancelWith(signal, this.target.native);
     using _draft = cancelWith(signal, this.#draft?.native);
     return await decode({
       target,
-      drafter: draft && new ModelDrafter(draft, { minChance }),
+      drafter: draft && new ModelDrafter(draft, search),
       sampler: createSampler({ ...DEFAULT_SAMPLING, ...Object.fromEntries(given) }, request.seed ?? randomInt(2 ** 32)),
       vocabulary: tokenizer.vocabulary(request.prompt),
       prompt,
@@ -114,27 +120,24 @@ export class Session {
     this.#draft?.close();
   }
 
+  /** The plan knows most recurrent models by their header. Only llama.cpp knows them all. */
+  #treeSize(wanted = this.info.plan.treeSize): number {
+    return this.#draft && !this.#draft.facts.isRecurrent && !this.target.facts.isRecurrent ? wanted : 0;
+  }
+
   /** A larger tree than before needs new caches, which lose the cached prompt. */
   async #cachesFor(treeSize: number): Promise<{ target: TreeModel; draft?: TreeModel }> {
     if (this.#caches && this.#caches.treeSize >= treeSize) return this.#caches;
     this.#caches = undefined;
-    const { contextSize, streamedLayers } = this.info;
-    const target = await this.target.open(
-      capacityFor(this.target.file, contextSize, treeSize, streamedLayers > 0 ? 2048 : 512),
-    );
-    // The draft also holds nodes that it expanded and that later fell out of the tree.
+    const { plan } = this.info;
+    const { facts } = this.target;
+    const target = await this.target.open(capacityFor(facts, plan.contextSize, treeSize, plan.promptBatch), plan);
+    const draftContext = Math.min(plan.contextSize, this.#prepared.draft?.shape.trainedContext ?? 0);
     const draft = await this.#draft?.open(
-      capacityFor(this.#draft.file, contextFor(this.#draft.file, contextSize), 2 * treeSize, 512),
+      capacityFor(facts, draftContext, draftNodes(treeSize), plan.promptBatch),
+      plan,
     );
     this.#caches = { treeSize, target, draft };
     return this.#caches;
-  }
-
-  #fileStamp(): string {
-    const paths = new Set(
-      [this.target, this.#draft].flatMap((model) => model?.file.tensors.map(({ file }) => file) ?? []),
-    );
-    const stats = [...paths].map((path) => statSync(path, { throwIfNoEntry: false }));
-    return stats.map((each) => `${each?.ino} ${each?.size} ${each?.mtimeMs}`).join();
   }
 }

@@ -1,12 +1,13 @@
+import type { Plan, Wishes } from './planning/types.ts';
+
+export type * from './planning/types.ts';
+
 /** Which models to run, and how. Every engine call carries it, so a restarted engine reloads by itself. */
-export interface EngineSetup {
+export interface EngineSetup extends Wishes {
   /** Path of the target's GGUF file. */
   target: string;
   /** Path of the draft's GGUF file. */
   draft?: string;
-  /** RAM for the target's weights. Layers that do not fit stream from disk. */
-  memoryBytes?: number;
-  contextSize?: number;
 }
 
 export interface Sampling {
@@ -38,7 +39,7 @@ export interface GenerateRequest {
   seed?: number;
   maxTokens?: number;
   stop?: string[];
-  /** Draft nodes for each target pass. Chosen by the engine when absent; 0 is plain decoding. */
+  /** Draft nodes for each target pass, in place of the plan's; 0 is plain decoding. */
   treeSize?: number;
 }
 
@@ -53,9 +54,16 @@ export interface LoadedModel {
   draftName?: string;
   layers: number;
   streamedLayers: number;
+  plan: Plan;
   /** Whatever differs from what was asked for, with the reason. */
   notes: string[];
 }
+
+export type LoadEvent =
+  /** From here on, a crash may be the GPU driver's doing. */
+  | { type: 'gpu' }
+  /** Bytes of the side file. */
+  | { type: 'repack'; done: number; total: number };
 
 /** One target pass after the prompt. */
 export interface Step {
@@ -68,7 +76,7 @@ export interface Step {
   draftMs: number;
   /** The target's compute, without `diskMs`. */
   verifyMs: number;
-  /** Time for which the pass waited for streamed weights. */
+  /** Time for which the pass waited for weights, from disk or on their way to the GPU. */
   diskMs: number;
   bytesRead: number;
 }
@@ -109,6 +117,8 @@ export interface Hardware {
   /** The llama.cpp build in use. */
   backend: 'cpu' | 'cuda' | 'vulkan' | 'metal';
   devices: string[];
+  /** Why a GPU whose driver is installed is not used. */
+  gpuProblem?: string;
   threads: number;
   llamaCpp: string;
 }

@@ -1,9 +1,22 @@
 // The engine's process. `Engine` sends it one call at a time, and starts another process for another setup.
+
+import { CarrelError, toFailure } from '../errors.ts';
 import type { Call } from '../worker/protocol.ts';
 import { serve } from '../worker/serve.ts';
 import { runtime } from './llama/runtime.ts';
+import { buildSideFile, prepare } from './prepare.ts';
 import { Session } from './session.ts';
-import type { EngineEvent, EngineSetup, GenerateRequest, Generation, Hardware, LoadedModel, Prompt } from './types.ts';
+import type {
+  EngineEvent,
+  EngineSetup,
+  GenerateRequest,
+  Generation,
+  Hardware,
+  LoadEvent,
+  LoadedModel,
+  Plan,
+  Prompt,
+} from './types.ts';
 
 /** Waking the host for every token would take a core from a fast model. */
 const EVENT_INTERVAL_MS = 50;
@@ -15,9 +28,8 @@ function unload(): void {
   session = undefined;
 }
 
-async function sessionFor(setup: EngineSetup, signal: AbortSignal): Promise<Session> {
-  if (!session?.isCurrent) unload();
-  session ??= await Session.open(setup, signal);
+function loaded(): Session {
+  if (!session) throw new CarrelError('crashed', 'The engine stopped unexpectedly.');
   return session;
 }
 
@@ -34,9 +46,12 @@ async function generate(request: GenerateRequest, { signal, emit }: Call<EngineE
     if (event.type === 'prompt') flush();
     else timer ??= setTimeout(flush, EVENT_INTERVAL_MS);
   };
-  const loaded = await sessionFor(request.setup, signal);
   try {
-    return await loaded.generate(request, { signal, emit: collect });
+    return await loaded().generate(request, { signal, emit: collect });
+  } catch (error) {
+    // Loading afresh opens the files again, which mends a changed side file or a disk that came back.
+    if (['model-changed', 'read-failed'].includes(toFailure(error).code)) unload();
+    throw error;
   } finally {
     flush();
   }
@@ -45,22 +60,39 @@ async function generate(request: GenerateRequest, { signal, emit }: Call<EngineE
 const methods = {
   generate,
 
-  async load(setup: EngineSetup, { signal }: Call): Promise<LoadedModel> {
-    return (await sessionFor(setup, signal)).info;
+  async load(setup: EngineSetup, call: Call<LoadEvent>): Promise<LoadedModel> {
+    if (!session?.isCurrent) unload();
+    session ??= await Session.open(setup, call);
+    return session.info;
   },
 
-  async countTokens(
-    { setup, prompts }: { setup: EngineSetup; prompts: Prompt[] },
-    { signal }: Call,
-  ): Promise<number[]> {
-    const { tokenizer } = (await sessionFor(setup, signal)).target;
+  countTokens(prompts: Prompt[]): number[] {
+    const { tokenizer } = loaded().target;
     return prompts.map((prompt) => tokenizer.encode(prompt).length);
   },
 
+  async plan(
+    { setup, measureAgain }: { setup: EngineSetup; measureAgain?: boolean },
+    call: Call<LoadEvent>,
+  ): Promise<Plan> {
+    return (await prepare(setup, call, { measureAgain, outgoing: session?.info.plan })).plan;
+  },
+
+  /** Nothing is loaded meanwhile, and the next load uses the side file. */
+  async repack(setup: EngineSetup, call: Call<LoadEvent>): Promise<Plan> {
+    const prepared = await prepare(setup, call, { repacked: true });
+    if (!prepared.plan.sideFile?.bytes) {
+      throw new CarrelError('nothing-to-repack', 'This plan streams no weights that this CPU can repack.');
+    }
+    await buildSideFile(prepared, call);
+    return (await prepare(setup, call)).plan;
+  },
+
   async describe(_: null): Promise<Hardware> {
-    const { llama, threads } = await runtime();
+    const { llama, threads, gpuName, gpuProblem } = await runtime();
+    const backend = (gpuName && llama.gpu) || 'cpu';
     const devices = await llama.getGpuDeviceNames();
-    return { backend: llama.gpu || 'cpu', devices, threads, llamaCpp: llama.llamaCppRelease.release };
+    return { backend, devices, gpuProblem, threads, llamaCpp: llama.llamaCppRelease.release };
   },
 };
 

@@ -20,6 +20,8 @@ export interface SearchOptions {
   reach: number;
   /** A node less likely than this is not worth its place in the target's pass. */
   minChance: number;
+  /** Nodes that together are less likely than this are not worth a draft pass. */
+  minBeamChance: number;
 }
 
 export const DEFAULT_SEARCH: SearchOptions = {
@@ -30,6 +32,7 @@ export const DEFAULT_SEARCH: SearchOptions = {
   doubt: 0.55,
   reach: 0.95,
   minChance: 0,
+  minBeamChance: 0,
 };
 
 export class ModelDrafter implements Drafter {
@@ -48,7 +51,7 @@ export class ModelDrafter implements Drafter {
   }
 
   async propose({ root, text, limits, sampler }: DraftRequest): Promise<TreeNode[]> {
-    const { beam, passes, width, minChance } = this.#options;
+    const { beam, passes, width, minChance, minBeamChance } = this.#options;
     const { contextSize } = this.#model.capacity;
     if (Math.max(text.length, this.#promptLength) > contextSize) {
       throw new Error(`the text outgrew the draft’s context of ${contextSize} tokens`);
@@ -74,7 +77,7 @@ export class ModelDrafter implements Drafter {
       const hopeless = cutOff() - Math.log(this.#options.reach);
       const open = tree.filter((node) => !expanded.has(node) && node.depth < maxDepth && node.score > hopeless);
       const next = this.#model.affordable(open).slice(0, beam);
-      if (next.length === 0) break;
+      if (next.reduce((chance, { score }) => chance + Math.exp(score), 0) <= minBeamChance) break;
       expand(next, await this.#model.evaluate(next));
     }
     return limitLeaves(tree, limits.leaves);

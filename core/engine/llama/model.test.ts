@@ -5,14 +5,19 @@ import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { capacityFor } from '../capacity.ts';
 import { layersOf } from '../layers.ts';
+import { loadOptions } from '../load-options.ts';
 import { childNode, pathTokens, rootNode } from '../tree.ts';
 import { LlamaModel } from './model.ts';
 
-async function load(name, { stream = false, context = 128, ...options } = {}) {
+async function load(name, { stream = false, context = 128, directReads = true, ...options } = {}) {
   const file = await inspectModel(await testModel(name));
-  const model = await LlamaModel.load(file, { streamed: stream ? layersOf(file) : [], ...options });
+  const { streaming } = loadOptions(file, {
+    device: 'cpu',
+    layers: layersOf(file).map(() => ({ home: stream ? 'disk' : 'ram' })),
+  });
+  const model = await LlamaModel.load(file, { streaming: { ...streaming, directReads }, ...options });
   onTestFinished(() => model.close());
-  const tree = await model.open(capacityFor(file, context, 16, 512));
+  const tree = await model.open(capacityFor(model.facts, context, 16, 512));
   const prompt = (raw) => tree.begin(model.tokenizer.encode({ raw })).tokens;
   return { model, tree, prompt };
 }

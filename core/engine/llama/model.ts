@@ -1,24 +1,32 @@
 import { TENSOR_TYPES } from '../../models/gguf/format.ts';
 import type { ModelFile } from '../../models/inspect.ts';
-import { asCarrelError, type NativeFacts, type NativeModel } from '../addon.ts';
+import { asCarrelError, type NativeFacts, type NativeModel, type NativeStreaming } from '../addon.ts';
 import type { Capacity } from '../backend.ts';
-import { type Layer, namePattern } from '../layers.ts';
+import { namePattern } from '../layers.ts';
+import type { Plan } from '../planning/types.ts';
 import { TreeModel } from '../tree-model.ts';
 import { llamaBackend } from './backend.ts';
 import { runtime } from './runtime.ts';
 import { Tokenizer } from './tokenizer.ts';
 
 export interface LoadOptions {
-  streamed?: Layer[];
+  gpuLayers?: number;
+  streaming?: Partial<NativeStreaming>;
   repack?: boolean;
-  directReads?: boolean;
   signal?: AbortSignal;
 }
 
-export interface CacheOptions {
-  type?: 'F32' | 'F16' | 'Q8_0' | 'Q4_0';
-  flashAttention?: boolean;
-}
+export type CacheOptions = Partial<Pick<Plan, 'cacheType' | 'flashAttention'>>;
+
+const NO_STREAMING: NativeStreaming = {
+  fromDisk: [],
+  fromRam: [],
+  experts: [],
+  toGpu: false,
+  expertCacheBytes: 0,
+  directReads: true,
+};
+const CACHE_TYPES = { f16: TENSOR_TYPES.F16, q8_0: TENSOR_TYPES.Q8_0, q4_0: TENSOR_TYPES.Q4_0 };
 
 /** A GGUF file loaded into llama.cpp. */
 export class LlamaModel {
@@ -35,15 +43,11 @@ export class LlamaModel {
   }
 
   static async load(file: ModelFile, options: LoadOptions = {}): Promise<LlamaModel> {
-    const { streamed = [], repack = true, directReads = true, signal } = options;
-    const { addon, llama } = await runtime();
-    const native = new addon.Model();
-    const streaming = {
-      pattern: namePattern(streamed.flatMap(({ matrices }) => matrices.map(({ name }) => name))),
-      layers: streamed.map(({ name, matrices }) => ({ weights: matrices, isEncoder: name.startsWith('enc.') })),
-      directReads,
-    };
-    const gpuLayers = llama.gpu && streamed.length === 0 ? 999 : 0;
+    const { gpuLayers = 0, repack = true, signal } = options;
+    const native = new (await runtime()).addon.Model();
+    const given = { ...NO_STREAMING, ...options.streaming };
+    const weights = [given.fromDisk, given.fromRam, given.experts].flat().flatMap((layer) => layer.weights);
+    const streaming = { ...given, pattern: namePattern(weights.map(({ name }) => name)) };
     using _ = cancelWith(signal, native);
     try {
       const facts = await native.load({ path: file.path, gpuLayers, repack, streaming }).catch(asCarrelError);
@@ -55,8 +59,8 @@ export class LlamaModel {
   }
 
   /** Gives the model an empty cache of this size. Any earlier `TreeModel` of it must no longer be used. */
-  async open(capacity: Capacity, { type = 'F16', flashAttention = false }: CacheOptions = {}): Promise<TreeModel> {
-    const options = { ...capacity, cacheType: TENSOR_TYPES[type].code, flashAttention };
+  async open(capacity: Capacity, { cacheType = 'f16', flashAttention = false }: CacheOptions = {}): Promise<TreeModel> {
+    const options = { ...capacity, cacheType: CACHE_TYPES[cacheType].code, flashAttention };
     await this.native.openContext(options).catch(asCarrelError);
     return new TreeModel(llamaBackend(this.native, this.facts, capacity));
   }

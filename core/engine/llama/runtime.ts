@@ -1,12 +1,22 @@
+import { cpus } from 'node:os';
 import { basename } from 'node:path';
-import { getLlama, type Llama, LlamaLogLevel } from 'node-llama-cpp';
+import { getLlama, getLlamaGpuTypes, type Llama, LlamaLogLevel } from 'node-llama-cpp';
+import { TENSOR_TYPES } from '../../models/gguf/format.ts';
+import type { TensorInfo } from '../../models/inspect.ts';
 import { inferenceThreads } from '../../threads.ts';
-import { type Addon, loadAddon } from '../addon.ts';
+import { type Addon, loadAddon, type NativeMatrix } from '../addon.ts';
 
 export interface Runtime {
   addon: Addon;
   llama: Llama;
   threads: number;
+  /** Changes whenever the CPU's kernels, and so their weight layouts, might. */
+  cpuId: string;
+  gpuName?: string;
+  /** Why a GPU whose driver is installed is not used. */
+  gpuProblem?: string;
+  /** This process before it loads a model. */
+  processBytes: number;
 }
 
 let starting: Promise<Runtime> | undefined;
@@ -22,7 +32,16 @@ async function start(): Promise<Runtime> {
   const llama = await getLlama({ build: 'never', progressLogs: false, logLevel: LlamaLogLevel.disabled });
   const threads = inferenceThreads(llama.cpuMathCores);
   addon.bind(loadedLibraries(), threads);
-  return { addon, llama, threads };
+  const cpuFeatures = /CPU : .*/.exec(llama.systemInfo)?.[0] ?? llama.systemInfo;
+  const cpuId = [process.arch, cpus()[0]?.model, llama.llamaCppRelease.release, cpuFeatures].join(' ');
+  const [gpuName] = await llama.getGpuDeviceNames();
+  const [driver] = gpuName ? [] : (await getLlamaGpuTypes('supported')).filter(Boolean);
+  const gpuProblem = driver ? `llama.cpp found no usable GPU behind the installed ${driver} driver.` : undefined;
+  return { addon, llama, threads, cpuId, gpuName, gpuProblem, processBytes: process.memoryUsage.rss() };
+}
+
+export function matrixOf({ type, shape: [columns = 1, rows = 1] }: TensorInfo): NativeMatrix {
+  return { type: TENSOR_TYPES[type].code, columns, rows };
 }
 
 /** Their file names differ by backend and version, so the process is asked what it has loaded. */

@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { asCarrelError, loadAddon } from './addon.ts';
+import { asCarrelError, loadAddon } from '../addon.ts';
 
 export interface DiskSpeed {
   bytesPerSecond: number;

@@ -1,0 +1,65 @@
+// Runs on whichever GPU there is. Without one, Mesa's software Vulkan driver serves where it is installed.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { Engine } from './engine.ts';
+import { layersOf, sumBytes } from './layers.ts';
+import { runtime } from './llama/runtime.ts';
+import { loadOptions } from './load-options.ts';
+import { logitsUnder, SMALL_MODELS, writeRandomModel } from './testing/streaming-check.ts';
+
+process.env.GGML_VK_VISIBLE_DEVICES = '0';
+// Streaming changes which nodes llama.cpp fuses or moves, and so the rounding. Without either, equal means identical.
+process.env.GGML_VK_DISABLE_FUSION = '1';
+process.env.GGML_OP_OFFLOAD_MIN_BATCH = '1000000';
+const { gpuName } = await runtime();
+const folder = mkdtempSync(join(tmpdir(), 'carrel-gpu-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const HOMES = { g: 'gpu', r: 'ram', d: 'disk' };
+const under = (file, device, homes, expertCacheBytes) => {
+  const layers = [...homes].map((letter) => ({ home: HOMES[letter] }));
+  return logitsUnder(file, { ...loadOptions(file, { device, layers, expertCacheBytes }), repack: false });
+};
+
+describe.runIf(gpuName)('on the GPU', () => {
+  it.each(SMALL_MODELS)('streamed logits equal resident ones for $architecture', async (spec) => {
+    const file = await writeRandomModel(folder, spec);
+    const resident = await under(file, 'gpu', 'ggggggg');
+    expect(new Set(resident.logits).size).toBeGreaterThan(2000);
+    const sent = await under(file, 'gpu', 'rgdrdgd');
+    expect(sent.bytesRead).toBeGreaterThan(0);
+    expect(sent.logits).toEqual(resident.logits);
+
+    const split = await under(file, 'split', 'rrrrggg');
+    expect((await under(file, 'split', 'drdrggg')).logits).toEqual(split.logits);
+  });
+
+  it('experts read on demand give the same logits however few are cached', async () => {
+    const file = await writeRandomModel(folder, SMALL_MODELS.at(-1));
+    const oneLayer = sumBytes(layersOf(file)[0].experts);
+    const all = await under(file, 'gpu', 'ggggggg', 7 * oneLayer);
+    const few = await under(file, 'gpu', 'gdgrggg', oneLayer);
+    expect(few.bytesRead).toBeGreaterThan(all.bytesRead);
+    expect(few.logits).toEqual(all.logits);
+  });
+
+  it('the engine plans for it, and goes on with the CPU if it crashes there', async () => {
+    const engine = new Engine(folder);
+    onTestFinished(() => engine.close());
+    const { path } = await writeRandomModel(folder, SMALL_MODELS[0]);
+    const request = { prompt: { raw: 'a' }, sampling: { temperature: 0 }, maxTokens: 4 };
+    const setup = { target: path, draft: path, device: 'gpu', contextSize: 64, treeSize: 3 };
+    expect((await engine.load(setup)).plan).toMatchObject({ device: 'gpu', gpuName });
+    expect((await engine.generate({ ...request, setup })).stats.accepted).toBeGreaterThan(0);
+
+    const cramped = await engine.plan({ ...setup, gpuMemoryBytes: 1000 });
+    expect(cramped).toMatchObject({ device: 'cpu', notes: [expect.stringContaining('too little free memory')] });
+
+    const other = { ...setup, treeSize: 1 };
+    const { plan, notes } = await engine.load(other, { onEvent: () => process.kill(engine.pid, 'SIGKILL') });
+    expect([plan.device, notes[0]]).toEqual(['cpu', expect.stringContaining('crashed while starting the GPU')]);
+    expect((await engine.generate({ ...request, setup: other })).tokens).toHaveLength(4);
+  });
+});

@@ -1,0 +1,53 @@
+import { sumBytes } from '../layers.ts';
+import type { Machine } from './machine.ts';
+import type { LayerShape, ModelShape, Part } from './shape.ts';
+import type { CacheType, Device, Home } from './types.ts';
+
+/** One way to run a model, whose memory and speed can be worked out. */
+export interface Arrangement {
+  target: ModelShape;
+  draft?: ModelShape;
+  machine: Machine;
+  device: Device;
+  /** One for each of the target's layers. */
+  homes: Home[];
+  /** Given when experts are read on demand. Otherwise they live with their layer. */
+  expertCacheBytes?: number;
+  /** What streams comes from the side file. */
+  repacked: boolean;
+  contextSize: number;
+  cacheType: CacheType;
+  promptBatch: number;
+  treeSize: number;
+}
+
+/** The weights that go wherever the layer goes. */
+export function movingParts({ expertCacheBytes }: Arrangement, { dense, experts }: LayerShape): Part[] {
+  return expertCacheBytes === undefined ? [...dense, ...experts] : dense;
+}
+
+/** The size of each layer that has this home. */
+export function layerBytes(arrangement: Arrangement, home: Home): number[] {
+  const layers = arrangement.target.layers.filter((_, index) => arrangement.homes[index] === home);
+  return layers.map((layer) => sumBytes(movingParts(arrangement, layer)));
+}
+
+export function expertBytes({ layers }: ModelShape): number {
+  return sumBytes(layers.flatMap(({ experts }) => experts));
+}
+
+/**
+ * T5's position bias rules it out. On a CPU it sums in half precision, which would cost a 32-bit model its
+ * agreement between batch sizes; a quantised cache cannot do without it.
+ */
+export function usesFlashAttention({ target, device, cacheType }: Arrangement): boolean {
+  return !target.hasEncoder && (device !== 'cpu' || cacheType !== 'f16' || target.head.kind.type !== 'F32');
+}
+
+/** Picks `count` of `length` places, as evenly as can be, so that fetching one overlaps computing the others. */
+export function spread(length: number, count: number): boolean[] {
+  const before = (index: number): number => Math.floor((index * count) / length);
+  return Array.from({ length }, (_, index) => before(index + 1) > before(index));
+}
+
+export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

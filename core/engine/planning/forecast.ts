@@ -1,0 +1,136 @@
+// How fast an arrangement will be, from the machine's measurements.
+import { sumBytes } from '../layers.ts';
+import { type Arrangement, expertBytes, layerBytes, sum } from './arrangement.ts';
+import { ATTENTION_KIND, type Kernel, msPerByte } from './machine.ts';
+import type { LayerShape, ModelShape, Part } from './shape.ts';
+import type { StepForecast } from './types.ts';
+
+/**
+ * Tokens per pass grow with the logarithm of the tree. This slope is a modest draft's: distilgpt2's for gpt2.
+ * SpecExec's published runs reach about 1.15.
+ */
+const DRAFT_QUALITY = 0.85;
+const TYPICAL_PROMPT = 500;
+/** Starting a layer's nodes, and each value that passes through its norms and activations. */
+const LAYER_MS = 0.03;
+const CPU_MS_PER_VALUE = 1e-6;
+
+export function tokensPerPass(treeSize: number): number {
+  return 1 + DRAFT_QUALITY * Math.log1p(treeSize);
+}
+
+export function beamFor(treeSize: number): number {
+  return Math.min(128, Math.max(4, Math.ceil(treeSize / 4)));
+}
+
+export function typicalPrompt({ contextSize }: Arrangement): number {
+  return Math.min(TYPICAL_PROMPT, Math.floor(contextSize / 2));
+}
+
+interface Pass {
+  tokens: number;
+  /** Of the tokens, how many need logits. */
+  outputs: number;
+  inEncoder: boolean;
+}
+
+interface Load {
+  computeMs: number;
+  readMs: number;
+  uploadMs: number;
+  /** Experts are known only when their layer has been reached, so reading them overlaps nothing. */
+  expertReadMs: number;
+}
+
+/** The share of a layer's experts that this many tokens reach, if they route at random. */
+function reached({ expertsUsed, expertCount }: ModelShape, tokens: number): number {
+  return expertCount > 0 ? 1 - (1 - expertsUsed / expertCount) ** tokens : 0;
+}
+
+function computeMs(arrangement: Arrangement, model: ModelShape, { tokens, outputs, inEncoder }: Pass): number {
+  const { machine, device, homes, repacked, expertCacheBytes, target } = arrangement;
+  const price = (parts: Part[], where: 'gpu' | 'resident' | 'streamed', batch: number): number =>
+    sum(
+      parts.map(({ kind, bytes, repackable }) => {
+        const onCpu: Kernel = repackable && (where === 'resident' || repacked) ? 'repacked' : 'plain';
+        return bytes * msPerByte(machine.curves, kind, where === 'gpu' ? 'gpu' : onCpu, batch);
+      }),
+    );
+  const main = device === 'cpu' ? 'resident' : 'gpu';
+  const layerCache = (2 * model.cacheValues * typicalPrompt(arrangement)) / model.layers.length;
+
+  const layerMs = (layer: LayerShape, index: number): number => {
+    const byHome = { gpu: 'gpu', ram: 'resident', disk: 'streamed' } as const;
+    const where = model !== target || device === 'gpu' ? main : byHome[homes[index] ?? 'ram'];
+    const attention = { kind: ATTENTION_KIND, bytes: layerCache, repackable: false };
+    const share = reached(model, tokens);
+    const expertsAt = model === target && expertCacheBytes !== undefined ? 'streamed' : where;
+    const perExpert = (tokens * model.expertsUsed) / (share * model.expertCount);
+    return (
+      price(layer.dense, where, tokens) +
+      share * price(layer.experts, expertsAt, perExpert) +
+      price([attention], where, tokens * model.queriesPerKey) +
+      LAYER_MS +
+      (where === 'gpu' ? 0 : tokens * (model.activationWidth + 4 * model.width) * CPU_MS_PER_VALUE)
+    );
+  };
+  const layers = model.layers.map((layer, index) => (layer.isEncoder === inEncoder ? layerMs(layer, index) : 0));
+  return sum(layers) + price([model.head], main, outputs);
+}
+
+function loadOf(arrangement: Arrangement, pass: Pass): Load {
+  const { target, machine, device, expertCacheBytes = Number.POSITIVE_INFINITY } = arrangement;
+  const msOf = (bytes: number, bytesPerSecond = Number.POSITIVE_INFINITY): number => (1000 * bytes) / bytesPerSecond;
+  const all = target.layers.flatMap(({ dense }) => dense);
+  const running = target.layers.flatMap(({ dense, isEncoder }) => (isEncoder === pass.inEncoder ? dense : []));
+  const bytesAt = (home: 'disk' | 'ram'): number =>
+    (sum(layerBytes(arrangement, home)) * sumBytes(running)) / (sumBytes(all) || 1);
+  const uncachedExperts = Math.max(0, expertBytes(target) - expertCacheBytes);
+  return {
+    computeMs: computeMs(arrangement, target, pass),
+    readMs: msOf(bytesAt('disk'), machine.diskBytesPerSecond),
+    uploadMs: device === 'gpu' ? msOf(bytesAt('disk') + bytesAt('ram'), machine.gpu?.uploadBytesPerSecond) : 0,
+    expertReadMs: msOf(uncachedExperts * reached(target, pass.tokens), machine.diskBytesPerSecond),
+  };
+}
+
+export function draftPassMs(arrangement: Arrangement, tokens: number): number {
+  const { draft } = arrangement;
+  return draft ? computeMs(arrangement, draft, { tokens, outputs: tokens, inEncoder: false }) : 0;
+}
+
+export function forecastStep(arrangement: Arrangement): StepForecast {
+  const { treeSize, machine } = arrangement;
+  const load = loadOf(arrangement, { tokens: treeSize + 1, outputs: treeSize + 1, inEncoder: false });
+  // The search goes about twice as deep as the target follows it, and expands most of its nodes.
+  const draftPasses = Math.min(treeSize, 2 * (tokensPerPass(treeSize) - 1) + 1);
+  const draftMs = treeSize > 0 ? draftPasses * draftPassMs(arrangement, treeSize / draftPasses) : 0;
+  const readAheadMs = (2000 * Math.max(0, ...layerBytes(arrangement, 'disk'))) / machine.diskBytesPerSecond;
+  const passMs = Math.max(load.computeMs, load.uploadMs, load.readMs - Math.min(draftMs, readAheadMs));
+  return {
+    draftMs,
+    computeMs: load.computeMs,
+    readMs: load.readMs + load.expertReadMs,
+    uploadMs: load.uploadMs,
+    stepMs: draftMs + passMs + load.expertReadMs,
+  };
+}
+
+const promptPass = ({ target }: Arrangement, tokens: number): Pass => ({
+  tokens,
+  outputs: 1,
+  inEncoder: target.hasEncoder,
+});
+
+export function firstTokenMs(arrangement: Arrangement): number {
+  const tokens = typicalPrompt(arrangement);
+  const passes = Math.ceil(tokens / arrangement.promptBatch);
+  const load = loadOf(arrangement, promptPass(arrangement, tokens / passes));
+  return passes * (Math.max(load.computeMs, load.readMs, load.uploadMs) + load.expertReadMs);
+}
+
+/** Whether a prompt batch is large enough for fetching the weights to cost little beside computing with them. */
+export function hidesFetching(arrangement: Arrangement): boolean {
+  const load = loadOf(arrangement, promptPass(arrangement, arrangement.promptBatch));
+  return load.computeMs >= Math.max(load.readMs, load.uploadMs, 4 * load.expertReadMs);
+}

@@ -1,0 +1,196 @@
+// Chooses how to run a model on a machine. A pure function: every measurement comes in as an argument.
+import { CarrelError } from '../../errors.ts';
+import { formatSize } from '../../size.ts';
+import { sumBytes } from '../layers.ts';
+import { type Arrangement, movingParts, usesFlashAttention } from './arrangement.ts';
+import {
+  beamFor,
+  draftPassMs,
+  firstTokenMs,
+  forecastStep,
+  hidesFetching,
+  tokensPerPass,
+  typicalPrompt,
+} from './forecast.ts';
+import type { Machine } from './machine.ts';
+import { memoryOf, total, weightsInRam } from './memory.ts';
+import { place, type Unplaced } from './place.ts';
+import type { ModelShape } from './shape.ts';
+import type { Device, Plan, Wishes } from './types.ts';
+
+export interface PlanRequest {
+  target: ModelShape;
+  draft?: ModelShape;
+  machine: Machine;
+  wishes: Wishes;
+  /** What streams comes from the side file. */
+  repacked: boolean;
+}
+
+/** With the root, these fill the kernels' tiles of 4 and 16 tokens. */
+const TREE_SIZES = [1, 3, 7, 11, 15, 23, 31, 47, 63, 127, 255, 511];
+const DEFAULT_CONTEXT = 4096;
+const LEAST_CONTEXT = 512;
+const PROMPT_BATCH = { least: 64, usual: 512, most: 4096 };
+/** Where the average tree is smaller, a draft that is sure of a long stretch may still propose this many. */
+const LEAST_NODE_LIMIT = 7;
+const TYPICAL_REPLY = 200;
+
+type Settings = Omit<Unplaced, 'device' | 'treeSize'>;
+
+export function plan(request: PlanRequest): Plan {
+  const { wishes } = request;
+  const notes: string[] = [];
+  const wanted = settle(request, notes);
+  let settings: Settings | undefined = wanted;
+  for (; settings; settings = concede(settings, wishes)) {
+    const best = fastest(candidates(settings, wishes));
+    if (!best) continue;
+    if (best.contextSize < wanted.contextSize) {
+      notes.push(`The context is ${best.contextSize} tokens, because ${wanted.contextSize} do not fit in memory.`);
+    }
+    if (wanted.draft && !best.draft)
+      notes.push(`No draft is used, because ${wanted.draft.name} does not fit in memory.`);
+    return describe(withPromptBatch(best, wishes), wishes, notes);
+  }
+  if (wishes.device && wishes.device !== 'cpu') {
+    const onCpu = plan({ ...request, wishes: { ...wishes, device: 'cpu' } });
+    return { ...onCpu, notes: ['The CPU is used, because the GPU has too little free memory.', ...onCpu.notes] };
+  }
+  const free = formatSize(Math.max(0, request.machine.ramBytes));
+  const advice = wishes.contextSize ? 'Choose a smaller context, or close other programs.' : 'Close other programs.';
+  throw new CarrelError(
+    'out-of-memory',
+    `${request.target.name} does not fit in the ${free} of RAM that is free, even streamed. ${advice}`,
+  );
+}
+
+/** What was asked for, as far as these models allow it. */
+function settle({ target, draft, machine, wishes, repacked }: PlanRequest, notes: string[]): Settings {
+  const recurrent = draft && [target, draft].find(({ isRecurrent }) => isRecurrent);
+  if (recurrent) {
+    notes.push(
+      `No draft is used, because ${recurrent.name} has recurrent layers, which cannot drop a rejected branch.`,
+    );
+  }
+  const contextSize = Math.min(wishes.contextSize ?? DEFAULT_CONTEXT, target.trainedContext);
+  if (contextSize < (wishes.contextSize ?? 0))
+    notes.push(`${target.name} has a context of ${contextSize} tokens at most.`);
+  let { cacheType = 'f16' } = wishes;
+  if (
+    cacheType !== 'f16' &&
+    [target, draft].some((model) => model && (model.hasEncoder || model.headSize % 32 !== 0))
+  ) {
+    notes.push('The cache is not quantised, because this model’s attention does not allow it.');
+    cacheType = 'f16';
+  }
+  const { gpu } = machine;
+  return {
+    target,
+    draft: recurrent || wishes.treeSize === 0 ? undefined : draft,
+    machine: { ...machine, gpu: gpu && { ...gpu, bytes: Math.min(gpu.bytes, wishes.gpuMemoryBytes ?? gpu.bytes) } },
+    repacked,
+    contextSize,
+    cacheType,
+    promptBatch: wishes.promptBatch ?? PROMPT_BATCH.usual,
+  };
+}
+
+/** The next thing to give up when nothing fits. A size that the user chose is never one. */
+function concede(settings: Settings, wishes: Wishes): Settings | undefined {
+  const { promptBatch, contextSize, draft } = settings;
+  if (!wishes.promptBatch && promptBatch > PROMPT_BATCH.least) return { ...settings, promptBatch: promptBatch / 2 };
+  if (draft) return { ...settings, draft: undefined };
+  if (wishes.contextSize || contextSize <= LEAST_CONTEXT) return undefined;
+  return { ...settings, contextSize: Math.max(LEAST_CONTEXT, Math.floor(contextSize / 2)) };
+}
+
+function candidates(settings: Settings, wishes: Wishes): Arrangement[] {
+  const { target, draft, machine } = settings;
+  const possible: Device[] = !machine.gpu ? ['cpu'] : target.hasEncoder ? ['cpu', 'gpu'] : ['cpu', 'gpu', 'split'];
+  const devices = possible.includes(wishes.device as Device) ? [wishes.device as Device] : possible;
+  const treeSizes = !draft ? [0] : wishes.treeSize ? [wishes.treeSize] : TREE_SIZES;
+  return devices.flatMap((device) =>
+    treeSizes.flatMap((treeSize) => place({ ...settings, device, treeSize }, wishes.memoryBytes) ?? []),
+  );
+}
+
+function msPerToken(arrangement: Arrangement): number {
+  return forecastStep(arrangement).stepMs / tokensPerPass(arrangement.treeSize);
+}
+
+function fastest(arrangements: Arrangement[]): Arrangement | undefined {
+  const timed = arrangements.map((each) => ({ each, ms: firstTokenMs(each) + TYPICAL_REPLY * msPerToken(each) }));
+  return timed.sort((a, b) => a.ms - b.ms)[0]?.each;
+}
+
+/** A larger batch takes memory from the weights, so it grows only while a prompt would wait for them. */
+function withPromptBatch(arrangement: Arrangement, wishes: Wishes): Arrangement {
+  const promptBatch = 2 * arrangement.promptBatch;
+  const allowed = !wishes.promptBatch && promptBatch <= Math.min(PROMPT_BATCH.most, arrangement.contextSize);
+  const larger = allowed && !hidesFetching(arrangement) && place({ ...arrangement, promptBatch }, wishes.memoryBytes);
+  return larger ? withPromptBatch(larger, wishes) : arrangement;
+}
+
+/** A tree of a size that the user chose is filled whatever it costs. */
+function searchFor(arrangement: Arrangement, wishes: Wishes): Plan['search'] {
+  const { treeSize } = arrangement;
+  const beam = beamFor(treeSize);
+  if (wishes.treeSize !== undefined || treeSize === 0) return { beam, minChance: 0, minBeamChance: 0 };
+  const verifyMs = (size: number): number => {
+    const { stepMs, draftMs } = forecastStep({ ...arrangement, treeSize: size });
+    return stepMs - draftMs;
+  };
+  const nodeMs = Math.max(0, verifyMs(treeSize) - verifyMs(0)) / treeSize;
+  const worth = (ms: number): number => Math.min(0.5, ms / msPerToken(arrangement));
+  return { beam, minChance: worth(nodeMs), minBeamChance: worth(draftPassMs(arrangement, 1)) };
+}
+
+function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Plan {
+  const { target, draft, machine, device, homes, treeSize } = arrangement;
+  const unified = machine.gpu?.unified ?? false;
+  const memory = memoryOf(arrangement);
+  const weightsWith = (limit?: number): number =>
+    weightsInRam(memoryOf(place(arrangement, limit) ?? arrangement), unified);
+  const weightsRam = { bytes: weightsInRam(memory, unified), min: weightsWith(0), max: weightsWith() };
+  const streams = total(memory, 'disk') > 0;
+  const { memoryBytes = weightsRam.bytes } = wishes;
+  if (memoryBytes < weightsRam.bytes) {
+    notes.push(
+      `The weights take ${formatSize(weightsRam.bytes)} of RAM, not ${formatSize(memoryBytes)}: no more of them can stream.`,
+    );
+  } else if (streams && memoryBytes > machine.ramBytes) {
+    notes.push(
+      `The weights get ${formatSize(weightsRam.bytes)} of RAM, not ${formatSize(memoryBytes)}: more would make the machine swap.`,
+    );
+  }
+  return {
+    model: target.name,
+    draft: draft?.name,
+    device,
+    gpuName: machine.gpu?.name,
+    layers: target.layers.map((layer, index) => ({
+      name: layer.name,
+      bytes: sumBytes(movingParts(arrangement, layer)),
+      home: homes[index] ?? 'ram',
+    })),
+    expertCacheBytes: arrangement.expertCacheBytes,
+    memory,
+    peakRamBytes: total(memory, 'ram') - memory.encoders.ram + (unified ? total(memory, 'gpu') : 0),
+    available: { ram: machine.ramBytes, gpu: machine.gpu?.bytes ?? 0 },
+    weightsRam,
+    contextSize: arrangement.contextSize,
+    cacheType: arrangement.cacheType,
+    flashAttention: usesFlashAttention(arrangement),
+    promptBatch: arrangement.promptBatch,
+    treeSize: draft && !wishes.treeSize && !streams ? Math.max(treeSize, LEAST_NODE_LIMIT) : treeSize,
+    search: searchFor(arrangement, wishes),
+    diskBytesPerSecond: streams ? machine.diskBytesPerSecond : undefined,
+    step: forecastStep(arrangement),
+    expectedTokensPerPass: tokensPerPass(treeSize),
+    expectedTokensPerSecond: 1000 / msPerToken(arrangement),
+    expectedFirstTokenMs: firstTokenMs(arrangement),
+    typicalPromptTokens: typicalPrompt(arrangement),
+    notes,
+  };
+}

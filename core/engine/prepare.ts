@@ -1,0 +1,131 @@
+// From a setup to a plan: reads the headers, measures the machine, and looks after the side file.
+import { CarrelError, toFailure } from '../errors.ts';
+import { draftMismatch, roleOf } from '../models/compatibility.ts';
+import { inspectModel, type ModelFile } from '../models/inspect.ts';
+import { resolvePaths } from '../paths.ts';
+import type { Call } from '../worker/protocol.ts';
+import type { WeightSource } from './addon.ts';
+import { measurementsPath } from './folders.ts';
+import type { LoadOptions } from './llama/model.ts';
+import { matrixOf, runtime } from './llama/runtime.ts';
+import { loadOptions, streamedToCpu } from './load-options.ts';
+import { modelStamp } from './model-stamp.ts';
+import { Measurements } from './planning/measurements.ts';
+import { plan } from './planning/planner.ts';
+import { type ModelShape, shapeOf } from './planning/shape.ts';
+import { diskSpeedFor, surveyMachine } from './planning/survey.ts';
+import { SideFile } from './side-file.ts';
+import type { EngineSetup, LoadEvent, Plan } from './types.ts';
+
+export interface Header {
+  file: ModelFile;
+  shape: ModelShape;
+  stamp: string;
+}
+
+export interface Prepared {
+  target: Header;
+  /** Absent when the plan uses none. */
+  draft?: Header;
+  plan: Plan;
+  sideFile: SideFile;
+}
+
+export interface PrepareOptions {
+  /** Plan as if the side file were, or were not, in use. By default it is once the user has asked for it. */
+  repacked?: boolean;
+  measureAgain?: boolean;
+  /** The loaded plan, whose memory would be freed. */
+  outgoing?: Plan;
+}
+
+const modelsFolder = resolvePaths().models;
+const measurements = new Measurements(measurementsPath(modelsFolder));
+/** The last target and draft, so that planning is quick enough to follow a slider. */
+let headers: Header[] = [];
+
+async function headerOf(path: string): Promise<Header> {
+  const known = headers.find(({ file, stamp }) => file.path === path && modelStamp(file) === stamp);
+  if (known) return known;
+  const file = await inspectModel(path);
+  if (roleOf(file) !== 'generate') {
+    throw new CarrelError('model-unsupported', `${file.name} is a search model and does not write text.`);
+  }
+  const { addon } = await runtime();
+  return { file, shape: shapeOf(file, (tensor) => addon.canRepack(matrixOf(tensor))), stamp: modelStamp(file) };
+}
+
+export async function prepare(
+  setup: EngineSetup,
+  call: Call<LoadEvent>,
+  options: PrepareOptions = {},
+): Promise<Prepared> {
+  const target = await headerOf(setup.target);
+  const draft = setup.draft === undefined ? undefined : await headerOf(setup.draft);
+  headers = draft ? [target, draft] : [target];
+  const mismatch = draft && draftMismatch(target.file, draft.file);
+  if (mismatch) throw new CarrelError('draft-mismatch', mismatch);
+
+  const engine = await runtime();
+  const useGpu = setup.device !== 'cpu' && engine.gpuName !== undefined;
+  if (useGpu) call.emit({ type: 'gpu' });
+  const outgoing = { gpu: Object.values(options.outgoing?.memory ?? {}).reduce((sum, { gpu }) => sum + gpu, 0) };
+  const shapes = headers.map(({ shape }) => shape);
+  const survey = {
+    runtime: engine,
+    measurements,
+    shapes,
+    useGpu,
+    outgoing,
+    again: options.measureAgain,
+    signal: call.signal,
+  };
+  const machine = await surveyMachine(survey);
+
+  const sideFile = new SideFile(modelsFolder, target.file, engine);
+  const planWith = (repacked: boolean): Plan =>
+    plan({ target: target.shape, draft: draft?.shape, machine, wishes: setup, repacked });
+  const { enabled } = sideFile;
+  const repacked = options.repacked ?? enabled;
+  let chosen = planWith(repacked);
+  if (chosen.diskBytesPerSecond !== undefined) {
+    machine.diskBytesPerSecond = await diskSpeedFor(target.file, survey);
+    chosen = planWith(repacked);
+  }
+
+  const withSideFile = repacked ? chosen : planWith(true);
+  const bytes = sideFile.bytesFor(streamedToCpu(target.file, withSideFile));
+  if (bytes > 0 || enabled) {
+    const { expectedTokensPerSecond } = withSideFile;
+    chosen.sideFile = { enabled, bytes, bytesOnDisk: await sideFile.bytesOnDisk(), expectedTokensPerSecond };
+  }
+  if (setup.device && setup.device !== 'cpu' && !useGpu) {
+    chosen.notes.unshift(`The CPU is used, because ${engine.gpuProblem ?? 'no GPU was found.'}`);
+  }
+  return { target, draft: chosen.draft === undefined ? undefined : draft, plan: chosen, sideFile };
+}
+
+export function buildSideFile(
+  { target, plan: chosen, sideFile }: Prepared,
+  { signal, emit }: Call<LoadEvent>,
+): Promise<Map<string, WeightSource>> {
+  const onProgress = (done: number, total: number): void => emit({ type: 'repack', done, total });
+  return sideFile.build(streamedToCpu(target.file, chosen), { signal, onProgress });
+}
+
+/** Brings the side file up to date, if there is one. Without it the model still runs, on a plan made for that. */
+export async function prepareToLoad(
+  setup: EngineSetup,
+  call: Call<LoadEvent>,
+): Promise<Prepared & { load: LoadOptions }> {
+  let prepared = await prepare(setup, call);
+  let repacked = new Map<string, WeightSource>();
+  try {
+    if (prepared.sideFile.enabled) repacked = await buildSideFile(prepared, call);
+  } catch (error) {
+    call.signal.throwIfAborted();
+    prepared = await prepare(setup, call, { repacked: false });
+    prepared.plan.notes.push(`The repacked side file is not used. ${toFailure(error).message}`);
+  }
+  return { ...prepared, load: loadOptions(prepared.target.file, prepared.plan, repacked) };
+}

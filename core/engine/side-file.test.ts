@@ -1,0 +1,84 @@
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import * as promises from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { afterAll, expect, it, vi } from 'vitest';
+import { Engine } from './engine.ts';
+import { sideFileFolder } from './folders.ts';
+import { layersOf } from './layers.ts';
+import { runtime } from './llama/runtime.ts';
+import { SideFile } from './side-file.ts';
+import { SMALL_MODELS, writeRandomModel } from './testing/streaming-check.ts';
+
+vi.mock('node:fs/promises', { spy: true });
+
+const folder = mkdtempSync(join(tmpdir(), 'carrel side '));
+const engine = new Engine(folder);
+afterAll(async () => {
+  await engine.close();
+  rmSync(folder, { recursive: true });
+});
+
+const [LLAMA, QWEN] = SMALL_MODELS;
+const building = { signal: new AbortController().signal, onProgress() {} };
+const groupsOf = (file) => layersOf(file).map(({ dense }) => dense);
+const filesUnder = (path) => readdirSync(path, { recursive: true }).filter((name) => name.includes('.bin'));
+
+it('is built on request, follows the model, gives way when it cannot be written, and can be removed', async () => {
+  const { path } = await writeRandomModel(folder, LLAMA);
+  const setup = { target: path, memoryBytes: 0, contextSize: 64, device: 'cpu' };
+  const generate = async (given = setup) =>
+    (await engine.generate({ setup: given, prompt: { raw: 'abc' }, seed: 1, maxTokens: 12 })).tokens;
+  const resident = { ...setup, memoryBytes: undefined };
+
+  const offered = (await engine.plan(setup)).sideFile;
+  expect(offered).toMatchObject({ enabled: false, bytesOnDisk: 0 });
+  expect((await engine.repack(setup)).sideFile).toMatchObject({ enabled: true, bytesOnDisk: offered.bytes });
+  const first = await generate();
+  expect(first).toEqual(await generate(resident));
+
+  await writeRandomModel(folder, { ...LLAMA, feedForward: 768 });
+  const events = [];
+  await engine.load(setup, { onEvent: (event) => events.push(event.type) });
+  expect(events).toEqual(Array(7).fill('repack'));
+  const second = await generate();
+  expect(second).not.toEqual(first);
+  expect(second).toEqual(await generate(resident));
+  const root = sideFileFolder(folder, path);
+  expect(filesUnder(root)).toHaveLength(7);
+
+  const version = join(root, dirname(filesUnder(root)[0]));
+  rmSync(version, { recursive: true });
+  writeFileSync(version, '');
+  expect((await engine.load(setup)).notes).toContainEqual(expect.stringContaining('side file is not used'));
+  expect(await generate()).toHaveLength(12);
+
+  expect(await engine.removeSideFile(path)).toBe(true);
+  expect(existsSync(root)).toBe(false);
+  await expect(engine.repack(resident)).rejects.toMatchObject({ code: 'nothing-to-repack' });
+});
+
+it('is replaced for another CPU', async () => {
+  const file = await writeRandomModel(folder, QWEN);
+  const { addon } = await runtime();
+  const builds = [];
+  for (const cpuId of ['one', 'another']) {
+    const sources = await new SideFile(folder, file, { addon, cpuId }).build(groupsOf(file), building);
+    builds.push(sources.get('blk.0.attn_q.weight').file);
+  }
+  expect(builds.map((path) => existsSync(path))).toEqual([false, true]);
+});
+
+it.runIf(existsSync('/dev/full'))('names a disk that fills up, keeps no half layer, and resumes', async () => {
+  const file = await writeRandomModel(folder, QWEN);
+  const sideFile = new SideFile(folder, file, await runtime());
+  const { open } = await vi.importActual('node:fs/promises');
+  let layers = 0;
+  vi.mocked(promises.open).mockImplementation((path, mode) =>
+    open(mode === 'w' && ++layers === 3 ? '/dev/full' : path, mode),
+  );
+  await expect(sideFile.build(groupsOf(file), building)).rejects.toMatchObject({ code: 'disk-full' });
+  expect(filesUnder(sideFileFolder(folder, file.path))).toHaveLength(2);
+  await sideFile.build(groupsOf(file), building);
+  expect(layers).toBe(3 + 5);
+});
