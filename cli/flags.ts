@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Decoding } from '../core/answer/types.ts';
-import type { Sampling } from '../core/engine/types.ts';
+import type { Decoding, ModelChoice } from '../core/answer/types.ts';
+import type { Sampling, Wishes } from '../core/engine/types.ts';
 import { CarrelError } from '../core/errors.ts';
 import { withoutUnset } from '../core/settings/unset.ts';
 import { parseSize } from '../core/size.ts';
@@ -9,13 +9,17 @@ export interface JsonFlag {
   json?: boolean;
 }
 
-/** What `ask` and `generate` share. */
-export interface GenerationFlags extends JsonFlag, Partial<Sampling> {
-  model?: string;
+/** Each overrides one of the planner's choices. */
+export interface EngineFlags extends JsonFlag, Pick<Wishes, 'treeSize' | 'device' | 'promptBatch' | 'cacheType'> {
   draft?: string;
-  treeSize?: number;
   memory?: number;
+  gpuMemory?: number;
   context?: number;
+}
+
+/** What `ask` and `generate` share. */
+export interface GenerationFlags extends EngineFlags, Partial<Sampling> {
+  model?: string;
   speed: 'exact' | 'fast' | 'careful';
   seed?: number;
   maxTokens?: number;
@@ -44,13 +48,28 @@ function addStop(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-export function addGenerationFlags(command: Command): Command {
+export function addEngineFlags(command: Command): Command {
   return command
     .optionsGroup('Engine:')
     .option('--draft <model>', "auto (the catalogue's draft, if installed), none, or a model")
     .option('--tree-size <n>', 'draft tokens for each pass of the target', integer(0, 1024))
     .option('--memory <size>', "RAM for the target's weights, such as 200MB; the rest streams from disk", parseSize)
+    .option('--gpu-memory <size>', 'VRAM for everything', parseSize)
+    .addOption(
+      new Option('--device <device>', 'gpu sends it the layers that do not fit; split leaves them to the CPU').choices([
+        'cpu',
+        'gpu',
+        'split',
+      ]),
+    )
     .option('--context <n>', 'tokens of prompt and reply together', integer(64))
+    .option('--prompt-batch <n>', 'prompt tokens for each pass of the target', integer(16, 16384))
+    .addOption(new Option('--cache-type <type>', 'q8_0 about halves the KV cache').choices(['f16', 'q8_0', 'q4_0']))
+    .hook('preAction', (self) => refuseUnavailable(self.opts<GenerationFlags>()));
+}
+
+export function addGenerationFlags(command: Command): Command {
+  return addEngineFlags(command)
     .addOption(
       new Option('--speed <mode>', 'only exact is available').choices(['exact', 'fast', 'careful']).default('exact'),
     )
@@ -65,11 +84,10 @@ export function addGenerationFlags(command: Command): Command {
     .option('--repeat-penalty <x>', '1 is off', positiveUpTo(10))
     .option('--presence-penalty <x>', '0 is off', between(-2, 2))
     .option('--frequency-penalty <x>', '0 is off', between(-2, 2))
-    .option('--penalty-window <n>', 'recent tokens that the penalties look at', integer(0))
-    .hook('preAction', (self) => refuseUnavailable(self.opts<GenerationFlags>()));
+    .option('--penalty-window <n>', 'recent tokens that the penalties look at', integer(0));
 }
 
-function refuseUnavailable({ draft = 'auto', speed }: GenerationFlags): void {
+function refuseUnavailable({ draft = 'auto', speed = 'exact' }: GenerationFlags): void {
   if (['lookup', 'self', 'skip'].includes(draft)) {
     throw new CarrelError(
       'unavailable',
@@ -83,10 +101,22 @@ function refuseUnavailable({ draft = 'auto', speed }: GenerationFlags): void {
 
 export function decodingOf(flags: GenerationFlags): Decoding {
   const { temperature, topK, topP, minP, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = flags;
-  const { seed, maxTokens, stop, treeSize } = flags;
+  const { seed, maxTokens, stop } = flags;
   const penalties = { repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow };
   return {
     sampling: withoutUnset({ temperature, topK, topP, minP, ...penalties }),
-    ...withoutUnset({ seed, maxTokens, stop, treeSize }),
+    ...withoutUnset({ seed, maxTokens, stop }),
   };
+}
+
+export function wishesOf(flags: EngineFlags): Wishes {
+  const { memory: memoryBytes, gpuMemory: gpuMemoryBytes, context: contextSize } = flags;
+  const { treeSize, device, promptBatch, cacheType } = flags;
+  return withoutUnset({ memoryBytes, gpuMemoryBytes, contextSize, treeSize, device, promptBatch, cacheType });
+}
+
+/** For a command that does not read the app's settings. */
+export function choiceOf(target: string, flags: EngineFlags): ModelChoice {
+  const { draft = 'auto' } = flags;
+  return { ...wishesOf(flags), target, draft, draftRequired: draft !== 'auto' };
 }

@@ -1,7 +1,7 @@
 // Declares the commands. Each loads its code when it runs, which keeps start-up quick.
 import { Command, Option } from 'commander';
 import { version } from '../core/version.ts';
-import { addGenerationFlags, integer } from './flags.ts';
+import { addEngineFlags, addGenerationFlags, integer } from './flags.ts';
 import { notice } from './terminal.ts';
 
 const MODEL = 'a catalogue name, a Hugging Face repository id or a GGUF file';
@@ -68,7 +68,7 @@ export function createProgram(): Command {
       .option('--raw', 'skip the chat template'),
   ).action(async (flags) => (await import('./commands/generate.ts')).generate(flags));
 
-  const models = program.command('models').description('list, download and remove models');
+  const models = program.command('models').description('list, download, plan and remove models');
   models
     .command('list', { isDefault: true })
     .description('the catalogue and what is installed')
@@ -83,6 +83,20 @@ export function createProgram(): Command {
     .description('delete a downloaded model')
     .argument('<model>')
     .action(async (model, flags) => (await import('./commands/models.ts')).remove(model, flags));
+  addEngineFlags(
+    models
+      .command('plan')
+      .description('show where each layer would live, and what speed to expect')
+      .argument('<model>', MODEL)
+      .option('--measure', 'measure this machine again'),
+  ).action(async (model, flags) => (await import('./commands/plan.ts')).plan(model, flags));
+  addEngineFlags(
+    models
+      .command('repack')
+      .description("copy the streamed layers to a side file in this CPU's fastest layout")
+      .argument('<model>', MODEL)
+      .option('--remove', 'delete the side file instead'),
+  ).action(async (model, flags) => (await import('./commands/plan.ts')).repack(model, flags));
 
   program
     .command('serve')

@@ -1,6 +1,7 @@
 // The one message map between the core and its hosts. The renderer imports only its types.
 import { z } from 'zod';
 import type { AnswerEvent, ChatInfo, Turn } from './chats/types.ts';
+import type { Plan } from './engine/types.ts';
 import type { Failure } from './errors.ts';
 import type { AddedFile, DocumentInfo, Page } from './library/types.ts';
 import type { ModelInfo } from './models/types.ts';
@@ -25,7 +26,11 @@ export const settingsSchema = z.strictObject({
   /** `null` leaves the choice to the engine, here and below. */
   treeSize: z.int().min(0).max(1024).nullable(),
   memoryBytes: z.int().min(0).nullable(),
+  gpuMemoryBytes: z.int().min(0).nullable(),
+  device: z.enum(['cpu', 'gpu', 'split']).nullable(),
   contextSize: z.int().min(64).nullable(),
+  promptBatch: z.int().min(16).max(16384).nullable(),
+  cacheType: z.enum(['f16', 'q8_0', 'q4_0']).nullable(),
   temperature: z.number().min(0).max(5).nullable(),
   topK: z.int().min(0).nullable(),
   topP: z.number().gt(0).max(1).nullable(),
@@ -60,6 +65,12 @@ export const requestSchemas = {
   'models.getStarterSet': nothing,
   'models.cancel': z.strictObject({ model: text }),
   'models.remove': z.strictObject({ model: text }),
+  /** The plan for the settings, with `changes` tried on them. Nothing is saved or loaded. */
+  'plan.get': z.strictObject({ changes: settingsSchema.partial().optional(), measureAgain: z.boolean().optional() }),
+  /** Writes the side file for the settings' plan, with `repack` events, and replies when it is done. */
+  'plan.repack': nothing,
+  'plan.cancelRepack': nothing,
+  'plan.removeSideFile': nothing,
   'library.list': nothing,
   /** Files or folders. Replies once all is searchable. */
   'library.add': z.strictObject({ paths: z.array(text).min(1), password: z.string().optional() }),
@@ -90,6 +101,10 @@ export interface Replies {
   'models.getStarterSet': null;
   'models.cancel': null;
   'models.remove': null;
+  'plan.get': Plan;
+  'plan.repack': Plan;
+  'plan.cancelRepack': null;
+  'plan.removeSideFile': null;
   'library.list': DocumentInfo[];
   'library.add': AddedFile[];
   'library.upload': AddedFile;
@@ -110,6 +125,8 @@ export type Input<Name extends RequestName> = z.infer<(typeof requestSchemas)[Na
 
 export type CoreEvent =
   | { type: 'model'; model: ModelInfo }
+  /** Bytes of the side file. */
+  | { type: 'repack'; done: number; total: number }
   | { type: 'document'; document: DocumentInfo }
   | { type: 'document-removed'; documentId: number }
   | { type: 'answer'; chatId: number; turnId: number; event: AnswerEvent }

@@ -9,6 +9,7 @@ import { type Paths, resolvePaths } from './paths.ts';
 import { createRuntime } from './runtime.ts';
 import { searchHandlers } from './search/handlers.ts';
 import { settingsHandlers } from './settings/handlers.ts';
+import { planHandlers } from './settings/plan-handlers.ts';
 import { statusOf } from './status.ts';
 import { explainStoreError } from './store/failures.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
@@ -66,7 +67,8 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
         'app.unlock': status,
         'app.setPassphrase': (input) => store.setPassphrase(input.passphrase).then(status),
         ...settingsHandlers(settings, runtime.models),
-        ...modelHandlers(runtime.models),
+        ...modelHandlers(runtime),
+        ...planHandlers(runtime, settings, emit),
         ...libraryHandlers(library),
         ...searchHandlers(search),
         ...chatHandlers(chats, settings),

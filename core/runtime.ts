@@ -10,17 +10,24 @@ export interface Runtime {
   models: ModelLibrary;
   encoders: Encoders;
   engine: Engine;
+  /** Deletes a downloaded model with its side file. */
+  removeModel(id: string): Promise<void>;
   close(): Promise<void>;
 }
 
 export function createRuntime(paths: Pick<Paths, 'models'>, emit: (event: CoreEvent) => void = () => {}): Runtime {
   const models = new ModelLibrary({ folder: paths.models, onChange: (model) => emit({ type: 'model', model }) });
   const encoders = createEncoders({ locate: (role) => models.locate(role === 'embed' ? 'embedder' : 'reranker') });
-  const engine = new Engine();
+  const engine = new Engine(paths.models);
   return {
     models,
     encoders,
     engine,
+    async removeModel(id) {
+      const path = await models.locate(id).catch(() => undefined);
+      await models.remove(id);
+      if (path) await engine.removeSideFile(path);
+    },
     close: async () => void (await Promise.allSettled([models.close(), encoders.close(), engine.close()])),
   };
 }

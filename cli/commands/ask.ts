@@ -4,7 +4,7 @@ import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
 import type { Answer, AnswerEvent, Phase } from '../../core/api.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
-import { decodingOf, type GenerationFlags } from '../flags.ts';
+import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
 import { install, installWriters, prepareSearch, tryInstall } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
 import { describeStats, notice, oneLine, print, printJson, status } from '../terminal.ts';
@@ -41,10 +41,10 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
     ? { target: flags.model, draft: 'auto' }
     : answerOptions(context.settings.get()).model;
   const choice = {
+    ...saved,
+    ...wishesOf(flags),
     target: saved.target,
     draft: flags.draft ?? saved.draft,
-    memoryBytes: flags.memory ?? saved.memoryBytes,
-    contextSize: flags.context ?? saved.contextSize,
     draftRequired: flags.draft !== undefined && flags.draft !== 'auto',
   };
   const isNamed = flags.model !== undefined || (choice.draftRequired && choice.draft !== 'none');

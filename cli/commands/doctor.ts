@@ -1,7 +1,7 @@
 import { mkdir, statfs } from 'node:fs/promises';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { addonProblem } from '../../core/engine/addon.ts';
-import { measureDiskSpeed } from '../../core/engine/disk-speed.ts';
+import { measureDiskSpeed } from '../../core/engine/planning/disk-speed.ts';
 import { type Failure, toFailure } from '../../core/errors.ts';
 import { resolvePaths } from '../../core/paths.ts';
 import { formatSize } from '../../core/size.ts';
@@ -78,7 +78,7 @@ function printReport({ hardware, engine, disk, paths, store, models, problems, .
     ['Processor', `${hardware.cpu}, ${hardware.cores} logical cores`],
     ['Memory', `${formatSize(hardware.availableMemoryBytes)} available of ${formatSize(hardware.memoryBytes)}`],
     ['Backend', engine ? `${engine.backend}, threads: ${engine.threads}, llama.cpp ${engine.llamaCpp}` : 'unavailable'],
-    ['Devices', engine?.devices.join(', ') || 'none'],
+    ['Devices', engine?.devices.join(', ') || engine?.gpuProblem || 'none'],
     [
       'Disk',
       disk ? `${formatSize(disk.bytesPerSecond)}/s by ${reads}, ${formatSize(disk.freeBytes)} free` : 'unavailable',

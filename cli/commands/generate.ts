@@ -1,8 +1,9 @@
-import { chooseModel } from '../../core/answer/choose-model.ts';
+import { requireModel } from '../../core/answer/choose-model.ts';
 import type { EngineEvent, Prompt } from '../../core/engine/types.ts';
 import { CarrelError } from '../../core/errors.ts';
-import { decodingOf, type GenerationFlags } from '../flags.ts';
+import { choiceOf, decodingOf, type GenerationFlags } from '../flags.ts';
 import { installWriters } from '../install.ts';
+import { describeSpeed, showRepacking } from '../plan-text.ts';
 import { readText } from '../questions.ts';
 import { describeStats, notice, print, printJson, status, write } from '../terminal.ts';
 import { withRuntime } from '../with-core.ts';
@@ -10,20 +11,21 @@ import { withRuntime } from '../with-core.ts';
 type GenerateFlags = GenerationFlags & { model: string; promptFile: string; raw?: boolean };
 
 export async function generate(flags: GenerateFlags): Promise<void> {
-  const { model: target, draft = 'auto', memory: memoryBytes, context: contextSize, json } = flags;
+  const { json } = flags;
   const text = await readText(flags.promptFile);
   if (!text) throw new CarrelError('empty-prompt', `The prompt in ${flags.promptFile} is empty.`);
   const prompt: Prompt = flags.raw ? { raw: text } : { turns: [{ role: 'user', text }] };
 
   await withRuntime(async (context) => {
-    const { engine, models, signal } = context;
-    const choice = { target, draft, memoryBytes, contextSize, draftRequired: draft !== 'auto' };
+    const { engine, signal } = context;
+    const choice = choiceOf(flags.model, flags);
     await installWriters(context, choice);
-    const chosen = await chooseModel(models, choice);
-    if (!chosen.setup) throw new CarrelError('model-missing', `The model ${target} is not installed.`);
+    const chosen = await requireModel(context.models, choice);
+    const planned = await engine.plan(chosen.setup, { signal });
+    if (planned.diskBytesPerSecond) notice(`Streaming from disk. Expect ${describeSpeed(planned)}.`);
 
     status('Loading the model…');
-    const model = await engine.load(chosen.setup, { signal });
+    const model = await engine.load(chosen.setup, { signal, onEvent: showRepacking });
     const onEvent = (event: EngineEvent): void => {
       if (event.type === 'prompt') status(`Reading: ${event.done} of ${event.total} tokens`);
       if (event.type === 'text' && !json) write(event.text);

@@ -27,8 +27,8 @@ export function get(id: string, { json }: JsonFlag): Promise<void> {
 }
 
 export function remove(id: string, { json }: JsonFlag): Promise<void> {
-  return withRuntime(async ({ models }) => {
-    await models.remove(id);
+  return withRuntime(async ({ removeModel }) => {
+    await removeModel(id);
     if (json) printJson({ removed: id });
     else print(`Removed ${id}.`);
   });

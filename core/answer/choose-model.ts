@@ -32,7 +32,8 @@ export async function chooseModel(
 ): Promise<{ setup?: EngineSetup; notes: string[] }> {
   const target = await findWriter(models, choice.target);
   if (!target) return { notes: [] };
-  const setup = { target: target.path, memoryBytes: choice.memoryBytes, contextSize: choice.contextSize };
+  const { draft: _, draftRequired, ...wishes } = choice;
+  const setup = { ...wishes, target: target.path };
   const draftId = choice.draft === 'auto' ? await catalogueDraft(models, choice.target) : choice.draft;
   if (!draftId || draftId === 'none') return { setup, notes: [] };
   try {
@@ -41,9 +42,18 @@ export async function chooseModel(
     checkDraft(target, draft);
     return { setup: { ...setup, draft: draft.path }, notes: [] };
   } catch (error) {
-    if (choice.draftRequired) throw error;
+    if (draftRequired) throw error;
     return { setup, notes: [withoutDraftNote(error)] };
   }
+}
+
+export async function requireModel(
+  models: Models,
+  choice: ModelChoice,
+): Promise<{ setup: EngineSetup; notes: string[] }> {
+  const { setup, notes } = await chooseModel(models, choice);
+  if (!setup) throw new CarrelError('model-missing', `The model ${choice.target} is not installed.`);
+  return { setup, notes };
 }
 
 export function withoutDraftNote(error: unknown): string {

@@ -1,5 +1,5 @@
 import type { AnswerEvent } from '../chats/types.ts';
-import type { Sampling } from '../engine/types.ts';
+import type { Sampling, Wishes } from '../engine/types.ts';
 import type { Hit } from '../search/types.ts';
 
 /** An earlier question and its answer, without citation markers. */
@@ -11,13 +11,11 @@ export interface Exchange {
 /** A passage on its way to the model. A stage that shortens `text` moves `start` and `end` with it. */
 export type Evidence = Hit;
 
-export interface ModelChoice {
+export interface ModelChoice extends Wishes {
   /** A model id. */
   target: string;
   /** `auto`, `none` or a model id. */
   draft: string;
-  memoryBytes?: number;
-  contextSize?: number;
   /** Fail when the named draft cannot be used, instead of going on without it. */
   draftRequired?: boolean;
 }
@@ -27,7 +25,6 @@ export interface Decoding {
   seed?: number;
   maxTokens?: number;
   stop?: string[];
-  treeSize?: number;
 }
 
 export interface AnswerRequest {

@@ -1,13 +1,14 @@
 import { done, type Handlers } from '../handlers.ts';
+import type { Runtime } from '../runtime.ts';
 import { type ModelLibrary, STARTER_SET } from './library.ts';
 
-export function modelHandlers(models: ModelLibrary): Handlers<'models'> {
+export function modelHandlers({ models, removeModel }: Runtime): Handlers<'models'> {
   return {
     'models.list': () => models.list(),
     'models.get': ({ model }) => models.get(model),
     'models.getStarterSet': () => done(getStarterSet(models)),
     'models.cancel': ({ model }) => done(models.cancel(model)),
-    'models.remove': ({ model }) => done(models.remove(model)),
+    'models.remove': ({ model }) => done(removeModel(model)),
   };
 }
 

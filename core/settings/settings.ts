@@ -8,7 +8,11 @@ const DEFAULTS: Settings = {
   draft: 'auto',
   treeSize: null,
   memoryBytes: null,
+  gpuMemoryBytes: null,
+  device: null,
   contextSize: null,
+  promptBatch: null,
+  cacheType: null,
   temperature: null,
   topK: null,
   topP: null,
@@ -48,14 +52,19 @@ export class SettingsStore {
 }
 
 export function answerOptions(settings: Settings): Required<Pick<AnswerRequest, 'sources' | 'model' | 'decoding'>> {
-  const { target, draft, memoryBytes, contextSize, sources } = settings;
-  const { temperature, topK, topP, minP, repeatPenalty, seed, maxTokens, treeSize } = settings;
+  const { target, draft, sources } = settings;
+  const { memoryBytes, gpuMemoryBytes, device, contextSize, treeSize, promptBatch, cacheType } = settings;
+  const { temperature, topK, topP, minP, repeatPenalty, seed, maxTokens } = settings;
   return {
     sources,
-    model: { target, draft, ...withoutUnset({ memoryBytes, contextSize }) },
+    model: {
+      target,
+      draft,
+      ...withoutUnset({ memoryBytes, gpuMemoryBytes, device, contextSize, treeSize, promptBatch, cacheType }),
+    },
     decoding: {
       sampling: withoutUnset({ temperature, topK, topP, minP, repeatPenalty }),
-      ...withoutUnset({ seed, maxTokens, treeSize }),
+      ...withoutUnset({ seed, maxTokens }),
     },
   };
 }

@@ -1,0 +1,36 @@
+import { requireModel } from '../answer/choose-model.ts';
+import type { CoreEvent, Settings } from '../api.ts';
+import type { LoadEvent } from '../engine/types.ts';
+import { done, type Handlers } from '../handlers.ts';
+import type { Runtime } from '../runtime.ts';
+import { answerOptions, type SettingsStore } from './settings.ts';
+
+export function planHandlers(
+  { engine, models }: Runtime,
+  settings: SettingsStore,
+  emit: (event: CoreEvent) => void,
+): Handlers<'plan'> {
+  const chosen = (changes?: Partial<Settings>) =>
+    requireModel(models, answerOptions({ ...settings.get(), ...changes }).model);
+  let repacking = new AbortController();
+  const onEvent = (event: LoadEvent): void => {
+    if (event.type === 'repack') emit(event);
+  };
+  return {
+    async 'plan.get'({ changes, measureAgain }) {
+      const { setup, notes } = await chosen(changes);
+      const plan = await engine.plan(setup, { measureAgain });
+      return { ...plan, notes: [...notes, ...plan.notes] };
+    },
+    async 'plan.repack'() {
+      const { signal } = repacking;
+      return engine.repack((await chosen()).setup, { signal, onEvent });
+    },
+    'plan.cancelRepack'() {
+      repacking.abort();
+      repacking = new AbortController();
+      return null;
+    },
+    'plan.removeSideFile': async () => done(engine.removeSideFile((await chosen()).setup.target)),
+  };
+}
