@@ -1,0 +1,28 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { capacityFor } from '../../core/engine/capacity.ts';
+import { LlamaModel } from '../../core/engine/llama/model.ts';
+import { writeGguf } from '../../core/models/gguf/write.ts';
+import { inspectModel } from '../../core/models/inspect.ts';
+import { testModel } from '../../core/models/testing.ts';
+import { paddedGpt2 } from './padded-gpt2.ts';
+
+it('has gpt2’s logits', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'carrel-padded-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const gpt2 = await inspectModel(await testModel('gpt2'));
+  await writeGguf(join(folder, 'padded.gguf'), paddedGpt2(gpt2, 300e6, 20));
+  const padded = await inspectModel(join(folder, 'padded.gguf'));
+  expect(padded.bytes).toBeGreaterThan(gpt2.bytes + 80e6);
+
+  const tops = [];
+  for (const file of [gpt2, padded]) {
+    const model = await LlamaModel.load(file);
+    const cache = await model.open(capacityFor(model.facts, 64, 0, 64));
+    tops.push((await cache.read(model.tokenizer.encode({ raw: 'The tide came in' }))).top(50));
+    model.close();
+  }
+  expect(tops[1]).toEqual(tops[0]);
+});
