@@ -64,7 +64,9 @@ export function addEngineFlags(command: Command): Command {
     )
     .option('--context <n>', 'tokens of prompt and reply together', integer(64))
     .option('--prompt-batch <n>', 'prompt tokens for each pass of the target', integer(16, 16384))
-    .addOption(new Option('--cache-type <type>', 'q8_0 about halves the KV cache').choices(['f16', 'q8_0', 'q4_0']))
+    .addOption(
+      new Option('--cache-type <type>', 'q8_0 about halves the KV cache').choices(['f32', 'f16', 'q8_0', 'q4_0']),
+    )
     .hook('preAction', (self) => refuseUnavailable(self.opts<GenerationFlags>()));
 }
 

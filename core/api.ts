@@ -30,7 +30,7 @@ export const settingsSchema = z.strictObject({
   device: z.enum(['cpu', 'gpu', 'split']).nullable(),
   contextSize: z.int().min(64).nullable(),
   promptBatch: z.int().min(16).max(16384).nullable(),
-  cacheType: z.enum(['f16', 'q8_0', 'q4_0']).nullable(),
+  cacheType: z.enum(['f32', 'f16', 'q8_0', 'q4_0']).nullable(),
   temperature: z.number().min(0).max(5).nullable(),
   topK: z.int().min(0).nullable(),
   topP: z.number().gt(0).max(1).nullable(),

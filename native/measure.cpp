@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "failure.h"
+#include "float_product.h"
 #include "streaming/read_pool.h"
 #include "streaming/weight.h"
 
@@ -61,14 +62,18 @@ std::vector<double> timeMatrix(const MatrixShape& shape, Kernel kernel, const st
   for (const int32_t batchSize : batchSizes) {
     // A slow product needs fewer matrices for a steady figure. Taking them in rotation keeps each out of cache.
     constexpr double kRunMs = 15;
-    const size_t count = std::clamp<size_t>(times.empty() ? 4 : kRunMs / times.back(), 1, matrices.size());
+    // Long enough for sleeping cores to wake. A GPU has no such wait, and a software one is very slow.
+    const double firstCount = kernel == Kernel::Gpu ? 8 : matrices.size();
+    const size_t count = std::clamp<size_t>(times.empty() ? firstCount : kRunMs / times.back(), 1, matrices.size());
     double best = INFINITY;
     for (int run = 0; run < 4; run++) {
       const auto work = lib::tensorContext(count + 1);
       auto* input = lib::ggml_new_tensor_2d(work.get(), GGML_TYPE_F32, shape.columns, batchSize);
       auto* graph = lib::ggml_new_graph(work.get());
       for (size_t i = 0; i < count; i++) {
-        lib::ggml_build_forward_expand(graph, lib::ggml_mul_mat(work.get(), matrices[next++ % matrices.size()], input));
+        auto* product = lib::ggml_mul_mat(work.get(), matrices[next++ % matrices.size()], input);
+        if (kernel != Kernel::Gpu) useFloatKernel(product);
+        lib::ggml_build_forward_expand(graph, product);
       }
       const auto workMemory = fill(work.get(), plain, 0x3c);
       best = std::min(best, time([&] { lib::ggml_backend_graph_compute(backend.get(), graph); }));

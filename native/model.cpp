@@ -2,6 +2,7 @@
 
 #include "cross_attention_cache.h"
 #include "failure.h"
+#include "float_product.h"
 #include "streaming/unloaded_weights.h"
 
 void Model::load(const ModelOptions& options) {
@@ -30,6 +31,7 @@ void Model::load(const ModelOptions& options) {
 
   if (streams_) readsDirectly_ = startStreaming(options.streaming, unloaded.take(), cancelled, hooks_);
   else if (lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
+  if (!usesGpu_ && hasFloatKernel()) hooks_.add(std::make_unique<FloatProducts>());
 }
 
 void Model::openContext(const ContextOptions& options) {

@@ -29,7 +29,7 @@ const perPass = (runs: Generation[]): number =>
 async function acceptance(prompts: string[]): Promise<Row[]> {
   const open = async (name: 'gpt2' | 'distilgpt2', nodes: number) => {
     const model = await LlamaModel.load(await inspectModel(await testModel(name)));
-    return { model, cache: await model.open(capacityFor(model.facts, 1024, nodes, 512)) };
+    return { model, cache: await model.open(capacityFor(model.facts, 1024, nodes, 512), { cacheType: 'f32' }) };
   };
   const [target, draft] = [await open('gpt2', NODES), await open('distilgpt2', 2 * NODES)];
   const { tokenizer } = target.model;

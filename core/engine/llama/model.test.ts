@@ -17,7 +17,9 @@ async function load(name, { stream = false, context = 128, directReads = true, .
   });
   const model = await LlamaModel.load(file, { streaming: { ...streaming, directReads }, ...options });
   onTestFinished(() => model.close());
-  const tree = await model.open(capacityFor(model.facts, context, 16, 512));
+  const tree = await model.open(capacityFor(model.facts, context, 16, 512), {
+    cacheType: name.endsWith('gpt2') ? 'f32' : 'f16',
+  });
   const prompt = (raw) => tree.begin(model.tokenizer.encode({ raw })).tokens;
   return { model, tree, prompt };
 }

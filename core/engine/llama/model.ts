@@ -26,7 +26,7 @@ const NO_STREAMING: NativeStreaming = {
   expertCacheBytes: 0,
   directReads: true,
 };
-const CACHE_TYPES = { f16: TENSOR_TYPES.F16, q8_0: TENSOR_TYPES.Q8_0, q4_0: TENSOR_TYPES.Q4_0 };
+const CACHE_TYPES = { f32: TENSOR_TYPES.F32, f16: TENSOR_TYPES.F16, q8_0: TENSOR_TYPES.Q8_0, q4_0: TENSOR_TYPES.Q4_0 };
 
 /** A GGUF file loaded into llama.cpp. */
 export class LlamaModel {

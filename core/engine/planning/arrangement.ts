@@ -36,12 +36,15 @@ export function expertBytes({ layers }: ModelShape): number {
   return sumBytes(layers.flatMap(({ experts }) => experts));
 }
 
+const MAX_SCORE_BYTES = 600e6;
+
 /**
- * T5's position bias rules it out. On a CPU it sums in half precision, which would cost a 32-bit model its
- * agreement between batch sizes; a quantised cache cannot do without it.
+ * On a CPU it is slower for single tokens and trees, so it serves only where the attention scores would take too much
+ * memory, or the cache is quantised. T5's position bias rules it out.
  */
-export function usesFlashAttention({ target, device, cacheType }: Arrangement): boolean {
-  return !target.hasEncoder && (device !== 'cpu' || cacheType !== 'f16' || target.head.kind.type !== 'F32');
+export function usesFlashAttention({ target, device, cacheType, promptBatch, contextSize }: Arrangement): boolean {
+  const scoreBytes = 4 * target.heads * promptBatch * contextSize;
+  return !target.hasEncoder && (device !== 'cpu' || cacheType.startsWith('q') || scoreBytes > MAX_SCORE_BYTES);
 }
 
 /** Picks `count` of `length` places, as evenly as can be, so that fetching one overlaps computing the others. */

@@ -57,7 +57,8 @@ function computeMs(arrangement: Arrangement, model: ModelShape, { tokens, output
       }),
     );
   const main = device === 'cpu' ? 'resident' : 'gpu';
-  const layerCache = (2 * model.cacheValues * typicalPrompt(arrangement)) / model.layers.length;
+  const layerCache =
+    ((arrangement.cacheType === 'f32' ? 4 : 2) * model.cacheValues * typicalPrompt(arrangement)) / model.layers.length;
 
   const layerMs = (layer: LayerShape, index: number): number => {
     const byHome = { gpu: 'gpu', ram: 'resident', disk: 'streamed' } as const;

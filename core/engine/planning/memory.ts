@@ -7,7 +7,7 @@ import type { CacheType, Footprint, Home, Plan } from './types.ts';
 
 /** The search models with their process. */
 const ENCODER_BYTES = 400e6;
-const BYTES_PER_CACHE_VALUE: Record<CacheType, number> = { f16: 2, q8_0: 34 / 32, q4_0: 18 / 32 };
+const BYTES_PER_CACHE_VALUE: Record<CacheType, number> = { f32: 4, f16: 2, q8_0: 34 / 32, q4_0: 18 / 32 };
 /** A vocabulary entry in llama.cpp's tables and in the parsed header. */
 const BYTES_PER_TOKEN = 700;
 const SLOTS = 2;

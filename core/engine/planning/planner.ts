@@ -76,13 +76,15 @@ function settle({ target, draft, machine, wishes, repacked }: PlanRequest, notes
   const contextSize = Math.min(wishes.contextSize ?? DEFAULT_CONTEXT, target.trainedContext);
   if (contextSize < (wishes.contextSize ?? 0))
     notes.push(`${target.name} has a context of ${contextSize} tokens at most.`);
-  let { cacheType = 'f16' } = wishes;
+  // A 16-bit cache would be a 32-bit model's largest rounding, and would differ between batch sizes.
+  const usual = target.head.kind.type === 'F32' ? 'f32' : 'f16';
+  let { cacheType = usual } = wishes;
   if (
-    cacheType !== 'f16' &&
+    cacheType.startsWith('q') &&
     [target, draft].some((model) => model && (model.hasEncoder || model.headSize % 32 !== 0))
   ) {
     notes.push('The cache is not quantised, because this model’s attention does not allow it.');
-    cacheType = 'f16';
+    cacheType = usual;
   }
   const { gpu } = machine;
   return {

@@ -86,7 +86,8 @@ export async function diskSpeedFor({ path }: ModelFile, { measurements, again }:
 async function measureCurve({ addon }: Runtime, { type, columns }: MatrixKind, kernel: Kernel): Promise<number[]> {
   const rows = columns === 1024 ? 2048 : 4096;
   const times = await addon.timeMatrix({ type: TENSOR_TYPES[type].code, columns, rows }, kernel, BATCH_SIZES);
-  return Array.from(times, (ms) => ms / tensorBytes(type, [columns, rows]));
+  // A batch never costs more than a larger one, so a figure that says so was disturbed.
+  return Array.from(times, (_, index) => Math.min(...times.subarray(index)) / tensorBytes(type, [columns, rows]));
 }
 
 /** The file cache counts as available. Node's figure includes it, and heeds a container's limit, except on macOS. */

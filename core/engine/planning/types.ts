@@ -3,7 +3,7 @@
  * `split` leaves those layers to the CPU.
  */
 export type Device = 'cpu' | 'gpu' | 'split';
-export type CacheType = 'f16' | 'q8_0' | 'q4_0';
+export type CacheType = 'f32' | 'f16' | 'q8_0' | 'q4_0';
 export type Home = 'gpu' | 'ram' | 'disk';
 
 /** The planner's choices. Each one that is given overrides it. */
