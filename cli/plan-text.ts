@@ -7,7 +7,7 @@ const MARKS: Record<Home, string> = { gpu: 'G', ram: '·', disk: 'D' };
 const USES: Record<MemoryUse, string> = {
   target: 'Model',
   experts: 'Experts',
-  slots: 'Layers in flight',
+  ring: 'Layers in flight',
   draft: 'Draft',
   cache: 'KV cache',
   working: 'Engine',

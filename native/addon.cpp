@@ -18,11 +18,9 @@ void jsBind(Info info) { lib::bind(mapArray(info[0], toText), toInt(info[1])); }
 Value jsCanRepack(Info info) { return Value::From(info.Env(), canRepack(toShape(info[0]))); }
 
 Value jsRepack(Info info) {
-  const auto from = info[1].As<Napi::Uint8Array>();
-  auto into = info[2].As<Napi::Uint8Array>();
-  const size_t bytes = std::min(from.ByteLength(), into.ByteLength());
-  return Task::run(info.Env(), [shape = toShape(info[0]), from = from.Data(), into = into.Data(), bytes] {
-    repack(shape, from, into, bytes);
+  auto matrix = info[1].As<Napi::Uint8Array>();
+  return Task::run(info.Env(), [shape = toShape(info[0]), data = matrix.Data(), bytes = matrix.ByteLength()] {
+    repackInPlace(shape, data, bytes);
   });
 }
 

@@ -20,7 +20,7 @@ StreamingOptions readStreaming(const Object& options) {
     return StreamedLayer{mapArray(layer["weights"], readWeight), toBool(layer["isEncoder"])};
   };
   const auto layers = [&](const char* name) { return mapArray(options[name], readLayer); };
-  return {toText(options["pattern"]), layers("fromDisk"), layers("fromRam"), layers("experts"),
+  return {toText(options["pattern"]), layers("resident"), layers("fromDisk"), layers("fromRam"), layers("experts"),
           toBool(options["toGpu"]), toSize(options["expertCacheBytes"]), toBool(options["directReads"])};
 }
 
@@ -33,7 +33,8 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
 #define METHOD(name) InstanceMethod(#name, &JsModel::name)
     return DefineClass(env, "Model",
                        {METHOD(load), METHOD(openContext), METHOD(evaluate), METHOD(setCancelled), METHOD(close),
-                        METHOD(top), METHOD(logit), METHOD(copySequence), METHOD(cutSequence), METHOD(keepSequence),
+                        METHOD(top), METHOD(logit), METHOD(logits),
+                        METHOD(copySequence), METHOD(cutSequence), METHOD(keepSequence),
                         METHOD(sequenceLength), METHOD(clearCache), METHOD(tokenize), METHOD(piece), METHOD(isEnd),
                         METHOD(isControl)});
 #undef METHOD
@@ -105,6 +106,11 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
   }
 
   Value logit(Info info) { return Value::From(info.Env(), model_->logits(toInt(info[0]))[token(info[1])]); }
+
+  Value logits(Info info) {
+    const float* row = model_->logits(toInt(info[0]));
+    return toTypedArray(info.Env(), std::vector(row, row + vocabularySize()));
+  }
 
   void copySequence(Info info) {
     lib::llama_memory_seq_cp(model_->cache(), toInt(info[0]), toInt(info[1]), 0, toInt(info[2]));

@@ -29,7 +29,7 @@ void Model::load(const ModelOptions& options) {
   if (cancelled) throw cancellation();
   if (!model_) throw Failure("load-failed", "llama.cpp could not load " + options.path + ": " + lib::takeErrors());
 
-  if (streams_) readsDirectly_ = startStreaming(options.streaming, unloaded.take(), cancelled, hooks_);
+  if (streams_) readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
   else if (lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
   if (!usesGpu_ && hasFloatKernel()) hooks_.add(std::make_unique<FloatProducts>());
 }

@@ -1,6 +1,7 @@
 #include "repack.h"
 
 #include <string_view>
+#include <vector>
 
 #include "failure.h"
 #include "platform/platform.h"
@@ -34,10 +35,18 @@ ggml_backend_buffer_type_t repackedBufferType() {
 
 bool canRepack(const MatrixShape& shape) { return repackedBufferType() && Adopted(shape).tensor->extra; }
 
-void repack(const MatrixShape& shape, const uint8_t* from, uint8_t* into, size_t bytes) {
+void repackInPlace(const MatrixShape& shape, uint8_t* data, size_t bytes) {
   if (!canRepack(shape)) throw Failure("bad-matrix", "This CPU has no repacked form of the matrix.");
-  Adopted matrix(shape);
-  if (bytes != lib::ggml_nbytes(matrix.tensor)) throw Failure("bad-matrix", "The matrix has another size.");
-  matrix.tensor->data = into;
-  lib::ggml_backend_tensor_set(matrix.tensor, from, 0, bytes);
+  // Every layout interleaves a few neighbouring rows, so a band of them can go through the cache on its own.
+  constexpr int64_t kBandRows = 64;
+  Adopted band({shape.type, shape.columns, shape.rows % kBandRows == 0 ? kBandRows : shape.rows});
+  std::vector<uint8_t> original(lib::ggml_nbytes(band.tensor));
+  if (bytes != original.size() * (shape.rows / band.tensor->ne[1])) {
+    throw Failure("bad-matrix", "The matrix has another size.");
+  }
+  for (uint8_t* at = data; at < data + bytes; at += original.size()) {
+    original.assign(at, at + original.size());
+    band.tensor->data = at;
+    lib::ggml_backend_tensor_set(band.tensor, original.data(), 0, original.size());
+  }
 }

@@ -14,5 +14,4 @@ ggml_backend_buffer_type_t repackedBufferType();
 
 bool canRepack(const MatrixShape& shape);
 
-// The result has the same size as the matrix.
-void repack(const MatrixShape& shape, const uint8_t* from, uint8_t* into, size_t bytes);
+void repackInPlace(const MatrixShape& shape, uint8_t* data, size_t bytes);

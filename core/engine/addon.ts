@@ -20,8 +20,10 @@ export interface NativeLayer {
   isEncoder: boolean;
 }
 
-/** The weights that llama.cpp does not hold. Each list is in the order in which its layers run. */
+/** The weights that llama.cpp does not load. Each list is in the order in which its layers run. */
 export interface NativeStreaming {
+  /** Read once, for the CPU. */
+  resident: NativeLayer[];
   fromDisk: NativeLayer[];
   /** Kept in RAM and sent to the GPU. */
   fromRam: NativeLayer[];
@@ -92,6 +94,7 @@ export interface NativeModel {
   close(): void;
   top(row: number, count: number): Candidates;
   logit(row: number, token: number): number;
+  logits(row: number): Float32Array;
   copySequence(from: number, to: number, length: number): void;
   cutSequence(sequence: number, length: number): boolean;
   keepSequence(sequence: number): void;
@@ -106,8 +109,8 @@ export interface NativeModel {
 export interface Addon {
   bind(libraryPaths: string[], threads: number): void;
   canRepack(matrix: NativeMatrix): boolean;
-  /** Both arrays must stay referenced until it settles. */
-  repack(matrix: NativeMatrix, from: Uint8Array, into: Uint8Array): Promise<void>;
+  /** In place. The array must stay referenced until it settles. */
+  repack(matrix: NativeMatrix, bytes: Uint8Array): Promise<void>;
   /** Milliseconds for one product at each batch size, as far as that is quick to measure. */
   timeMatrix(matrix: NativeMatrix, kernel: Kernel, batchSizes: number[]): Promise<Float64Array>;
   timeUpload(bytes: number): Promise<number>;

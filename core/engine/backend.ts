@@ -11,6 +11,8 @@ export interface Logits {
   readonly vocabularySize: number;
   top(count: number): Candidates;
   of(token: number): number;
+  /** A copy, by token. */
+  all(): Float32Array;
 }
 
 export interface BatchToken {

@@ -37,10 +37,12 @@ export function loadOptions(
         weights: group.map((tensor) => repacked.get(tensor.name) ?? { ...tensor, repacked: false }),
         isEncoder: group.some(({ name }) => name.startsWith('enc.')),
       }));
+  const streams = expertCacheBytes > 0 || layers.some(({ home }) => home === 'disk');
   const gpuLayers = { cpu: 0, gpu: ALL_LAYERS, split: layers.filter(({ home }) => home === 'gpu').length + 1 };
   return {
     gpuLayers: gpuLayers[device],
     streaming: {
+      resident: streams && device !== 'gpu' ? native(groupsAt(file, chosen, 'ram')) : [],
       fromDisk: native(groupsAt(file, chosen, 'disk')),
       fromRam: device === 'gpu' ? native(groupsAt(file, chosen, 'ram')) : [],
       experts: native(cachedExperts(file, chosen)),

@@ -130,12 +130,15 @@ export class SideFile {
   async #copy(tensor: Piece['tensors'][number], output: FileHandle, signal: AbortSignal): Promise<void> {
     await using input = await open(tensor.file);
     const bytes = tensor.bytes / (tensor.shape[2] ?? 1);
-    const [from, into] = [Buffer.allocUnsafe(bytes), Buffer.allocUnsafe(bytes)];
+    const matrix = Buffer.allocUnsafe(bytes);
     for (let done = 0; done < tensor.bytes; done += bytes) {
       signal.throwIfAborted();
-      await fully(bytes, async (at) => (await input.read(from, at, bytes - at, tensor.offset + done + at)).bytesRead);
-      await this.#addon.repack(matrixOf(tensor), from, into).catch(asCarrelError);
-      await fully(bytes, async (at) => (await output.write(into, at, bytes - at, tensor.at + done + at)).bytesWritten);
+      await fully(bytes, async (at) => (await input.read(matrix, at, bytes - at, tensor.offset + done + at)).bytesRead);
+      await this.#addon.repack(matrixOf(tensor), matrix).catch(asCarrelError);
+      await fully(
+        bytes,
+        async (at) => (await output.write(matrix, at, bytes - at, tensor.at + done + at)).bytesWritten,
+      );
     }
   }
 }

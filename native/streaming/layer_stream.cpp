@@ -3,25 +3,25 @@
 #include <algorithm>
 
 LayerStream::LayerStream(WeightLayers layers, size_t loopStart, Route route, const std::atomic<bool>& cancelled)
-    : layers_(std::move(layers)), loopStart_(loopStart) {
+    : layers_(std::move(layers)), loopStart_(loopStart), onGpu_(route != DiskToCpu) {
   for (size_t layer = 0; layer < layers_.size(); layer++) {
-    size_t offset = 0;
+    size_t bytes = 0;
     for (size_t index = 0; index < layers_[layer].size(); index++) {
-      const Weight& weight = layers_[layer][index];
-      places_[weight.tensor] = {layer, index, offset};
-      offset += Slots::footprint(weight, route != DiskToCpu);
+      places_[layers_[layer][index].tensor] = {layer, index};
+      bytes += Ring::footprint(layers_[layer][index], onGpu_);
     }
-    slotBytes_ = std::max(slotBytes_, offset);
+    // Twice the largest layer: any layer then fits whole, wherever in the ring it begins.
+    ringBytes_ = std::max(ringBytes_, 2 * bytes);
   }
   if (route == RamToGpu) keepInRam(cancelled);
-  slots_.emplace(slotBytes_, route != DiskToCpu, route != RamToGpu);
+  ring_.emplace(ringBytes_, onGpu_, route != RamToGpu);
   // llama.cpp decides where each node runs by where its weights are, before any of them has been read.
-  for (const auto& [tensor, place] : places_) slots_->point(layers_[place.layer][place.index], {0, place.offset});
+  for (const auto& [tensor, place] : places_) ring_->point(layers_[place.layer][place.index], 0);
 }
 
 void LayerStream::keepInRam(const std::atomic<bool>& cancelled) {
   // A driver's pinned memory may not take direct reads, so they land here first.
-  Pages landing(slotBytes_, Pages::Dense);
+  Pages landing(ringBytes_ / 2, Pages::Dense);
   ReadPool pool;
   Pass loading{cancelled, false, {}};
   for (auto& layer : layers_) {
@@ -48,45 +48,60 @@ GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
       source->buffer = source->view_src->buffer;
       source->data = static_cast<uint8_t*>(source->view_src->data) + source->view_offs;
     }
-    // The slot may be refilled as soon as the next node is shown.
+    // Its place in the ring may be refilled as soon as the next node is shown.
     action = Pause;
   }
   return action;
 }
 
-void LayerStream::provide(const Place& place, Pass& pass) {
-  while (!loads_.empty() && loads_.front().layer != place.layer) dropOldest();
-  if (loads_.empty()) nextLayer_ = place.layer;
+void LayerStream::provide(Place place, Pass& pass) {
+  while (!loads_.empty() && loads_.front().place.layer != place.layer) dropOldestLayer();
+  if (loads_.empty()) next_ = {place.layer, 0};
   readAhead();
 
-  Load& load = loads_.front();
-  for (const Weight& weight : layers_[load.layer]) {
-    if (!load.inUse && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
+  for (const Weight& weight : layers_[place.layer]) {
+    if (!oldestInUse_ && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
   }
-  load.inUse = true;
-  pool_.wait(load.jobs[place.index], pass);
-  slots_->point(layers_[place.layer][place.index], {load.slot, place.offset});
+  oldestInUse_ = true;
+  const Load& load = loads_.at(place.index);
+  pool_.wait(load.job, pass);
+  ring_->point(layers_[place.layer][place.index], load.offset);
 }
 
 void LayerStream::readAhead() {
-  while (loads_.size() < Slots::kCount) {
-    Load load{nextLayer_, nextSlot_, {}};
-    for (const Weight& weight : layers_[load.layer]) {
-      load.jobs.push_back(slots_->fill(pool_, weight, {load.slot, places_.at(weight.tensor).offset}));
-    }
-    loads_.push_back(std::move(load));
-    nextLayer_ = nextLayer_ + 1 < layers_.size() ? nextLayer_ + 1 : loopStart_;
-    nextSlot_ = (nextSlot_ + 1) % Slots::kCount;
+  while (true) {
+    const Weight& weight = layers_[next_.layer][next_.index];
+    const size_t bytes = Ring::footprint(weight, onGpu_);
+    const auto offset = roomFor(bytes);
+    if (!offset) return;
+    loads_.push_back({next_, *offset, *offset + bytes, ring_->fill(pool_, weight, *offset)});
+    if (++next_.index < layers_[next_.layer].size()) continue;
+    next_ = {next_.layer + 1 < layers_.size() ? next_.layer + 1 : loopStart_, 0};
   }
 }
 
-void LayerStream::dropOldest() {
-  pool_.abandon(loads_.front().jobs);
-  loads_.pop_front();
+std::optional<size_t> LayerStream::roomFor(size_t bytes) const {
+  if (loads_.empty()) return 0;
+  const size_t oldest = loads_.front().offset, end = loads_.back().end;
+  const bool hasWrapped = end <= oldest;
+  if (end + bytes <= (hasWrapped ? oldest : ringBytes_)) return end;
+  if (!hasWrapped && bytes <= oldest) return 0;
+  return std::nullopt;
+}
+
+void LayerStream::dropOldestLayer() {
+  std::vector<ReadPool::Job> jobs;
+  do {
+    jobs.push_back(loads_.front().job);
+    loads_.pop_front();
+  } while (!loads_.empty() && loads_.front().place.index > 0);
+  pool_.abandon(jobs);
+  if (loads_.empty()) next_.index = 0;
+  oldestInUse_ = false;
 }
 
 void LayerStream::endPass(bool completed) {
-  while (!loads_.empty() && (!completed || loads_.front().inUse)) dropOldest();
+  while (!loads_.empty() && (!completed || oldestInUse_)) dropOldestLayer();
   // The next pass's first layers are read while the draft works.
   if (completed) readAhead();
 }

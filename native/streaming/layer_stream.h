@@ -1,10 +1,10 @@
-// Rotates layers through two slots: one computes while the next arrives. After SpecExec (Svirschevski et al., 2024).
+// Moves layers through a ring: while one computes, the next ones arrive. After SpecExec (Svirschevski et al., 2024).
 #pragma once
 #include <deque>
 #include <optional>
 #include <unordered_map>
 
-#include "streaming/slots.h"
+#include "streaming/ring.h"
 
 class LayerStream : public GraphHook {
  public:
@@ -19,26 +19,29 @@ class LayerStream : public GraphHook {
  private:
   struct Place {
     size_t layer, index;
-    // From the start of a slot.
-    size_t offset;
   };
   struct Load {
-    size_t layer, slot;
-    std::vector<ReadPool::Job> jobs;
-    bool inUse = false;
+    Place place;
+    size_t offset, end;
+    ReadPool::Job job;
   };
 
   void keepInRam(const std::atomic<bool>& cancelled);
-  void provide(const Place& place, Pass& pass);
+  void provide(Place place, Pass& pass);
   void readAhead();
-  void dropOldest();
+  std::optional<size_t> roomFor(size_t bytes) const;
+  void dropOldestLayer();
 
   WeightLayers layers_;
   std::unordered_map<const ggml_tensor*, Place> places_;
-  size_t loopStart_, slotBytes_ = 0, nextLayer_ = 0, nextSlot_ = 0;
+  size_t loopStart_, ringBytes_ = 0;
+  bool onGpu_;
   std::vector<lib::Buffer> kept_;
-  std::optional<Slots> slots_;
+  std::optional<Ring> ring_;
+  // In the order of the ring. The first always begins a layer.
   std::deque<Load> loads_;
+  Place next_{0, 0};
+  bool oldestInUse_ = false;
   // Last, so that its threads end before the memory that they fill.
   ReadPool pool_;
 };

@@ -5,9 +5,10 @@
 #include "streaming/expert_cache.h"
 #include "streaming/file_watch.h"
 #include "streaming/layer_stream.h"
+#include "streaming/resident_weights.h"
 
-bool startStreaming(const StreamingOptions& options, const TensorsByName& tensors, const std::atomic<bool>& cancelled,
-                    GraphHooks& hooks) {
+bool startStreaming(const StreamingOptions& options, bool repackResident, const TensorsByName& tensors,
+                    const std::atomic<bool>& cancelled, GraphHooks& hooks) {
   std::vector<std::shared_ptr<DirectFile>> files;
   const auto open = [&](const std::string& path) {
     const auto known = std::find_if(files.begin(), files.end(), [&](const auto& file) { return file->path() == path; });
@@ -41,6 +42,9 @@ bool startStreaming(const StreamingOptions& options, const TensorsByName& tensor
     const size_t loopStart = encoderLayers < layers.size() ? encoderLayers : 0;
     if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, cancelled));
   };
+  if (auto resident = resolve(options.resident).layers; !resident.empty()) {
+    hooks.add(std::make_unique<ResidentWeights>(std::move(resident), repackResident, cancelled));
+  }
   stream(options.fromDisk, options.toGpu ? LayerStream::DiskToGpu : LayerStream::DiskToCpu);
   stream(options.fromRam, LayerStream::RamToGpu);
   if (auto experts = resolve(options.experts).layers; !experts.empty()) {

@@ -23,7 +23,7 @@ struct StreamedLayer {
 struct StreamingOptions {
   // Matches exactly the names below.
   std::string pattern;
-  std::vector<StreamedLayer> fromDisk, fromRam, experts;
+  std::vector<StreamedLayer> resident, fromDisk, fromRam, experts;
   // `fromDisk` goes to the GPU, as `fromRam` always does. Experts always compute on the CPU.
   bool toGpu;
   uint64_t expertCacheBytes;
@@ -33,5 +33,5 @@ struct StreamingOptions {
 };
 
 // Adds the hooks that feed these tensors. Returns whether the files are read past the page cache.
-bool startStreaming(const StreamingOptions& options, const TensorsByName& tensors, const std::atomic<bool>& cancelled,
-                    GraphHooks& hooks);
+bool startStreaming(const StreamingOptions& options, bool repackResident, const TensorsByName& tensors,
+                    const std::atomic<bool>& cancelled, GraphHooks& hooks);

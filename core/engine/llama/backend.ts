@@ -32,6 +32,7 @@ export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: 
     logits: (row) => ({
       vocabularySize: facts.vocabularySize,
       top: (count) => native.top(row, count),
+      all: () => native.logits(row),
       // A draft's vocabulary may be padded less than its target's.
       of: (token) => (token < facts.vocabularySize ? native.logit(row, token) : Number.NEGATIVE_INFINITY),
     }),

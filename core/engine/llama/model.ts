@@ -19,6 +19,7 @@ export interface LoadOptions {
 export type CacheOptions = Partial<Pick<Plan, 'cacheType' | 'flashAttention'>>;
 
 const NO_STREAMING: NativeStreaming = {
+  resident: [],
   fromDisk: [],
   fromRam: [],
   experts: [],
@@ -46,7 +47,9 @@ export class LlamaModel {
     const { gpuLayers = 0, repack = true, signal } = options;
     const native = new (await runtime()).addon.Model();
     const given = { ...NO_STREAMING, ...options.streaming };
-    const weights = [given.fromDisk, given.fromRam, given.experts].flat().flatMap((layer) => layer.weights);
+    const weights = [given.resident, given.fromDisk, given.fromRam, given.experts]
+      .flat()
+      .flatMap((layer) => layer.weights);
     const streaming = { ...given, pattern: namePattern(weights.map(({ name }) => name)) };
     using _ = cancelWith(signal, native);
     try {

@@ -20,7 +20,7 @@ export function tokensPerPass(treeSize: number): number {
 }
 
 export function beamFor(treeSize: number): number {
-  return Math.min(128, Math.max(4, Math.ceil(treeSize / 4)));
+  return Math.min(128, Math.max(8, Math.ceil(treeSize / 4)));
 }
 
 export function typicalPrompt({ contextSize }: Arrangement): number {

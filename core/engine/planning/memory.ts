@@ -10,7 +10,7 @@ const ENCODER_BYTES = 400e6;
 const BYTES_PER_CACHE_VALUE: Record<CacheType, number> = { f32: 4, f16: 2, q8_0: 34 / 32, q4_0: 18 / 32 };
 /** A vocabulary entry in llama.cpp's tables and in the parsed header. */
 const BYTES_PER_TOKEN = 700;
-const SLOTS = 2;
+const LAYERS_IN_RING = 2;
 
 const footprint = (given: Partial<Footprint>): Footprint => ({ gpu: 0, ram: 0, disk: 0, ...given });
 
@@ -19,9 +19,9 @@ export function memoryOf(arrangement: Arrangement): Plan['memory'] {
   const onGpu = device !== 'cpu';
   const largest = (home: Home): number => Math.max(0, ...layerBytes(arrangement, home));
   const fixed = fixedWeights(target, onGpu);
-  const slots = footprint({
-    ram: SLOTS * largest('disk'),
-    gpu: device === 'gpu' ? SLOTS * (largest('disk') + largest('ram')) : 0,
+  const ring = footprint({
+    ram: LAYERS_IN_RING * largest('disk'),
+    gpu: device === 'gpu' ? LAYERS_IN_RING * (largest('disk') + largest('ram')) : 0,
   });
 
   const ofTarget = runningBytes(arrangement, target, contextSize, treeSize);
@@ -37,7 +37,7 @@ export function memoryOf(arrangement: Arrangement): Plan['memory'] {
   const computesOnCpu = device !== 'gpu' || expertCacheBytes !== undefined;
   const running = (computesOnCpu ? activations : 0) + ofTarget.host + (ofDraft?.host ?? 0);
   // While loading, llama.cpp holds a second copy of the tensor that it is reading.
-  const loading = Math.max(target.largestOtherBytes, target.head.bytes) - cache.ram - slots.ram;
+  const loading = Math.max(target.largestOtherBytes, target.head.bytes) - cache.ram - ring.ram;
 
   const draftFixed = draft && fixedWeights(draft, onGpu);
   const draftLayers = draft ? sumBytes(allParts(draft)) - draft.head.bytes : 0;
@@ -50,7 +50,7 @@ export function memoryOf(arrangement: Arrangement): Plan['memory'] {
     experts: footprint(
       expertCacheBytes === undefined ? {} : { ram: expertCacheBytes, disk: expertBytes(target) - expertCacheBytes },
     ),
-    slots,
+    ring,
     draft: footprint({
       gpu: (draftFixed?.gpu ?? 0) + (onGpu ? draftLayers : 0),
       ram: (draftFixed?.ram ?? 0) + (onGpu ? 0 : draftLayers),
@@ -83,6 +83,6 @@ export function total(memory: Plan['memory'], home: Home): number {
 }
 
 /** What `memoryBytes` limits. */
-export function weightsInRam({ target, experts, slots }: Plan['memory'], unified: boolean): number {
-  return sum([target, experts, slots].map(({ ram, gpu }) => ram + (unified ? gpu : 0)));
+export function weightsInRam({ target, experts, ring }: Plan['memory'], unified: boolean): number {
+  return sum([target, experts, ring].map(({ ram, gpu }) => ram + (unified ? gpu : 0)));
 }

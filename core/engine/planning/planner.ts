@@ -34,6 +34,8 @@ const LEAST_CONTEXT = 512;
 const PROMPT_BATCH = { least: 64, usual: 512, most: 4096 };
 /** Where the average tree is smaller, a draft that is sure of a long stretch may still propose this many. */
 const LEAST_NODE_LIMIT = 7;
+/** About this much of an expanded node's chance goes to children that stay in the tree. */
+const KEPT_CHANCE = 0.6;
 const TYPICAL_REPLY = 200;
 
 type Settings = Omit<Unplaced, 'device' | 'treeSize'>;
@@ -145,7 +147,7 @@ function searchFor(arrangement: Arrangement, wishes: Wishes): Plan['search'] {
   };
   const nodeMs = Math.max(0, verifyMs(treeSize) - verifyMs(0)) / treeSize;
   const worth = (ms: number): number => Math.min(0.5, ms / msPerToken(arrangement));
-  return { beam, minChance: worth(nodeMs), minBeamChance: worth(draftPassMs(arrangement, 1)) };
+  return { beam, minChance: worth(nodeMs), minBeamChance: worth(draftPassMs(arrangement, 1) / KEPT_CHANCE) };
 }
 
 function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Plan {

@@ -21,7 +21,7 @@ export interface Wishes {
   cacheType?: CacheType;
 }
 
-export type MemoryUse = 'target' | 'experts' | 'slots' | 'draft' | 'cache' | 'working' | 'encoders';
+export type MemoryUse = 'target' | 'experts' | 'ring' | 'draft' | 'cache' | 'working' | 'encoders';
 
 /** Bytes in each place. */
 export type Footprint = Record<Home, number>;
@@ -45,7 +45,7 @@ export interface Plan {
   /** RAM for the most used experts. Absent unless experts are read on demand. */
   expertCacheBytes?: number;
   /**
-   * `slots` hold the layers in flight, `cache` is the KV cache, `working` is the engine itself with its
+   * `ring` holds the layers in flight, `cache` is the KV cache, `working` is the engine itself with its
    * activations, and `encoders` are the search models.
    */
   memory: Record<MemoryUse, Footprint>;

@@ -44,9 +44,9 @@ it('draws independently at neighbouring positions and for neighbouring seeds', (
   expectShares((seed) => 4 * draw(2 * seed, [0]) + draw(2 * seed + 1, [0]), joint);
 });
 
-it('ranks first what it will draw at the end of a path', () => {
+it.each([0, 0.4])('ranks first what it will draw at the end of a path, with a penalty of %d', (frequencyPenalty) => {
   for (let seed = 0; seed < 50; seed++) {
-    const sampler = createSampler({ ...PURE, frequencyPenalty: 0.4 }, seed);
+    const sampler = createSampler({ ...PURE, frequencyPenalty }, seed);
     expect(sampler.rank(logits, [1], [0, 0], 4)[0].token).toBe(sampler.sample(logits, [1, 0, 0]));
   }
 });

@@ -33,24 +33,38 @@ const bestFirst = (a: Scored, b: Scored): number => b.score - a.score || a.token
 export function createSampler(sampling: Sampling, seed: number): Sampler {
   const { temperature, topK, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = sampling;
   const penalises = penaltyWindow > 0 && (repeatPenalty !== 1 || presencePenalty !== 0 || frequencyPenalty !== 0);
+  const keepsAll = temperature > 0 && !penalises && topK === 0 && sampling.topP >= 1 && sampling.minP <= 0;
 
-  function contenders(logits: Logits, text: readonly number[], path: readonly number[], count: number): Scored[] {
+  function rank(logits: Logits, text: readonly number[], path: readonly number[], count: number): Scored[] {
     const recent = penalises ? [...text.slice(-penaltyWindow), ...path].slice(-penaltyWindow) : [];
     if (temperature === 0) return likeliest(logits, recent, count, sampling);
     const kept = truncate(likeliest(logits, recent, Math.min(count, topK || count), sampling), sampling);
     const noise = gumbelNoise(seed, text.length + path.length);
     for (const entry of kept) entry.score += temperature * noise(entry.token);
-    return kept;
+    return kept.sort(bestFirst);
   }
 
   return {
     sample(logits, text) {
-      const all = contenders(logits, text, [], temperature === 0 ? 1 : logits.vocabularySize);
-      if (all.length === 0) throw new Error('The model gave no usable scores. Its file may be damaged.');
-      return all.reduce((best, entry) => (bestFirst(entry, best) < 0 ? entry : best)).token;
+      const [winner] = keepsAll
+        ? drawFromAll(logits, temperature, gumbelNoise(seed, text.length))
+        : rank(logits, text, [], temperature === 0 ? 1 : logits.vocabularySize);
+      if (!winner) throw new Error('The model gave no usable scores. Its file may be damaged.');
+      return winner.token;
     },
-    rank: (logits, text, path, count) => contenders(logits, text, path, count).sort(bestFirst),
+    rank,
   };
+}
+
+/** The same draw as by ranking, without sorting a whole vocabulary. */
+function drawFromAll(logits: Logits, temperature: number, noise: (token: number) => number): Scored[] {
+  const values = logits.all();
+  let best = { token: -1, score: Number.NEGATIVE_INFINITY };
+  for (let token = 0; token < values.length; token++) {
+    const score = (values[token] as number) + temperature * noise(token);
+    if (score > best.score) best = { token, score };
+  }
+  return best.token < 0 ? [] : [best];
 }
 
 /** The `count` best tokens once those in `recent` are penalised. */

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { writeGguf } from '../../models/gguf/write.ts';
 import { inspectModel, type ModelFile } from '../../models/inspect.ts';
+import type { Logits } from '../backend.ts';
 import { capacityFor } from '../capacity.ts';
 import { LlamaModel, type LoadOptions } from '../llama/model.ts';
 import { childNode, rootNode } from '../tree.ts';
@@ -32,9 +33,7 @@ export async function logitsUnder(
   try {
     const cache = await model.open(capacityFor(model.facts, 64, 4, 64), { flashAttention: true });
     const logits: number[] = [];
-    const keep = (row: { vocabularySize: number; of(token: number): number }): void => {
-      for (let token = 0; token < row.vocabularySize; token++) logits.push(row.of(token));
-    };
+    const keep = (row: Logits): void => void logits.push(...row.all());
     keep(await cache.read(Array.from({ length: 12 }, (_, index) => 300 + 7 * index)));
     const root = rootNode(400);
     const [first, second] = [childNode(root, 401, 0), childNode(root, 402, 0)];

@@ -19,6 +19,7 @@ export function logitsOf(values: number[]): Logits {
   return {
     vocabularySize: row.length,
     of: (token) => row[token] as number,
+    all: () => row.slice(),
     top(count) {
       const ranked = [...row.entries()].sort(([a, x], [b, y]) => y - x || a - b).slice(0, count);
       return {
