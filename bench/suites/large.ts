@@ -11,7 +11,7 @@ import { specBenchPrompts } from '../prompts.ts';
 import { median, type Result, type Row, ratioOf, round } from '../report.ts';
 
 /** Every token of a plain run costs the same, so a few are enough. */
-const TOKENS = { plain: 4, drafted: 24 };
+const TOKENS = { plain: 4, drafted: 16 };
 const CONTEXT = 256;
 const PROMPT_WORDS = 12;
 /** Repacking would copy the whole model into RAM, where it does not fit. */
@@ -62,7 +62,7 @@ export default async function run(args: string[]): Promise<Result> {
     args,
     options: {
       prompts: { type: 'string', default: '3' },
-      chains: { type: 'string', default: '4,8,16' },
+      chains: { type: 'string', default: '3,7,15' },
       keep: { type: 'boolean' },
     },
   });

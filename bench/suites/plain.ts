@@ -48,7 +48,7 @@ async function compare(name: TestModel, rounds: number): Promise<Row[]> {
 export default async function run(args: string[]): Promise<Result> {
   const { values } = parseArgs({
     args,
-    options: { rounds: { type: 'string', default: '7' }, models: { type: 'string', default: 'gpt2,smollm2,gemma3' } },
+    options: { rounds: { type: 'string', default: '5' }, models: { type: 'string', default: 'gpt2,smollm2,gemma3' } },
   });
   const rows: Row[] = [];
   for (const name of values.models.split(',')) rows.push(...(await compare(name as TestModel, Number(values.rounds))));

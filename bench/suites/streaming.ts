@@ -33,7 +33,7 @@ const MIXTURE: RandomModel = {
 };
 const FILLER: RandomModel = { architecture: 'llama', layers: 1, width: 128, feedForward: 128, vocabulary };
 /** Of the model's size. The last is more than there is, so it takes all the RAM that it may. */
-const BUDGETS = [0.1, 0.4, 1];
+const BUDGETS = [0.1, 0.3, 1];
 const BATCHES = [16, 8, 1];
 const PASSES = 4;
 const contextSize = 512;
@@ -80,7 +80,7 @@ async function passCosts(scratch: Scratch, model: RandomModel, target: string): 
       { ...setup, target: await scratch.write(`short-${layers}`, randomModel({ ...model, layers })) },
       requests,
     );
-  const [few, more] = [await inRam(2), await inRam(26)];
+  const [few, more] = [await inRam(2), await inRam(18)];
   {
     await using engine = new Engine(scratch.folder);
     await engine.repack(setup);
@@ -96,7 +96,7 @@ async function passCosts(scratch: Scratch, model: RandomModel, target: string): 
       number,
       number,
     ];
-    const compute = short + ((long - short) * (model.layers - 2)) / 24;
+    const compute = short + ((long - short) * (model.layers - 2)) / 16;
     return {
       'tokens in the pass': batch,
       'streamed, GB': gigabytes(bytes),

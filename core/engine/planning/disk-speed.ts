@@ -9,15 +9,24 @@ export interface DiskSpeed {
   direct: boolean;
 }
 
-const SAMPLE_BYTES = 512 * 2 ** 20;
+const SAMPLES = 6;
+const SAMPLE_BYTES = 128 * 2 ** 20;
 const PROBE_PIECES = 32;
 
-/** Reads part of a file the way that streaming does. */
+/** Reads samples from all over a file, the way that streaming does. Drives cache what was read last, so they move. */
 export async function measureFileSpeed(path: string, fileBytes: number): Promise<DiskSpeed> {
-  const bytes = Math.min(fileBytes, SAMPLE_BYTES);
-  const reading = loadAddon().timeRead(path, Math.floor((fileBytes - bytes) / 2), bytes);
-  const { milliseconds, direct } = await reading.catch(asCarrelError);
-  return { bytesPerSecond: (bytes * 1000) / milliseconds, direct };
+  const count = Math.min(SAMPLES, Math.ceil(fileBytes / SAMPLE_BYTES));
+  const stretch = Math.floor(fileBytes / count);
+  const bytes = Math.min(stretch, SAMPLE_BYTES);
+  let milliseconds = 0;
+  let direct = true;
+  for (let index = 0; index < count; index++) {
+    const offset = index * stretch + Math.floor(Math.random() * (stretch - bytes));
+    const sample = await loadAddon().timeRead(path, offset, bytes).catch(asCarrelError);
+    milliseconds += sample.milliseconds;
+    direct &&= sample.direct;
+  }
+  return { bytesPerSecond: (count * bytes * 1000) / milliseconds, direct };
 }
 
 /** Writes a short-lived file into the folder, and times reading it back. */
