@@ -1,6 +1,9 @@
 // Running a command is the user's request for the models that it needs.
+import { requireModel } from '../core/answer/choose-model.ts';
 import type { ModelChoice } from '../core/answer/types.ts';
+import { addonProblem } from '../core/engine/addon.ts';
 import { toFailure } from '../core/errors.ts';
+import { describeSpeed } from './plan-text.ts';
 import { notice } from './terminal.ts';
 import type { RuntimeContext, WorkspaceContext } from './with-core.ts';
 
@@ -28,6 +31,14 @@ export function installEmbedder(context: RuntimeContext): Promise<boolean> {
 export async function installWriters(context: RuntimeContext, { target, draft }: ModelChoice): Promise<void> {
   await install(context, target);
   if (draft !== 'auto' && draft !== 'none') await install(context, draft);
+}
+
+/** Checks the models, and says what speed to expect before one that has to stream is loaded. */
+export async function announce({ models, engine, signal }: RuntimeContext, choice: ModelChoice): Promise<void> {
+  const { setup } = await requireModel(models, choice);
+  if (addonProblem()) return;
+  const plan = await engine.plan(setup, { signal });
+  if (plan.diskBytesPerSecond) notice(`Streaming from disk. Expect ${describeSpeed(plan)}.`);
 }
 
 /** Gets the search models, and gives vectors to documents that were added without them. False if a download failed. */

@@ -1,11 +1,10 @@
-import { chooseModel } from '../../core/answer/choose-model.ts';
 import { emptyStats } from '../../core/answer/progress.ts';
 import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
 import type { Answer, AnswerEvent, Phase } from '../../core/api.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
-import { install, installWriters, prepareSearch, tryInstall } from '../install.ts';
+import { announce, install, installWriters, prepareSearch, tryInstall } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
 import { describeStats, notice, oneLine, print, printJson, status } from '../terminal.ts';
 import { type WorkspaceContext, withWorkspace } from '../with-core.ts';
@@ -50,7 +49,7 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
   const isNamed = flags.model !== undefined || (choice.draftRequired && choice.draft !== 'none');
   if (isNamed) {
     await installWriters(context, choice);
-    await chooseModel(context.models, choice);
+    await announce(context, choice);
   }
   if (flags.sources === 'none') await install(context, choice.target);
   else if ((await prepareSearch(context)) && !addonProblem()) {

@@ -2,8 +2,8 @@ import { requireModel } from '../../core/answer/choose-model.ts';
 import type { EngineEvent, Prompt } from '../../core/engine/types.ts';
 import { CarrelError } from '../../core/errors.ts';
 import { choiceOf, decodingOf, type GenerationFlags } from '../flags.ts';
-import { installWriters } from '../install.ts';
-import { describeSpeed, showRepacking } from '../plan-text.ts';
+import { announce, installWriters } from '../install.ts';
+import { showRepacking } from '../plan-text.ts';
 import { readText } from '../questions.ts';
 import { describeStats, notice, print, printJson, status, write } from '../terminal.ts';
 import { withRuntime } from '../with-core.ts';
@@ -20,9 +20,8 @@ export async function generate(flags: GenerateFlags): Promise<void> {
     const { engine, signal } = context;
     const choice = choiceOf(flags.model, flags);
     await installWriters(context, choice);
+    await announce(context, choice);
     const chosen = await requireModel(context.models, choice);
-    const planned = await engine.plan(chosen.setup, { signal });
-    if (planned.diskBytesPerSecond) notice(`Streaming from disk. Expect ${describeSpeed(planned)}.`);
 
     status('Loading the model…');
     const model = await engine.load(chosen.setup, { signal, onEvent: showRepacking });

@@ -1,7 +1,7 @@
 import { ChevronRight } from 'lucide-react';
 import { useId } from 'react';
 import type { Settings } from '../../core/api.ts';
-import { saveSettings, useSetting } from '../settings/store.ts';
+import { saveSettings, setPreference, useSetting } from '../settings/store.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { useAction } from '../ui/useAction.ts';
 
@@ -34,6 +34,8 @@ const FIELDS: Field[] = [
     min: 0,
     unit: 1e6,
   },
+  { setting: 'gpuMemoryBytes', label: 'GPU budget (MB)', hint: 'For the models and their caches.', min: 0, unit: 1e6 },
+  { setting: 'promptBatch', label: 'Prompt batch', hint: 'Prompt tokens a pass.', min: 16, max: 16384, whole: true },
   {
     setting: 'contextSize',
     label: 'Context (tokens)',
@@ -50,19 +52,69 @@ const FIELDS: Field[] = [
   { setting: 'seed', label: 'Seed', hint: 'The same seed repeats an answer.', min: 0, whole: true },
 ];
 
+interface Choice {
+  setting: 'device' | 'cacheType';
+  label: string;
+  hint: string;
+  options: Record<string, string>;
+}
+
+const CHOICES: Choice[] = [
+  {
+    setting: 'device',
+    label: 'Compute on',
+    hint: 'Matters for layers that do not fit the GPU.',
+    options: { cpu: 'The processor', gpu: 'The GPU', split: 'Both, each its own layers' },
+  },
+  {
+    setting: 'cacheType',
+    label: 'Context cache',
+    hint: 'Fewer bits save memory and can change the text.',
+    options: { f32: '32 bits', f16: '16 bits', q8_0: '8 bits', q4_0: '4 bits' },
+  },
+];
+
 export function Advanced() {
   return (
     <details className="advanced">
       <summary>
         <ChevronRight aria-hidden />
-        Advanced <span className="hint">Tree size, memory, context and sampling</span>
+        Advanced <span className="hint">Device, memory, context and sampling</span>
       </summary>
       <div className="advanced-fields">
+        {CHOICES.map((choice) => (
+          <ChoiceField key={choice.setting} {...choice} />
+        ))}
         {FIELDS.map((field) => (
           <NumberField key={field.setting} {...field} />
         ))}
       </div>
     </details>
+  );
+}
+
+function ChoiceField({ setting, label, hint, options }: Choice) {
+  const id = useId();
+  return (
+    <div>
+      <label htmlFor={id}>{label}</label>
+      <select
+        id={id}
+        className="input model-select"
+        value={useSetting(setting) ?? ''}
+        aria-describedby={`${id}-hint`}
+        onChange={({ target }) => setPreference({ [setting]: target.value || null })}
+      >
+        {Object.entries({ '': 'Automatic', ...options }).map(([value, text]) => (
+          <option key={value} value={value}>
+            {text}
+          </option>
+        ))}
+      </select>
+      <p id={`${id}-hint`} className="hint">
+        {hint}
+      </p>
+    </div>
   );
 }
 
@@ -82,6 +134,8 @@ function NumberField({ setting, label, hint, min, max, whole, unit = 1 }: Field)
     <div>
       <label htmlFor={id}>{label}</label>
       <input
+        // The memory slider sets the same value.
+        key={setting === 'memoryBytes' ? value : undefined}
         id={id}
         className="input"
         type="number"

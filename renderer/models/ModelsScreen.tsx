@@ -1,4 +1,5 @@
 import type { ModelInfo } from '../../core/api.ts';
+import { PlanCard } from '../plan/PlanCard.tsx';
 import { Screen, Section } from '../ui/Screen.tsx';
 import { Advanced } from './Advanced.tsx';
 import { ModelChoice } from './ModelChoice.tsx';
@@ -20,6 +21,9 @@ export function ModelsScreen() {
           />
           <Advanced />
         </div>
+      </Section>
+      <Section title="Memory and speed">
+        <PlanCard />
       </Section>
       <ModelList title="Starter set" models={models.filter(({ starter }) => starter)} />
       <ModelList title="More models" models={models.filter(({ starter }) => !starter)} />

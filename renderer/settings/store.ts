@@ -13,10 +13,16 @@ useStore.subscribe(({ settings }) => {
 
 /** For anything inside the shell, which is shown once the settings have loaded. */
 export function useSetting<Key extends keyof Settings>(key: Key): Settings[Key] {
-  return useStore(({ settings }) => {
-    if (!settings) throw new Error('The settings have not loaded.');
-    return settings[key];
-  });
+  return useStore((state) => loaded(state)[key]);
+}
+
+export function useSettings(): Settings {
+  return useStore(loaded);
+}
+
+function loaded({ settings }: { settings?: Settings }): Settings {
+  if (!settings) throw new Error('The settings have not loaded.');
+  return settings;
 }
 
 export async function loadSettings(): Promise<void> {

@@ -14,6 +14,11 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
+/** A forecast is good to two figures at best. */
+export function formatSpeed(tokensPerSecond: number): string {
+  return String(Number(tokensPerSecond.toPrecision(2)));
+}
+
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
 }
