@@ -1,7 +1,7 @@
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, vi } from 'vitest';
 import { testModel, testModelsFolder } from '../models/testing.ts';
 import { Engine } from './engine.ts';
 
@@ -68,6 +68,23 @@ describe('with a chat model', () => {
     expect(stopped).toMatchObject({ finish: 'cancelled', text: expect.stringMatching(/^ 7/) });
     expect((await ask()).text).toContain('Tokyo');
   });
+
+  it.skipIf(process.platform === 'win32')(
+    'ends a process that does not stop when asked, and answers again',
+    async () => {
+      const controller = new AbortController();
+      const onEvent = () => {
+        if (controller.signal.aborted) return;
+        process.kill(engine.pid, 'SIGSTOP');
+        vi.useFakeTimers({ toFake: ['setTimeout'] });
+        controller.abort();
+        vi.runAllTimers().useRealTimers();
+      };
+      const stuck = ask({ prompt: story, maxTokens: 200 }, { signal: controller.signal, onEvent });
+      await expect(stuck).rejects.toMatchObject({ code: 'cancelled' });
+      expect((await ask()).text).toContain('Tokyo');
+    },
+  );
 
   it('refuses a prompt longer than the context', async () => {
     await expect(ask({ prompt: { raw: 'word '.repeat(400) } })).rejects.toMatchObject({

@@ -19,6 +19,8 @@ import type { EngineMethods } from './worker.ts';
 
 type Options<Event = never> = Omit<CallOptions<Event>, 'timeoutMs'>;
 
+const STOP_PATIENCE_MS = 10_000;
+
 /** Runs models in a process of their own. Calls wait their turn, and a crash costs only the one that was running. */
 export class Engine implements AsyncDisposable {
   readonly #modelsFolder: string;
@@ -121,10 +123,25 @@ export class Engine implements AsyncDisposable {
         .then(async () => {
           signal?.removeEventListener('abort', giveUp);
           if (signal?.aborted || this.#closed) return giveUp();
-          resolve(await work());
+          resolve(await this.#endingOnAbort(signal, work));
         })
         .catch(reject);
     });
+  }
+
+  /** A read from a dead disk cannot be interrupted, and must not hold up every later call. */
+  async #endingOnAbort<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
+    let timer: NodeJS.Timeout | undefined;
+    const insist = (): void => {
+      timer = setTimeout(() => void this.#process.stop(), STOP_PATIENCE_MS);
+    };
+    signal?.addEventListener('abort', insist);
+    try {
+      return await work();
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', insist);
+    }
   }
 
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */

@@ -6,6 +6,7 @@ import { TENSOR_TYPES, tensorBytes } from '../../models/gguf/format.ts';
 import type { ModelFile } from '../../models/inspect.ts';
 import { asCarrelError } from '../addon.ts';
 import type { Runtime } from '../llama/runtime.ts';
+import { availableRam } from './available-ram.ts';
 import { measureFileSpeed } from './disk-speed.ts';
 import {
   ATTENTION_KIND,
@@ -72,7 +73,7 @@ export async function surveyMachine(survey: Survey): Promise<Machine> {
     };
   }
   // All that this process holds would be given up for the new plan.
-  const ramBytes = (await availableRam(runtime)) + process.memoryUsage.rss() - RAM_RESERVE;
+  const ramBytes = (await availableRam(llama)) + process.memoryUsage.rss() - RAM_RESERVE;
   return { ramBytes, processBytes, diskBytesPerSecond: Number.POSITIVE_INFINITY, curves, gpu };
 }
 
@@ -88,9 +89,4 @@ async function measureCurve({ addon }: Runtime, { type, columns }: MatrixKind, k
   const times = await addon.timeMatrix({ type: TENSOR_TYPES[type].code, columns, rows }, kernel, BATCH_SIZES);
   // A batch never costs more than a larger one, so a figure that says so was disturbed.
   return Array.from(times, (_, index) => Math.min(...times.subarray(index)) / tensorBytes(type, [columns, rows]));
-}
-
-/** The file cache counts as available. Node's figure includes it, and heeds a container's limit, except on macOS. */
-async function availableRam({ llama }: Runtime): Promise<number> {
-  return process.platform === 'darwin' ? (await llama.getRamState()).free : process.availableMemory();
 }
