@@ -14,5 +14,4 @@ class FloatProducts : public GraphHook {
     useFloatKernel(node);
     return Continue;
   }
-  void endPass(bool) override {}
 };

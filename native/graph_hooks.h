@@ -31,10 +31,10 @@ class GraphHook {
 
   virtual ~GraphHook() = default;
   // Sees each node in order. Nodes since the last pause have not been computed yet.
-  virtual Action before(ggml_tensor* node, Pass& pass) = 0;
+  virtual Action before(ggml_tensor*, Pass&) { return Continue; }
   virtual void after(ggml_tensor*) {}
   // May throw, which makes the pass fail.
-  virtual void endPass(bool completed) = 0;
+  virtual void endPass(bool /* completed */) {}
 };
 
 class GraphHooks {

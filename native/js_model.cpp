@@ -20,8 +20,8 @@ StreamingOptions readStreaming(const Object& options) {
     return StreamedLayer{mapArray(layer["weights"], readWeight), toBool(layer["isEncoder"])};
   };
   const auto layers = [&](const char* name) { return mapArray(options[name], readLayer); };
-  return {toText(options["pattern"]), layers("resident"), layers("fromDisk"), layers("fromRam"), layers("experts"),
-          toBool(options["toGpu"]), toSize(options["expertCacheBytes"]), toBool(options["directReads"])};
+  return {toText(options["pattern"]), layers("halved"), layers("resident"), layers("fromDisk"), layers("fromRam"),
+          layers("experts"), toBool(options["toGpu"]), toSize(options["expertCacheBytes"]), toBool(options["directReads"])};
 }
 
 class JsModel : public Napi::ObjectWrap<JsModel> {

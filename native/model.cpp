@@ -6,7 +6,7 @@
 #include "streaming/unloaded_weights.h"
 
 void Model::load(const ModelOptions& options) {
-  streams_ = options.streaming.any();
+  streams_ = options.streaming.streams();
   usesGpu_ = options.gpuLayers > 0 && lib::gpu();
   if (options.gpuLayers > 0 && !usesGpu_) throw Failure("no-device", "llama.cpp found no GPU.");
 
@@ -22,15 +22,15 @@ void Model::load(const ModelOptions& options) {
 
   UnloadedWeights unloaded;
   const llama_model_tensor_buft_override overrides[] = {{options.streaming.pattern.c_str(), unloaded.bufferType()}, {}};
-  if (streams_) params.tensor_buft_overrides = overrides;
+  if (options.streaming.any()) params.tensor_buft_overrides = overrides;
 
   lib::takeErrors();
   model_.reset(lib::llama_model_load_from_file(options.path.c_str(), params));
   if (cancelled) throw cancellation();
   if (!model_) throw Failure("load-failed", "llama.cpp could not load " + options.path + ": " + lib::takeErrors());
 
-  if (streams_) readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
-  else if (lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
+  readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
+  if (!streams_ && lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
   if (!usesGpu_ && hasFloatKernel()) hooks_.add(std::make_unique<FloatProducts>());
 }
 

@@ -5,6 +5,7 @@ import { decode } from '../../core/engine/decode.ts';
 import { ModelDrafter, type SearchOptions } from '../../core/engine/drafters/model-drafter.ts';
 import { Engine } from '../../core/engine/engine.ts';
 import { LlamaModel } from '../../core/engine/llama/model.ts';
+import { draftLoadOptions } from '../../core/engine/load-options.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { Generation } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/models/inspect.ts';
@@ -28,7 +29,8 @@ const perPass = (runs: Generation[]): number =>
 
 async function acceptance(prompts: string[]): Promise<Row[]> {
   const open = async (name: 'gpt2' | 'distilgpt2', nodes: number) => {
-    const model = await LlamaModel.load(await inspectModel(await testModel(name)));
+    const file = await inspectModel(await testModel(name));
+    const model = await LlamaModel.load(file, name === 'gpt2' ? {} : draftLoadOptions(file, 'cpu'));
     return { model, cache: await model.open(capacityFor(model.facts, 1024, nodes, 512), { cacheType: 'f32' }) };
   };
   const [target, draft] = [await open('gpt2', NODES), await open('distilgpt2', 2 * NODES)];

@@ -22,6 +22,8 @@ export interface NativeLayer {
 
 /** The weights that llama.cpp does not load. Each list is in the order in which its layers run. */
 export interface NativeStreaming {
+  /** F32 weights to be held in F16, for the CPU. */
+  halved: NativeLayer[];
   /** Read once, for the CPU. */
   resident: NativeLayer[];
   fromDisk: NativeLayer[];

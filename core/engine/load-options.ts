@@ -1,7 +1,7 @@
 // Turns a plan's placement into what the addon loads.
 import type { ModelFile, TensorInfo } from '../models/inspect.ts';
 import type { NativeLayer, WeightSource } from './addon.ts';
-import { layersOf } from './layers.ts';
+import { halvable, layersOf } from './layers.ts';
 import type { LoadOptions } from './llama/model.ts';
 import type { Home, Plan } from './types.ts';
 
@@ -22,7 +22,7 @@ export function streamedToCpu(file: ModelFile, chosen: Placement): TensorInfo[][
   return [...(chosen.device === 'gpu' ? [] : groupsAt(file, chosen, 'disk')), ...cachedExperts(file, chosen)];
 }
 
-export const ALL_LAYERS = 9999;
+const ALL_LAYERS = 9999;
 
 export function loadOptions(
   file: ModelFile,
@@ -50,4 +50,10 @@ export function loadOptions(
       expertCacheBytes,
     },
   };
+}
+
+export function draftLoadOptions(file: ModelFile, device: Plan['device']): LoadOptions {
+  if (device !== 'cpu') return { gpuLayers: ALL_LAYERS };
+  const weights = halvable(file).map((tensor) => ({ ...tensor, repacked: false }));
+  return { streaming: { halved: weights.length > 0 ? [{ weights, isEncoder: false }] : [] } };
 }

@@ -1,11 +1,12 @@
 // From a setup to a plan: reads the headers, measures the machine, and looks after the side file.
 import { CarrelError, toFailure } from '../errors.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
-import { inspectModel, type ModelFile } from '../models/inspect.ts';
+import { inspectModel, type ModelFile, type TensorInfo } from '../models/inspect.ts';
 import { resolvePaths } from '../paths.ts';
 import type { Call } from '../worker/protocol.ts';
 import type { WeightSource } from './addon.ts';
 import { measurementsPath } from './folders.ts';
+import { halvable } from './layers.ts';
 import type { LoadOptions } from './llama/model.ts';
 import { matrixOf, runtime } from './llama/runtime.ts';
 import { loadOptions, streamedToCpu } from './load-options.ts';
@@ -55,6 +56,14 @@ async function headerOf(path: string): Promise<Header> {
   return { file, shape: shapeOf(file, (tensor) => addon.canRepack(matrixOf(tensor))), stamp: modelStamp(file) };
 }
 
+function halvedShape({ file, shape }: Header): ModelShape {
+  const halved = new Set(halvable(file));
+  const tensors = file.tensors.map(
+    (tensor): TensorInfo => (halved.has(tensor) ? { ...tensor, type: 'F16', bytes: tensor.bytes / 2 } : tensor),
+  );
+  return halved.size > 0 ? shapeOf({ ...file, tensors }, () => false) : shape;
+}
+
 export async function prepare(
   setup: EngineSetup,
   call: Call<LoadEvent>,
@@ -70,7 +79,9 @@ export async function prepare(
   const useGpu = setup.device !== 'cpu' && engine.gpuName !== undefined;
   if (useGpu) call.emit({ type: 'gpu' });
   const outgoing = { gpu: Object.values(options.outgoing?.memory ?? {}).reduce((sum, { gpu }) => sum + gpu, 0) };
-  const shapes = headers.map(({ shape }) => shape);
+  // With a GPU in play the draft may stay at full size, and the plan has to allow for that.
+  const draftShape = draft && (useGpu ? draft.shape : halvedShape(draft));
+  const shapes = draftShape ? [target.shape, draftShape] : [target.shape];
   const survey = {
     runtime: engine,
     measurements,
@@ -84,7 +95,7 @@ export async function prepare(
 
   const sideFile = new SideFile(modelsFolder, target.file, engine);
   const planWith = (repacked: boolean): Plan =>
-    plan({ target: target.shape, draft: draft?.shape, machine, wishes: setup, repacked });
+    plan({ target: target.shape, draft: draftShape, machine, wishes: setup, repacked });
   const { enabled } = sideFile;
   const repacked = options.repacked ?? enabled;
   let chosen = planWith(repacked);

@@ -5,7 +5,7 @@ import { capacityFor, draftNodes } from './capacity.ts';
 import { decode } from './decode.ts';
 import { ModelDrafter } from './drafters/model-drafter.ts';
 import { cancelWith, LlamaModel } from './llama/model.ts';
-import { ALL_LAYERS } from './load-options.ts';
+import { draftLoadOptions } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
 import { beamFor } from './planning/forecast.ts';
 import { type Prepared, prepareToLoad } from './prepare.ts';
@@ -69,10 +69,12 @@ export class Session {
     const target = loaded.adopt(await LlamaModel.load(prepared.target.file, { ...load, signal }), (model) =>
       model.close(),
     );
-    const gpuLayers = plan.device === 'cpu' ? 0 : ALL_LAYERS;
     const draft =
       prepared.draft &&
-      loaded.adopt(await LlamaModel.load(prepared.draft.file, { gpuLayers, signal }), (model) => model.close());
+      loaded.adopt(
+        await LlamaModel.load(prepared.draft.file, { ...draftLoadOptions(prepared.draft.file, plan.device), signal }),
+        (model) => model.close(),
+      );
     const session = new Session(prepared, target, draft);
     await session.#cachesFor(session.#treeSize());
     loaded.move();

@@ -6,8 +6,6 @@ class FileWatch : public GraphHook {
  public:
   explicit FileWatch(std::vector<std::shared_ptr<DirectFile>> files) : files_(std::move(files)) {}
 
-  Action before(ggml_tensor*, Pass&) override { return Continue; }
-
   void endPass(bool) override {
     for (const auto& file : files_) {
       if (file->changedSinceOpened()) throw fileChanged(*file);

@@ -37,9 +37,6 @@ class ResidentWeights : public GraphHook {
     }
   }
 
-  Action before(ggml_tensor*, Pass&) override { return Continue; }
-  void endPass(bool) override {}
-
  private:
   CpuBuffers buffers_;
   std::optional<Pages> memory_;

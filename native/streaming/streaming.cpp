@@ -4,6 +4,7 @@
 
 #include "streaming/expert_cache.h"
 #include "streaming/file_watch.h"
+#include "streaming/halved_weights.h"
 #include "streaming/layer_stream.h"
 #include "streaming/resident_weights.h"
 
@@ -42,6 +43,7 @@ bool startStreaming(const StreamingOptions& options, bool repackResident, const 
     const size_t loopStart = encoderLayers < layers.size() ? encoderLayers : 0;
     if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, cancelled));
   };
+  for (const auto& weights : resolve(options.halved).layers) hooks.add(std::make_unique<HalvedWeights>(weights, cancelled));
   if (auto resident = resolve(options.resident).layers; !resident.empty()) {
     hooks.add(std::make_unique<ResidentWeights>(std::move(resident), repackResident, cancelled));
   }
@@ -50,6 +52,6 @@ bool startStreaming(const StreamingOptions& options, bool repackResident, const 
   if (auto experts = resolve(options.experts).layers; !experts.empty()) {
     hooks.add(std::make_unique<ExpertCache>(std::move(experts), options.expertCacheBytes));
   }
-  hooks.add(std::make_unique<FileWatch>(files));
+  if (options.streams()) hooks.add(std::make_unique<FileWatch>(files));
   return std::all_of(files.begin(), files.end(), [](const auto& file) { return file->isDirect(); });
 }

@@ -23,13 +23,14 @@ struct StreamedLayer {
 struct StreamingOptions {
   // Matches exactly the names below.
   std::string pattern;
-  std::vector<StreamedLayer> resident, fromDisk, fromRam, experts;
+  std::vector<StreamedLayer> halved, resident, fromDisk, fromRam, experts;
   // `fromDisk` goes to the GPU, as `fromRam` always does. Experts always compute on the CPU.
   bool toGpu;
   uint64_t expertCacheBytes;
   bool directReads;
 
-  bool any() const { return !fromDisk.empty() || !fromRam.empty() || !experts.empty(); }
+  bool any() const { return !halved.empty() || streams(); }
+  bool streams() const { return !fromDisk.empty() || !fromRam.empty() || !experts.empty(); }
 };
 
 // Adds the hooks that feed these tensors. Returns whether the files are read past the page cache.

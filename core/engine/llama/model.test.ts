@@ -5,7 +5,7 @@ import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { capacityFor } from '../capacity.ts';
 import { layersOf } from '../layers.ts';
-import { loadOptions } from '../load-options.ts';
+import { draftLoadOptions, loadOptions } from '../load-options.ts';
 import { childNode, pathTokens, rootNode } from '../tree.ts';
 import { LlamaModel } from './model.ts';
 
@@ -122,6 +122,14 @@ describe('streamed layers give the same logits as resident ones', () => {
     }
     expect(results[1]).toEqual(results[0]);
   });
+});
+
+it('holds a 32-bit draft in 16 bits, with nearly the same logits', async () => {
+  const { streaming } = draftLoadOptions(await inspectModel(await testModel('distilgpt2')), 'cpu');
+  const { tree, prompt } = await load('distilgpt2', { streaming });
+  const { prompt: raw, topTokens, topLogits } = reference.generators.distilgpt2;
+  expect(streaming.halved[0].weights).toHaveLength(25);
+  expect(gap(topTokens.map((await tree.read(prompt(raw))).of), topLogits)).toBeLessThan(0.1);
 });
 
 it('finds the same top tokens as a full sort', async () => {
