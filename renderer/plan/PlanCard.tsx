@@ -51,7 +51,7 @@ export function PlanCard() {
           <Notice key={note}>{note}</Notice>
         ))}
       </div>
-      {plan.sideFile && <SideFileRow sideFile={plan.sideFile} onChange={refresh} />}
+      {plan.sideFile && <SideFileRow sideFile={plan.sideFile} onChange={() => refresh()} />}
     </div>
   );
 }
