@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Decoding, ModelChoice } from '../core/answer/types.ts';
 import type { Sampling, Wishes } from '../core/engine/types.ts';
 import { CarrelError } from '../core/errors.ts';
-import { withoutUnset } from '../core/settings/unset.ts';
 import { parseSize } from '../core/size.ts';
+import { withoutUnset } from '../core/unset.ts';
 
 export interface JsonFlag {
   json?: boolean;

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { CarrelError, toFailure } from '../errors.ts';
 import { resolvePaths } from '../paths.ts';
+import { withoutUnset } from '../unset.ts';
 import { type CallOptions, WorkerProcess } from '../worker/process.ts';
 import { sideFileFolder } from './folders.ts';
 import type {
@@ -146,7 +147,7 @@ export class Engine implements AsyncDisposable {
 
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */
   async #load(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
-    const given = Object.entries(setup).filter(([, value]) => value !== undefined);
+    const given = Object.entries(withoutUnset(setup));
     const key = JSON.stringify(given.sort(([a], [b]) => a.localeCompare(b)));
     if (this.#setupKey !== undefined && this.#setupKey !== key) await this.#process.stop();
     this.#setupKey = key;

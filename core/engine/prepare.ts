@@ -12,6 +12,7 @@ import { matrixOf, runtime } from './llama/runtime.ts';
 import { loadOptions, streamedToCpu } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
 import { Measurements } from './planning/measurements.ts';
+import { total } from './planning/memory.ts';
 import { plan } from './planning/planner.ts';
 import { type ModelShape, shapeOf } from './planning/shape.ts';
 import { diskSpeedFor, surveyMachine } from './planning/survey.ts';
@@ -78,7 +79,7 @@ export async function prepare(
   const engine = await runtime();
   const useGpu = setup.device !== 'cpu' && engine.gpuName !== undefined;
   if (useGpu) call.emit({ type: 'gpu' });
-  const outgoing = { gpu: Object.values(options.outgoing?.memory ?? {}).reduce((sum, { gpu }) => sum + gpu, 0) };
+  const outgoing = { gpu: options.outgoing ? total(options.outgoing.memory, 'gpu') : 0 };
   // With a GPU in play the draft may stay at full size, and the plan has to allow for that.
   const draftShape = draft && (useGpu ? draft.shape : halvedShape(draft));
   const shapes = draftShape ? [target.shape, draftShape] : [target.shape];

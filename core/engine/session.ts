@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { CarrelError, toFailure } from '../errors.ts';
+import { withoutUnset } from '../unset.ts';
 import type { Call } from '../worker/protocol.ts';
 import { capacityFor, draftNodes } from './capacity.ts';
 import { decode } from './decode.ts';
@@ -100,13 +101,15 @@ export class Session {
     const treeSize = this.#treeSize(request.treeSize);
     const search = request.treeSize === undefined ? plan.search : { beam: beamFor(treeSize) };
     const { target, draft } = await this.#cachesFor(treeSize);
-    const given = Object.entries(request.sampling ?? {}).filter(([, value]) => value !== undefined);
     using _target = cancelWith(signal, this.target.native);
     using _draft = cancelWith(signal, this.#draft?.native);
     return await decode({
       target,
       drafter: draft && new ModelDrafter(draft, search),
-      sampler: createSampler({ ...DEFAULT_SAMPLING, ...Object.fromEntries(given) }, request.seed ?? randomInt(2 ** 32)),
+      sampler: createSampler(
+        { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) },
+        request.seed ?? randomInt(2 ** 32),
+      ),
       vocabulary: tokenizer.vocabulary(request.prompt),
       prompt,
       treeSize,

@@ -2,14 +2,12 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
+import { tryLock } from '../try-lock.ts';
 import { folderName } from './folder.ts';
 
 const POLL_MS = 100;
 
-/**
- * Waits until no other process is changing this model, and returns the function that lets the next one in.
- * The lock is a transaction on an empty SQLite file, which the system releases however its holder dies.
- */
+/** Waits until no other process is changing this model, and returns the function that lets the next one in. */
 export async function lockModel(folder: string, id: string, signal: AbortSignal): Promise<() => void> {
   await mkdir(join(folder, '.locks'), { recursive: true });
   const database = new Database(join(folder, '.locks', folderName(id)), { timeout: 0 });
@@ -20,14 +18,4 @@ export async function lockModel(folder: string, id: string, signal: AbortSignal)
     throw error;
   }
   return () => void database.close();
-}
-
-function tryLock(database: Database.Database): boolean {
-  try {
-    database.exec('PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE');
-    return true;
-  } catch (error) {
-    if (error instanceof Database.SqliteError && error.code === 'SQLITE_BUSY') return false;
-    throw error;
-  }
 }

@@ -1,7 +1,7 @@
 import type { AnswerRequest } from '../answer/types.ts';
 import { type Settings, settingsSchema } from '../api.ts';
 import type { Database } from '../store/database.ts';
-import { withoutUnset } from './unset.ts';
+import { withoutUnset } from '../unset.ts';
 
 const DEFAULTS: Settings = {
   target: 'starter',
