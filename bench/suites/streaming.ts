@@ -1,7 +1,10 @@
 // Random-weight models larger than the machine's RAM: what a pass costs, and how well plans hold.
+import { glob, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { loadAddon } from '../../core/engine/addon.ts';
 import { Engine } from '../../core/engine/engine.ts';
+import { sideFileFolder } from '../../core/engine/folders.ts';
 import { layersOf, sumBytes } from '../../core/engine/layers.ts';
 import { type RandomModel, randomModel } from '../../core/engine/testing/random-model.ts';
 import type { Generation, Step } from '../../core/engine/types.ts';
@@ -9,7 +12,7 @@ import { ggufDataBytes } from '../../core/models/gguf/write.ts';
 import { inspectModel } from '../../core/models/inspect.ts';
 import { gigabytes, type LoadedRun, loadedRun, planRow } from '../loaded-run.ts';
 import { LARGE_BYTES, Scratch } from '../models/scratch.ts';
-import { median, type Result, type Row, round, sum } from '../report.ts';
+import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
 
 const vocabulary = 32_000;
 /** Layers as in Llama 2 13B and Qwen3 30B-A3B, as many as it takes. */
@@ -34,8 +37,10 @@ const MIXTURE: RandomModel = {
 const FILLER: RandomModel = { architecture: 'llama', layers: 1, width: 128, feedForward: 128, vocabulary };
 /** Of the model's size. The last is more than there is, so it takes all the RAM that it may. */
 const BUDGETS = [0.1, 0.3, 1];
-const BATCHES = [16, 8, 1];
-const PASSES = 4;
+const BATCHES = [16, 8, 4, 1];
+const PASSES = 3;
+const TURNS = 5;
+const COPIES = { few: 2, more: 12 };
 const contextSize = 512;
 const prompt = { raw: 'Tide' };
 
@@ -46,10 +51,7 @@ function enlarged(model: RandomModel): RandomModel {
 
 const stepsOf = (generation?: Generation): Step[] => generation?.stats.steps ?? [];
 
-/** Passes at the very end of a reply have smaller trees. */
-function passMs(generation: Generation | undefined, batch: number): number {
-  return median(stepsOf(generation).flatMap((step) => (step.drafted === batch - 1 ? step.verifyMs + step.diskMs : [])));
-}
+const passMs = (steps: Step[]): number => median(steps.map((step) => step.verifyMs + step.diskMs));
 
 async function budgets(
   folder: string,
@@ -69,50 +71,71 @@ async function budgets(
   return { runs, rows };
 }
 
-/** The whole model cannot be in RAM, so its compute time is drawn through two short copies of it. */
+/** Reads the files under a folder as streaming does, with nothing else going on. */
+async function readMsPerByte(folder: string): Promise<number> {
+  const total = { bytes: 0, milliseconds: 0 };
+  for await (const name of glob('**/*.bin', { cwd: folder })) {
+    const { size } = await stat(join(folder, name));
+    total.bytes += size;
+    total.milliseconds += (await loadAddon().timeRead(join(folder, name), 0, size)).milliseconds;
+  }
+  return total.milliseconds / total.bytes;
+}
+
+/**
+ * The whole model cannot be in RAM, so its compute time is drawn through two short copies of it. All three stay loaded
+ * and take turns with the raw read, so that a change in the machine's speed reaches every figure alike.
+ */
 async function passCosts(scratch: Scratch, model: RandomModel, target: string): Promise<Row[]> {
   const draft = await scratch.write('filler', randomModel(FILLER));
-  const requests = BATCHES.map((batch) => ({ prompt, treeSize: batch - 1, maxTokens: PASSES + 2 }));
-  const setup = { target, draft, contextSize, treeSize: Math.max(...BATCHES) - 1 };
-  const inRam = async (layers: number): Promise<LoadedRun> =>
-    loadedRun(
-      scratch.folder,
-      { ...setup, target: await scratch.write(`short-${layers}`, randomModel({ ...model, layers })) },
-      requests,
-    );
-  const [few, more] = [await inRam(2), await inRam(18)];
-  {
-    await using engine = new Engine(scratch.folder);
-    await engine.repack(setup);
-  }
-  const streamed = await loadedRun(scratch.folder, setup, requests);
-  const bytes = stepsOf(streamed.generations[0])[0]?.bytesRead ?? 0;
-  const reads: number[] = [];
-  for (let turn = 0; turn < 3; turn++) reads.push((await loadAddon().timeRead(target, 0, bytes)).milliseconds);
-
-  return BATCHES.map((batch, index) => {
-    const [short, long, ours] = [few, more, streamed].map(({ generations }) => passMs(generations[index], batch)) as [
-      number,
-      number,
-      number,
-    ];
-    const compute = short + ((long - short) * (model.layers - 2)) / 16;
-    return {
-      'tokens in the pass': batch,
-      'streamed, GB': gigabytes(bytes),
-      'raw read, ms': round(median(reads)),
-      'compute in RAM, ms': round(compute),
-      'pass, ms': round(ours),
-      'pass / the larger': round(ours / Math.max(compute, median(reads))),
+  await using engines = new AsyncDisposableStack();
+  async function loaded(path: string): Promise<(batch: number) => Promise<Step[]>> {
+    const engine = engines.use(new Engine(scratch.folder));
+    const setup = { target: path, draft, contextSize, treeSize: Math.max(...BATCHES) - 1 };
+    if (path === target) await engine.repack(setup);
+    await engine.load(setup);
+    return async (batch) => {
+      const request = { setup, prompt, treeSize: batch - 1, maxTokens: PASSES, sampling: { temperature: 0 } };
+      // Passes at the very end of a reply have smaller trees.
+      return stepsOf(await engine.generate(request)).filter(({ drafted }) => drafted === batch - 1);
     };
-  });
+  }
+  const copyOf = (layers: number): Promise<string> =>
+    scratch.write(`short-${layers}`, randomModel({ ...model, layers }));
+  const [few, more] = [await loaded(await copyOf(COPIES.few)), await loaded(await copyOf(COPIES.more))];
+  const streamed = await loaded(target);
+
+  const rows: Row[] = [];
+  for (const batch of BATCHES) {
+    const turns: { bytes: number; read: number; compute: number; pass: number }[] = [];
+    for (let turn = 0; turn < TURNS; turn++) {
+      const [short, long, steps] = [passMs(await few(batch)), passMs(await more(batch)), await streamed(batch)];
+      const bytes = steps[0]?.bytesRead ?? 0;
+      const read = bytes * (await readMsPerByte(sideFileFolder(scratch.folder, target)));
+      const compute = short + ((long - short) * (model.layers - COPIES.few)) / (COPIES.more - COPIES.few);
+      turns.push({ bytes, read, compute, pass: passMs(steps) });
+    }
+    const middle = (key: keyof (typeof turns)[number]): number => median(turns.map((turn) => turn[key]));
+    rows.push({
+      'tokens in the pass': batch,
+      'streamed, GB': gigabytes(middle('bytes')),
+      'raw read, ms': round(middle('read')),
+      'compute in RAM, ms': round(middle('compute')),
+      'pass, ms': round(middle('pass')),
+      ...ratioOf(
+        turns.map(({ pass }) => pass),
+        turns.map(({ read, compute }) => Math.max(read, compute)),
+      ),
+    });
+  }
+  return rows;
 }
 
 async function dense(keep?: boolean): Promise<Row[]> {
   await using scratch = await Scratch.open(keep);
   const model = enlarged(DENSE);
   const target = await scratch.write('dense', randomModel(model));
-  const { rows } = await budgets(scratch.folder, 'Llama', target, PASSES + 1);
+  const { rows } = await budgets(scratch.folder, 'Llama', target, 12);
   return [...(await passCosts(scratch, model, target)), ...rows];
 }
 

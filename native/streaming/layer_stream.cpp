@@ -38,6 +38,11 @@ void LayerStream::keepInRam(const std::atomic<bool>& cancelled) {
 
 GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
   if (onlyViews(node)) return Continue;
+  if (isSpent()) {
+    // Its room can be refilled while the resident layers after it compute.
+    dropOldestLayer();
+    readAhead();
+  }
   Action action = Continue;
   for (ggml_tensor* source : node->src) {
     if (!source) continue;
@@ -63,9 +68,16 @@ void LayerStream::provide(Place place, Pass& pass) {
     if (!oldestInUse_ && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
   }
   oldestInUse_ = true;
-  const Load& load = loads_.at(place.index);
+  Load& load = loads_.at(place.index);
+  load.used = true;
   pool_.wait(load.job, pass);
   ring_->point(layers_[place.layer][place.index], load.offset);
+}
+
+bool LayerStream::isSpent() const {
+  if (!oldestInUse_) return false;
+  const size_t weights = layers_[loads_.front().place.layer].size();
+  return std::all_of(loads_.begin(), loads_.begin() + weights, [](const Load& load) { return load.used; });
 }
 
 void LayerStream::readAhead() {

@@ -24,10 +24,13 @@ class LayerStream : public GraphHook {
     Place place;
     size_t offset, end;
     ReadPool::Job job;
+    bool used = false;
   };
 
   void keepInRam(const std::atomic<bool>& cancelled);
   void provide(Place place, Pass& pass);
+  // Every weight of the oldest layer has been computed with.
+  bool isSpent() const;
   void readAhead();
   std::optional<size_t> roomFor(size_t bytes) const;
   void dropOldestLayer();

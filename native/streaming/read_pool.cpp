@@ -5,8 +5,8 @@
 
 namespace {
 
-const int kThreads = getenv("RT") ? atoi(getenv("RT")) : 8;
-const uint64_t kPieceBytes = (getenv("RP") ? atoi(getenv("RP")) : 4) << 20;
+constexpr int kThreads = 8;
+constexpr uint64_t kPieceBytes = 4 << 20;
 
 }  // namespace
 

@@ -14,6 +14,8 @@ const TYPICAL_PROMPT = 500;
 /** Starting a layer's nodes, and each value that passes through its norms and activations. */
 const LAYER_MS = 0.03;
 const CPU_MS_PER_VALUE = 1e-6;
+/** Reading takes memory bandwidth and interrupts a core, for which the others wait: this much of its time is lost. */
+const READ_INTERFERENCE = 0.25;
 
 export function tokensPerPass(treeSize: number): number {
   return 1 + DRAFT_QUALITY * Math.log1p(treeSize);
@@ -87,9 +89,10 @@ function loadOf(arrangement: Arrangement, pass: Pass): Load {
   const bytesAt = (home: 'disk' | 'ram'): number =>
     (sum(layerBytes(arrangement, home)) * sumBytes(running)) / (sumBytes(all) || 1);
   const uncachedExperts = Math.max(0, expertBytes(target) - expertCacheBytes);
+  const readMs = msOf(bytesAt('disk'), machine.diskBytesPerSecond);
   return {
-    computeMs: computeMs(arrangement, target, pass),
-    readMs: msOf(bytesAt('disk'), machine.diskBytesPerSecond),
+    computeMs: computeMs(arrangement, target, pass) + (device === 'gpu' ? 0 : READ_INTERFERENCE * readMs),
+    readMs,
     uploadMs: device === 'gpu' ? msOf(bytesAt('disk') + bytesAt('ram'), machine.gpu?.uploadBytesPerSecond) : 0,
     expertReadMs: msOf(uncachedExperts * reached(target, pass.tokens), machine.diskBytesPerSecond),
   };
