@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Decoding, ModelChoice } from '../core/answer/types.ts';
-import type { Sampling, Wishes } from '../core/engine/types.ts';
+import { listOptions } from '../core/engine/drafters/list-drafter.ts';
+import type { ListOptions, Sampling, Wishes } from '../core/engine/types.ts';
 import { CarrelError } from '../core/errors.ts';
 import { parseSize } from '../core/size.ts';
 import { withoutUnset } from '../core/unset.ts';
@@ -21,6 +22,7 @@ export interface EngineFlags extends JsonFlag, Pick<Wishes, 'treeSize' | 'device
 export interface GenerationFlags extends EngineFlags, Partial<Sampling> {
   model?: string;
   speed: 'exact' | 'fast' | 'careful';
+  coupling?: ListOptions['form'];
   seed?: number;
   maxTokens?: number;
   stop?: string[];
@@ -51,8 +53,8 @@ function addStop(text: string, earlier: string[] = []): string[] {
 export function addEngineFlags(command: Command): Command {
   return command
     .optionsGroup('Engine:')
-    .option('--draft <model>', "auto (the catalogue's draft, if installed), none, or a model")
-    .option('--tree-size <n>', 'draft tokens for each pass of the target', integer(0, 1024))
+    .option('--draft <model>', 'auto, none, lookup (from the prompt), self (a 4-bit copy), or a model')
+    .option('--tree-size <n>', 'draft tokens for every pass, in place of a size chosen for each', integer(0, 1024))
     .option('--memory <size>', "RAM for the target's weights, such as 200MB; the rest streams from disk", parseSize)
     .option('--gpu-memory <size>', 'VRAM for everything', parseSize)
     .addOption(
@@ -75,6 +77,9 @@ export function addGenerationFlags(command: Command): Command {
     .addOption(
       new Option('--speed <mode>', 'only exact is available').choices(['exact', 'fast', 'careful']).default('exact'),
     )
+    .addOption(
+      new Option('--coupling <form>', 'four coupled drafts in place of a tree; strong keeps the text').choices(['strong', 'conditional']),
+    )
     .optionsGroup('Sampling:')
     .option('--max-tokens <n>', 'longest reply', integer(1))
     .option('--stop <text>', 'end the reply before this text; repeatable', addStop)
@@ -90,12 +95,7 @@ export function addGenerationFlags(command: Command): Command {
 }
 
 function refuseUnavailable({ draft = 'auto', speed = 'exact' }: GenerationFlags): void {
-  if (['lookup', 'self', 'skip'].includes(draft)) {
-    throw new CarrelError(
-      'unavailable',
-      `--draft ${draft} is not available in this version. Use auto, none or a model.`,
-    );
-  }
+  if (draft === 'skip') throw new CarrelError('unavailable', '--draft skip is not available in this version.');
   if (speed !== 'exact') {
     throw new CarrelError('unavailable', `--speed ${speed} is not available in this version. Use exact.`);
   }
@@ -103,11 +103,11 @@ function refuseUnavailable({ draft = 'auto', speed = 'exact' }: GenerationFlags)
 
 export function decodingOf(flags: GenerationFlags): Decoding {
   const { temperature, topK, topP, minP, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = flags;
-  const { seed, maxTokens, stop } = flags;
+  const { seed, maxTokens, stop, coupling } = flags;
   const penalties = { repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow };
   return {
     sampling: withoutUnset({ temperature, topK, topP, minP, ...penalties }),
-    ...withoutUnset({ seed, maxTokens, stop }),
+    ...withoutUnset({ seed, maxTokens, stop, list: coupling && listOptions(coupling) }),
   };
 }
 

@@ -1,5 +1,5 @@
 // Running a command is the user's request for the models that it needs.
-import { requireModel } from '../core/answer/choose-model.ts';
+import { DRAFT_MODES, requireModel } from '../core/answer/choose-model.ts';
 import type { ModelChoice } from '../core/answer/types.ts';
 import { addonProblem } from '../core/engine/addon.ts';
 import { toFailure } from '../core/errors.ts';
@@ -30,7 +30,7 @@ export function installEmbedder(context: RuntimeContext): Promise<boolean> {
 
 export async function installWriters(context: RuntimeContext, { target, draft }: ModelChoice): Promise<void> {
   await install(context, target);
-  if (draft !== 'auto' && draft !== 'none') await install(context, draft);
+  if (!DRAFT_MODES.includes(draft)) await install(context, draft);
 }
 
 /** Checks the models, and says what speed to expect before one that has to stream is loaded. */

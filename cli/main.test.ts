@@ -98,7 +98,7 @@ test.each([
   ['ask why --tree-size -1', /whole number/],
   ['ask why --memory lots', /not a size/],
   ['ask why --speed fast', /not available/],
-  ['ask why --draft lookup', /not available/],
+  ['ask why --draft skip', /not available/],
   ['ask why --model gpt2 --draft starter-draft', /vocabulary/],
   ['generate --model prompt.txt --prompt-file prompt.txt', /GGUF/],
   ['generate --model gpt2 --prompt-file gone.txt', /no such file/],

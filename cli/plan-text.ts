@@ -57,7 +57,9 @@ export function printPlan(plan: Plan): void {
       'Draft',
       plan.draft
         ? `${plan.draft}, trees of up to ${plan.treeSize}, about ${figure(plan.expectedTokensPerPass)} tokens a pass`
-        : 'none',
+        : plan.treeSize > 0
+          ? 'lookup, whose gain depends on the text and is not forecast'
+          : 'none',
     ],
     ['Step', `${duration(step.stepMs)}: ${work.join(', ')}`],
     ['Context', `${plan.contextSize} tokens in ${plan.cacheType}, prompts in batches of ${plan.promptBatch}`],

@@ -83,6 +83,15 @@ export function createProgram(): Command {
     .description('delete a downloaded model')
     .argument('<model>')
     .action(async (model, flags) => (await import('./commands/models.ts')).remove(model, flags));
+  models
+    .command('drafts')
+    .description('which models can draft for this one, and why the others cannot')
+    .argument('<model>', MODEL)
+    .action(async (model, flags) => (await import('./commands/drafts.ts')).drafts(model, flags));
+  models
+    .command('forget')
+    .description('erase what drafts have learned from your chats')
+    .action(async (flags) => (await import('./commands/drafts.ts')).forget(flags));
   addEngineFlags(
     models
       .command('plan')

@@ -82,8 +82,15 @@ export function describeStats(stats: Stats): string {
     `first token after ${Math.round(stats.firstTokenMs)} ms`,
     stats.outputTokens > 1 && `${stats.tokensPerSecond.toFixed(1)} tokens/s`,
     stats.drafted > 0 && `${stats.accepted} of ${stats.drafted} drafted tokens accepted`,
+    describeChoices(stats.steps),
     stats.bytesRead > 0 && `${formatSize(stats.bytesRead)} read from disk`,
   ]
     .filter(Boolean)
     .join(' · ');
+}
+
+function describeChoices(steps: Stats['steps']): string {
+  const choices = steps.flatMap(({ choice }) => choice ?? []);
+  const groups = Map.groupBy(choices, ({ drafters, reason }) => `${drafters.join(' and ') || 'no draft'} (${reason})`);
+  return [...groups].map(([text, group]) => `${group.length} × ${text}`).join(', ');
 }

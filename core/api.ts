@@ -1,6 +1,7 @@
 // The one message map between the core and its hosts. The renderer imports only its types.
 import { z } from 'zod';
 import type { AnswerEvent, ChatInfo, Turn } from './chats/types.ts';
+import type { DraftCandidate, LearnedDraft } from './drafts/types.ts';
 import type { Plan } from './engine/types.ts';
 import type { Failure } from './errors.ts';
 import type { AddedFile, DocumentInfo, Page } from './library/types.ts';
@@ -8,6 +9,7 @@ import type { ModelInfo } from './models/types.ts';
 import type { Hit } from './search/types.ts';
 
 export type * from './chats/types.ts';
+export type * from './drafts/types.ts';
 export type * from './engine/types.ts';
 export type { Failure } from './errors.ts';
 export type * from './library/types.ts';
@@ -21,10 +23,14 @@ const nothing = z.strictObject({});
 export const settingsSchema = z.strictObject({
   /** A model id. */
   target: text,
-  /** `auto`, `none` or a model id. */
+  /** `auto`, `none`, `lookup`, `self` or a model id. */
   draft: text,
+  draftLearns: z.boolean(),
   /** `null` leaves the choice to the engine, here and below. */
   treeSize: z.int().min(0).max(1024).nullable(),
+  learningRule: z.enum(['gradient', 'optimistic', 'ensemble']).nullable(),
+  /** Coupled drafts in place of a searched tree. */
+  coupling: z.enum(['strong', 'conditional']).nullable(),
   memoryBytes: z.int().min(0).nullable(),
   gpuMemoryBytes: z.int().min(0).nullable(),
   device: z.enum(['cpu', 'gpu', 'split']).nullable(),
@@ -71,6 +77,11 @@ export const requestSchemas = {
   'plan.repack': nothing,
   'plan.cancelRepack': nothing,
   'plan.removeSideFile': nothing,
+  /** For the settings' target. */
+  'drafts.candidates': nothing,
+  'drafts.learned': nothing,
+  /** Without an id, everything that any draft has learned. */
+  'drafts.forget': z.strictObject({ learnedId: id.optional() }),
   'library.list': nothing,
   /** Files or folders. Replies once all is searchable. */
   'library.add': z.strictObject({ paths: z.array(text).min(1), password: z.string().optional() }),
@@ -105,6 +116,9 @@ export interface Replies {
   'plan.repack': Plan;
   'plan.cancelRepack': null;
   'plan.removeSideFile': null;
+  'drafts.candidates': DraftCandidate[];
+  'drafts.learned': LearnedDraft[];
+  'drafts.forget': null;
   'library.list': DocumentInfo[];
   'library.add': AddedFile[];
   'library.upload': AddedFile;

@@ -116,7 +116,7 @@ describe('with the starter set', () => {
     const { chatId } = first;
     expect(first.answer.text).toMatch(/Lune.* \[1\]$/);
     expect(first.answer.timeline.map(({ name }) => name)).toEqual(['search', 'rerank', 'load', 'prompt', 'decode']);
-    expect(first.answer.model.draftName).toBeDefined();
+    expect(first.answer.stats.steps[0].choice.reason).toBeDefined();
 
     const { answer } = await ask(core, 'and when was it founded?', { chatId });
     expect(answer.text).toContain('1821');

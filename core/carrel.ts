@@ -1,6 +1,7 @@
 // Puts the features together behind the message map.
 import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
 import { chatHandlers } from './chats/handlers.ts';
+import { draftHandlers } from './drafts/handlers.ts';
 import { CarrelError, toFailure } from './errors.ts';
 import type { Handlers } from './handlers.ts';
 import { libraryHandlers } from './library/handlers.ts';
@@ -61,7 +62,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     const attempt = unlocking.then(async () => {
       if (workspace) return;
       workspace = await openWorkspace({ home: paths.home, passphrase: phrase }, runtime, emit);
-      const { store, settings, library, search, chats } = workspace;
+      const { store, settings, library, search, chats, learnedDrafts } = workspace;
       handlers = {
         'app.status': status,
         'app.unlock': status,
@@ -69,6 +70,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
         ...settingsHandlers(settings, runtime.models),
         ...modelHandlers(runtime),
         ...planHandlers(runtime, settings, emit),
+        ...draftHandlers(learnedDrafts, runtime.models, settings),
         ...libraryHandlers(library),
         ...searchHandlers(search),
         ...chatHandlers(chats, settings),

@@ -1,6 +1,7 @@
 import { Answerer } from './answer/answerer.ts';
 import type { CoreEvent } from './api.ts';
 import { Chats } from './chats/chats.ts';
+import { LearnedDrafts } from './drafts/learned.ts';
 import { Library } from './library/library.ts';
 import type { Runtime } from './runtime.ts';
 import { Search } from './search/search.ts';
@@ -15,6 +16,7 @@ export interface Workspace {
   search: Search;
   answerer: Answerer;
   chats: Chats;
+  learnedDrafts: LearnedDrafts;
   close(): Promise<void>;
 }
 
@@ -33,5 +35,5 @@ export async function openWorkspace(
     await Promise.allSettled([chats.close(), library.close()]);
     store.close();
   };
-  return { store, settings: new SettingsStore(db), library, search, answerer, chats, close };
+  return { store, settings: new SettingsStore(db), library, search, answerer, chats, learnedDrafts: new LearnedDrafts(db), close };
 }

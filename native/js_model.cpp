@@ -20,8 +20,12 @@ StreamingOptions readStreaming(const Object& options) {
     return StreamedLayer{mapArray(layer["weights"], readWeight), toBool(layer["isEncoder"])};
   };
   const auto layers = [&](const char* name) { return mapArray(options[name], readLayer); };
-  return {toText(options["pattern"]), layers("halved"), layers("resident"), layers("fromDisk"), layers("fromRam"),
-          layers("experts"), toBool(options["toGpu"]), toSize(options["expertCacheBytes"]), toBool(options["directReads"])};
+  const auto readConversion = [&](const Value& value) {
+    return Conversion{readLayer(value), ggml_type(toInt(value.As<Object>().Get("type")))};
+  };
+  return {toText(options["pattern"]), mapArray(options["converted"], readConversion), layers("resident"),
+          layers("fromDisk"), layers("fromRam"), layers("experts"), toBool(options["toGpu"]),
+          toSize(options["expertCacheBytes"]), toBool(options["directReads"])};
 }
 
 class JsModel : public Napi::ObjectWrap<JsModel> {
@@ -33,7 +37,7 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
 #define METHOD(name) InstanceMethod(#name, &JsModel::name)
     return DefineClass(env, "Model",
                        {METHOD(load), METHOD(openContext), METHOD(evaluate), METHOD(setCancelled), METHOD(close),
-                        METHOD(top), METHOD(logit), METHOD(logits),
+                        METHOD(top), METHOD(logit), METHOD(logits), METHOD(logTotal),
                         METHOD(copySequence), METHOD(cutSequence), METHOD(keepSequence),
                         METHOD(sequenceLength), METHOD(clearCache), METHOD(tokenize), METHOD(piece), METHOD(isEnd),
                         METHOD(isControl)});
@@ -110,6 +114,10 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
   Value logits(Info info) {
     const float* row = model_->logits(toInt(info[0]));
     return toTypedArray(info.Env(), std::vector(row, row + vocabularySize()));
+  }
+
+  Value logTotal(Info info) {
+    return Value::From(info.Env(), logSumExp(model_->logits(toInt(info[0])), vocabularySize()));
   }
 
   void copySequence(Info info) {

@@ -14,7 +14,7 @@
   X(ggml_backend_buft_name) X(ggml_backend_cpu_buffer_type) X(ggml_backend_dev_backend_reg) \
   X(ggml_backend_dev_buffer_type) X(ggml_backend_dev_by_type) X(ggml_backend_dev_host_buffer_type) \
   X(ggml_backend_dev_init) X(ggml_backend_free) X(ggml_backend_graph_compute) X(ggml_backend_reg_get_proc_address) \
-  X(ggml_backend_tensor_get) X(ggml_backend_tensor_set) X(ggml_build_forward_expand) X(ggml_fp32_to_fp16_row) \
+  X(ggml_backend_tensor_get) X(ggml_backend_tensor_set) X(ggml_build_forward_expand) X(ggml_get_type_traits) \
   X(ggml_free) X(ggml_graph_overhead) X(ggml_init) X(ggml_mul_mat) X(ggml_nbytes) X(ggml_new_graph) \
   X(ggml_new_tensor_2d) X(ggml_tensor_overhead) X(ggml_threadpool_params_init) X(llama_attach_threadpool) \
   X(llama_context_default_params) X(llama_decode) X(llama_encode) X(llama_free) X(llama_get_logits_ith) \
@@ -23,7 +23,7 @@
   X(llama_model_default_params) X(llama_model_free) X(llama_model_get_vocab) X(llama_model_has_encoder) \
   X(llama_model_is_hybrid) X(llama_model_is_recurrent) X(llama_model_load_from_file) X(llama_synchronize) \
   X(llama_token_to_piece) X(llama_tokenize) X(llama_vocab_bos) X(llama_vocab_eos) X(llama_vocab_get_add_bos) \
-  X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens)
+  X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens) X(ggml_row_size)
 
 namespace lib {
 

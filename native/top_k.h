@@ -30,3 +30,13 @@ inline std::vector<Candidate> topK(const float* logits, int32_t count, size_t k)
   best.resize(std::min(k, best.size()));
   return best;
 }
+
+// Logits more than 14 below the best are passed over: in any real vocabulary they hold under a thousandth.
+inline double logSumExp(const float* logits, int32_t count) {
+  const float most = *std::max_element(logits, logits + count);
+  double sum = 0;
+  for (int32_t token = 0; token < count; token++) {
+    if (logits[token] > most - 14) sum += std::exp(logits[token] - most);
+  }
+  return most + std::log(sum);
+}

@@ -2,15 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { constant, RandomWeights } from '../../core/engine/testing/random-model.ts';
 import { alignUp } from '../../core/models/gguf/format.ts';
-import {
-  float32,
-  type GgufContent,
-  int32,
-  type Metadata,
-  type TensorSource,
-  uint32,
-} from '../../core/models/gguf/write.ts';
+import type { GgufContent, TensorSource } from '../../core/models/gguf/write.ts';
 import type { ModelFile, TensorInfo } from '../../core/models/inspect.ts';
+import { typed } from './copies.ts';
 
 const WIDTH = 768;
 const REAL = { layers: 12, feedForward: 3072 };
@@ -78,12 +72,4 @@ export function paddedGpt2(gpt2: ModelFile, bytes: number, layers = 512): GgufCo
     'gpt2.feed_forward_length': feedForward,
   };
   return { metadata: typed({ ...gpt2.metadata, ...changes }), tensors };
-}
-
-function typed(metadata: Record<string, unknown>): Metadata {
-  const retype = (value: unknown): unknown => {
-    if (typeof value === 'number') return Number.isInteger(value) ? uint32(value) : float32(value);
-    return Array.isArray(value) && typeof value[0] === 'number' ? int32(value) : value;
-  };
-  return Object.fromEntries(Object.entries(metadata).map(([key, value]) => [key, retype(value)])) as Metadata;
 }

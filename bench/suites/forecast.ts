@@ -20,7 +20,7 @@ export default async function run(): Promise<Result> {
       machine,
       'layers on GPU, in RAM, on disk': ['gpu', 'ram', 'disk'].map(count).join(', '),
       device: made.device,
-      tree: made.treeSize,
+      tree: made.costs.usualTreeSize,
       'tokens per pass': round(made.expectedTokensPerPass),
       'forecast tokens/s': round(made.expectedTokensPerSecond),
     };

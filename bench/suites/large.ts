@@ -79,7 +79,7 @@ export default async function run(args: string[]): Promise<Result> {
     const requests = prompts.map((raw) => ({ prompt: { raw }, maxTokens: withDraft ? TOKENS.drafted : TOKENS.plain }));
     const result = await loadedRun(scratch.folder, { ...setup, draft: withDraft ? draft : undefined }, requests);
     const { generations, plan } = result;
-    plans.push(planRow(withDraft ? `${label} of ${plan.treeSize}` : label, result));
+    plans.push(planRow(withDraft ? `${label} of ${plan.costs.usualTreeSize}` : label, result));
     return {
       speeds: generations.map(({ stats }) => stats.tokensPerSecond),
       tokens: generations.map(({ tokens }) => tokens),

@@ -1,17 +1,13 @@
 // distilgpt2 drafting for gpt2 on Spec-Bench: tokens for each target pass, and speed with every layer streamed.
 import { parseArgs } from 'node:util';
-import { capacityFor } from '../../core/engine/capacity.ts';
-import { decode } from '../../core/engine/decode.ts';
 import { ModelDrafter, type SearchOptions } from '../../core/engine/drafters/model-drafter.ts';
 import { Engine } from '../../core/engine/engine.ts';
-import { LlamaModel } from '../../core/engine/llama/model.ts';
-import { draftLoadOptions } from '../../core/engine/load-options.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { Generation } from '../../core/engine/types.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
 import { testModel, testModelsFolder } from '../../core/models/testing.ts';
 import { specBenchPrompts } from '../prompts.ts';
 import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
+import { Rig, tokensPerPass } from '../rig.ts';
 
 const NODES = 32;
 const OUTPUT_TOKENS = 48;
@@ -23,44 +19,19 @@ const SHAPES: Record<string, Partial<SearchOptions>> = {
   [`chain of ${NODES}`]: { children: 1, passes: NODES },
 };
 
-const perPass = (runs: Generation[]): number =>
-  sum(runs.flatMap(({ stats }) => stats.steps.map(({ emitted }) => emitted))) /
-  sum(runs.map(({ stats }) => stats.targetPasses));
-
 async function acceptance(prompts: string[]): Promise<Row[]> {
-  const open = async (name: 'gpt2' | 'distilgpt2', nodes: number) => {
-    const file = await inspectModel(await testModel(name));
-    const model = await LlamaModel.load(file, name === 'gpt2' ? {} : draftLoadOptions(file, 'cpu'));
-    return { model, cache: await model.open(capacityFor(model.facts, 1024, nodes, 512), { cacheType: 'f32' }) };
-  };
-  const [target, draft] = [await open('gpt2', NODES), await open('distilgpt2', 2 * NODES)];
-  const { tokenizer } = target.model;
-  const shapes = Object.entries(SHAPES).map(([name, search]) => ({ name, search, runs: [] as Generation[] }));
-  for (const [seed, raw] of prompts.entries()) {
-    for (const { search, runs } of shapes) {
-      const generation = await decode({
-        target: target.cache,
-        drafter: new ModelDrafter(draft.cache, search),
-        sampler: createSampler(sampling, seed),
-        vocabulary: tokenizer.vocabulary({ raw }),
-        prompt: tokenizer.encode({ raw }),
-        treeSize: NODES,
-        maxTokens: OUTPUT_TOKENS,
-        stop: [],
-        signal: new AbortController().signal,
-        emit: () => {},
-      });
-      runs.push(generation);
+  using rig = await Rig.open({ target: await testModel('gpt2'), draft: await testModel('distilgpt2'), treeSize: NODES });
+  const rows: Row[] = [];
+  for (const [name, search] of Object.entries(SHAPES)) {
+    const drafter = new ModelDrafter(rig.draft, search);
+    const runs: Generation[] = [];
+    for (const [seed, raw] of prompts.entries()) {
+      runs.push(await rig.run({ raw }, OUTPUT_TOKENS, { drafter, sampler: createSampler(sampling, seed) }));
     }
-    console.error(`Acceptance: ${seed + 1} of ${prompts.length}`);
+    const passes = sum(runs.map(({ stats }) => stats.targetPasses));
+    rows.push({ draft: name, prompts: runs.length, passes, 'tokens per pass': round(tokensPerPass(runs)) });
   }
-  for (const { model } of [target, draft]) model.close();
-  return shapes.map(({ name, runs }) => ({
-    draft: name,
-    prompts: runs.length,
-    passes: sum(runs.map(({ stats }) => stats.targetPasses)),
-    'tokens per pass': round(perPass(runs)),
-  }));
+  return rows;
 }
 
 async function streamed(prompts: string[]): Promise<Row> {
@@ -79,7 +50,7 @@ async function streamed(prompts: string[]): Promise<Row> {
   return {
     streamed: `${streamedLayers} of ${layers} layers`,
     'disk GB/s': round((plan.diskBytesPerSecond ?? 0) / 1e9),
-    'planned tree': plan.treeSize,
+    'planned tree': plan.costs.usualTreeSize,
     'tree tokens/s': round(median(speeds('tree'))),
     'plain tokens/s': round(median(speeds('plain'))),
     ...ratioOf(speeds('tree'), speeds('plain')),

@@ -24,7 +24,9 @@ export async function ask(words: string[], flags: AskFlags): Promise<void> {
   const questions = await readQuestions(words, flags);
   await withWorkspace(async (context) => {
     const { answerer, signal } = context;
-    const options = { sources: flags.sources, model: await prepare(context, flags), decoding: decodingOf(flags) };
+    const { learningRule } = answerOptions(context.settings.get());
+    const model = await prepare(context, flags);
+    const options = { sources: flags.sources, model, decoding: decodingOf(flags), learningRule };
     const respond = (question: string) => answerer.answer({ ...options, question }, { signal, onEvent: preview() });
     if (flags.questions !== undefined) return runBatch(questions, signal, (question) => respond(question).then(toJson));
 
@@ -46,7 +48,7 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
     draft: flags.draft ?? saved.draft,
     draftRequired: flags.draft !== undefined && flags.draft !== 'auto',
   };
-  const isNamed = flags.model !== undefined || (choice.draftRequired && choice.draft !== 'none');
+  const isNamed = flags.model !== undefined || (choice.draftRequired && !['none', 'lookup'].includes(choice.draft));
   if (isNamed) {
     await installWriters(context, choice);
     await announce(context, choice);

@@ -1,5 +1,6 @@
 // The pipeline from a question to a cited answer. Each stage has its own file.
 import type { Answer } from '../chats/types.ts';
+import { LearnedDrafts } from '../drafts/learned.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { EngineSetup, LoadedModel } from '../engine/types.ts';
@@ -109,9 +110,9 @@ export class Answerer {
       model: await this.#parts.engine.load(files, { signal: run.signal }),
     });
     const writer = await load(setup).catch(async (error: unknown) => {
-      if (!setup.draft || choice.draftRequired || run.signal.aborted) throw error;
+      if (!(setup.draft || setup.selfDraft) || choice.draftRequired || run.signal.aborted) throw error;
       notes.push(withoutDraftNote(error));
-      return load({ ...setup, draft: undefined });
+      return load({ ...setup, draft: undefined, selfDraft: false });
     });
     run.note(...notes, ...writer.model.notes);
     run.answer.model = { name: writer.model.name, draftName: writer.model.draftName };
@@ -141,7 +142,7 @@ export class Answerer {
   }
 
   async #write(
-    { decoding = {} }: AnswerRequest,
+    { decoding = {}, learningRule }: AnswerRequest,
     parts: PromptParts,
     { setup, model }: Writer,
     run: Run,
@@ -149,8 +150,14 @@ export class Answerer {
     const { question, sources } = parts;
     const stop = [...stopStrings(model.kind), ...(decoding.stop ?? [])];
     const maxTokens = decoding.maxTokens ?? MAX_TOKENS[model.kind];
-    const request = { ...decoding, setup, prompt: buildPrompt(model.kind, parts), stop, maxTokens };
-    if (sources.length === 0) return generate(this.#parts.engine, request, undefined, run);
+    const documentIds = sources.map(({ documentId }) => documentId);
+    const lesson =
+      learningRule && model.draftName
+        ? new LearnedDrafts(this.#parts.db).begin(setup, model, learningRule, documentIds)
+        : undefined;
+    const prompt = buildPrompt(model.kind, parts);
+    const request = { ...decoding, setup, prompt, stop, maxTokens, learning: lesson?.learning };
+    if (sources.length === 0) return generate(this.#parts.engine, request, run, { lesson });
 
     run.emit({
       type: 'sources',
@@ -161,12 +168,8 @@ export class Answerer {
       [question, ...sources.map(({ text }) => text)],
       (text, drafted) => run.emit({ type: 'text', text, drafted }),
     );
-    return generate(
-      this.#parts.engine,
-      { ...request, sampling: { temperature: 0, ...decoding.sampling } },
-      filter,
-      run,
-    );
+    const sampling = { temperature: 0, ...decoding.sampling };
+    return generate(this.#parts.engine, { ...request, sampling }, run, { filter, lesson });
   }
 }
 

@@ -1,4 +1,6 @@
-import type { EngineSetup } from '../engine/types.ts';
+import { draftCandidates } from '../drafts/candidates.ts';
+import { converted, lowBit } from '../engine/conversions.ts';
+import type { EngineSetup, Wishes } from '../engine/types.ts';
 import { CarrelError, toFailure } from '../errors.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
 import { inspectModel, type ModelFile } from '../models/inspect.ts';
@@ -21,8 +23,18 @@ export function checkDraft(target: ModelFile, draft: ModelFile): void {
   if (mismatch) throw new CarrelError('draft-mismatch', mismatch);
 }
 
-export async function catalogueDraft(models: Models, target: string): Promise<string | undefined> {
-  return (await models.list()).find(({ id }) => id === target)?.draft;
+/** The values of a `draft` setting that are not models. */
+export const DRAFT_MODES = ['auto', 'none', 'lookup', 'self'];
+/** Of the target's size. A copy any larger costs more memory than it can pay for. */
+const LARGEST_SELF_DRAFT = 0.6;
+
+/** The best installed draft, or else a copy of the target, for the planner to use if it is faster. */
+async function automatic(models: Models, target: ModelFile, { memoryBytes }: Wishes): Promise<Partial<EngineSetup>> {
+  const found = (await draftCandidates(target, await models.list())).find((each) => each.installed && !each.problem);
+  if (found) return { draft: await models.locate(found.id), draftIfFaster: true };
+  // Whoever limits the RAM for the weights does not want a copy of them there.
+  const shrinks = converted(target, lowBit(target, true)).bytes < LARGEST_SELF_DRAFT * target.bytes;
+  return shrinks && memoryBytes === undefined ? { selfDraft: true, draftIfFaster: true } : {};
 }
 
 /** Turns names into files, without the network. There is no setup while the target is not installed. */
@@ -32,10 +44,10 @@ export async function chooseModel(
 ): Promise<{ setup?: EngineSetup; notes: string[] }> {
   const target = await findWriter(models, choice.target);
   if (!target) return { notes: [] };
-  const { draft: _, draftRequired, ...wishes } = choice;
-  const setup = { ...wishes, target: target.path };
-  const draftId = choice.draft === 'auto' ? await catalogueDraft(models, choice.target) : choice.draft;
-  if (!draftId || draftId === 'none') return { setup, notes: [] };
+  const { draft: draftId, draftRequired, ...wishes } = choice;
+  const setup = { ...wishes, target: target.path, lookup: draftId !== 'none' };
+  if (draftId === 'auto') return { setup: { ...setup, ...(await automatic(models, target, wishes)) }, notes: [] };
+  if (DRAFT_MODES.includes(draftId)) return { setup: { ...setup, selfDraft: draftId === 'self' }, notes: [] };
   try {
     const draft = await findWriter(models, draftId);
     if (!draft) throw new CarrelError('model-missing', `The draft ${draftId} is not installed.`);

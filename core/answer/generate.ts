@@ -1,5 +1,7 @@
+import type { Lesson } from '../drafts/learned.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { EngineEvent, GenerateRequest, Generation } from '../engine/types.ts';
+import { toFailure } from '../errors.ts';
 import type { MarkerFilter } from './markers.ts';
 import type { Run } from './run.ts';
 
@@ -15,8 +17,8 @@ const CUT_SHORT: Partial<Record<Generation['finish'], string>> = {
 export async function generate(
   engine: Pick<Engine, 'generate'>,
   request: GenerateRequest,
-  filter: MarkerFilter | undefined,
   run: Run,
+  { filter, lesson }: { filter?: MarkerFilter; lesson?: Lesson },
 ): Promise<void> {
   let begun = false;
   const write = (text: string, drafted: boolean): void => {
@@ -33,13 +35,24 @@ export async function generate(
   run.begin('prompt');
   try {
     const work = engine.generate(request, { signal: run.signal, onEvent });
-    const { stats, notes, finish } = await run.wait(work, STOP_GRACE_MS);
+    const generation = await run.wait(work, STOP_GRACE_MS);
+    const { stats, notes, finish } = generation;
     run.answer.stats = stats;
     run.note(...notes);
     if (CUT_SHORT[finish]) run.note(CUT_SHORT[finish]);
+    keep(lesson, generation, run);
   } catch (error) {
     if (!run.signal.aborted) throw error;
   } finally {
     filter?.end();
+  }
+}
+
+/** A full disk must not cost the answer. */
+function keep(lesson: Lesson | undefined, generation: Generation, run: Run): void {
+  try {
+    lesson?.keep(generation);
+  } catch (error) {
+    run.note(`What the draft learned was not saved. ${toFailure(error).message}`);
   }
 }

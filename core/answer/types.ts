@@ -1,5 +1,5 @@
 import type { AnswerEvent } from '../chats/types.ts';
-import type { Sampling, Wishes } from '../engine/types.ts';
+import type { ListOptions, Sampling, UpdateRule, Wishes } from '../engine/types.ts';
 import type { Hit } from '../search/types.ts';
 
 /** An earlier question and its answer, without citation markers. */
@@ -14,7 +14,7 @@ export type Evidence = Hit;
 export interface ModelChoice extends Wishes {
   /** A model id. */
   target: string;
-  /** `auto`, `none` or a model id. */
+  /** `auto`, `none`, `lookup`, `self` or a model id. */
   draft: string;
   /** Fail when the named draft cannot be used, instead of going on without it. */
   draftRequired?: boolean;
@@ -25,6 +25,7 @@ export interface Decoding {
   seed?: number;
   maxTokens?: number;
   stop?: string[];
+  list?: ListOptions;
 }
 
 export interface AnswerRequest {
@@ -34,6 +35,8 @@ export interface AnswerRequest {
   sources: 'documents' | 'none';
   model: ModelChoice;
   decoding?: Decoding;
+  /** The draft model learns from the answer by this rule. */
+  learningRule?: UpdateRule;
 }
 
 export interface AnswerOptions {

@@ -22,15 +22,15 @@ export interface NativeLayer {
 
 /** The weights that llama.cpp does not load. Each list is in the order in which its layers run. */
 export interface NativeStreaming {
-  /** F32 weights to be held in F16, for the CPU. */
-  halved: NativeLayer[];
+  /** Held in a smaller type than their file's, given as a ggml type code. */
+  converted: (NativeLayer & { type: number })[];
   /** Read once, for the CPU. */
   resident: NativeLayer[];
   fromDisk: NativeLayer[];
   /** Kept in RAM and sent to the GPU. */
   fromRam: NativeLayer[];
   experts: NativeLayer[];
-  /** `fromDisk` goes to the GPU too. */
+  /** `fromDisk` and `converted` go to the GPU too. */
   toGpu: boolean;
   expertCacheBytes: number;
   directReads: boolean;
@@ -97,6 +97,7 @@ export interface NativeModel {
   top(row: number, count: number): Candidates;
   logit(row: number, token: number): number;
   logits(row: number): Float32Array;
+  logTotal(row: number): number;
   copySequence(from: number, to: number, length: number): void;
   cutSequence(sequence: number, length: number): boolean;
   keepSequence(sequence: number): void;

@@ -13,6 +13,8 @@ export interface Logits {
   of(token: number): number;
   /** A copy, by token. */
   all(): Float32Array;
+  /** The log of the sum of their exponentials. */
+  logTotal(): number;
 }
 
 export interface BatchToken {

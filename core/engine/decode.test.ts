@@ -1,45 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decode } from './decode.ts';
 import { ModelDrafter } from './drafters/model-drafter.ts';
-import { createSampler, DEFAULT_SAMPLING } from './samplers/sampler.ts';
+import { createSampler } from './samplers/sampler.ts';
+import { GREEDY, letters, PROMPT, PURE, plainly, run, similar, truth, VOCABULARY } from './testing/toy-decode.ts';
 import { logitsOf, randomTable, TableBackend } from './testing/table-backend.ts';
 import { childNode, pathTokens } from './tree.ts';
 import { TreeModel } from './tree-model.ts';
 
-const VOCABULARY = 7;
-const PROMPT = [1, 2, 3];
-const PURE = { ...DEFAULT_SAMPLING, temperature: 1, topK: 0, topP: 1, minP: 0 };
-const GREEDY = { ...PURE, temperature: 0 };
-const truth = randomTable(1, VOCABULARY);
-const error = randomTable(2, VOCABULARY, 0.5);
-const similar = (text) => truth(text).map((logit, token) => logit + error(text)[token]);
-const letters = { isEnd: () => false, bytes: (token) => Uint8Array.of(97 + token) };
-
 const drafting = (table, search = {}, capacity = {}) =>
   new ModelDrafter(new TreeModel(new TableBackend(table, capacity)), search);
-
-function run(job) {
-  return decode({
-    target: new TreeModel(new TableBackend(truth)),
-    sampler: createSampler(PURE, 5),
-    vocabulary: letters,
-    prompt: PROMPT,
-    treeSize: 12,
-    maxTokens: 30,
-    stop: [],
-    signal: new AbortController().signal,
-    emit: () => {},
-    ...job,
-  });
-}
-
-/** Token by token, with no cache and no tree. */
-function plainly(sampler, count, prompt = PROMPT) {
-  const text = [...prompt];
-  for (let i = 0; i < count; i++) text.push(sampler.sample(logitsOf(truth(text)), text));
-  return text.slice(prompt.length);
-}
 
 describe('the text is the target’s own', () => {
   it('for any seed, tree shape, sampler and cache size', async () => {

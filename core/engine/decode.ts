@@ -1,7 +1,6 @@
 // The draft, verify, commit loop of SpecExec. Plain decoding is the same loop with an empty tree.
-import { toFailure } from '../errors.ts';
 import type { Logits } from './backend.ts';
-import type { Drafter } from './drafters/drafter.ts';
+import { type Drafter, lostDraftNote, type Verdict } from './drafters/drafter.ts';
 import { Meter } from './meter.ts';
 import { ReplyText } from './reply-text.ts';
 import type { Sampler } from './samplers/sampler.ts';
@@ -59,23 +58,25 @@ export async function decode(job: DecodeJob): Promise<Generation> {
       return await drafter.propose({ root, text, limits, sampler });
     } catch (error) {
       signal.throwIfAborted();
-      notes.push(`Drafting stopped and the answer went on without it: ${toFailure(error).message.replace(/\.$/, '')}.`);
+      notes.push(lostDraftNote(error));
       drafter = undefined;
       return [];
     }
   }
 
   /** Samples from the target's own logits for as long as the tree holds what it samples. */
-  function walk(tree: TreeNode[], logits: Logits[]): TreeNode[] {
+  function walk(tree: TreeNode[], logits: Logits[]): Pick<Verdict, 'path' | 'sampled'> {
     const path: TreeNode[] = [];
+    const sampled: number[] = [];
     for (let row = 0; row >= 0 && !finish; ) {
       const node = tree[row] as TreeNode;
       path.push(node);
       const token = sampler.sample(logits[row] as Logits, text);
+      sampled.push(token);
       row = tree.findIndex((child) => child.parent === node && child.token === token);
       finish = append(token, row >= 0);
     }
-    return path;
+    return { path, sampled };
   }
 
   try {
@@ -94,15 +95,18 @@ export async function decode(job: DecodeJob): Promise<Generation> {
       const root = rootNode(text.at(-1) as number);
       const tree = [root, ...(await draft(root))];
       meter.endDraft(tree.length - 1);
-      const path = walk(tree, await target.evaluate(tree));
+      const logits = await target.evaluate(tree);
+      const { path, sampled } = walk(tree, logits);
       target.commit(path);
-      drafter?.commit(path);
-      emit({ type: 'step', step: meter.endStep() });
+      const passMs = meter.endPass();
+      const choice = drafter?.commit({ tree, logits, path, sampled, passMs });
+      emit({ type: 'step', step: meter.endStep(choice) });
     }
   } catch (error) {
     if (!signal.aborted) throw error;
   }
   reply.end();
+  notes.push(...(drafter?.notes?.() ?? []));
   const stats = meter.stats();
   return { text: reply.text, tokens: text.slice(replyStart), finish: finish ?? 'cancelled', stats, notes };
 }

@@ -37,6 +37,55 @@ it('gives gpt2’s same tokens for a seed with and without a draft, resident and
   expect(other.tokens).not.toEqual(results[0]);
 });
 
+describe('drafting', () => {
+  const request = { prompt: story, seed: 7, maxTokens: 16, sampling: { repeatPenalty: 1.1 } };
+  const plainly = engine.generate({ ...request, setup: { target: gpt2 } });
+
+  it('by a 4-bit copy of the target gives its tokens in few passes', async () => {
+    const setup = { target: gpt2, selfDraft: true, treeSize: 15 };
+    const { plan } = await engine.load(setup);
+    const { tokens, stats } = await engine.generate({ ...request, setup });
+    expect(plan.memory.draft.ram).toBeLessThan(plan.memory.target.ram / 5);
+    expect(tokens).toEqual((await plainly).tokens);
+    expect(stats.targetPasses).toBeLessThan(7);
+  });
+
+  it('with lookup, learning or coupled drafts keeps the tokens, and resets a damaged head', async () => {
+    const setup = { target: gpt2, draft: distilgpt2, lookup: true, treeSize: 7 };
+    const first = await engine.generate({ ...request, setup, learning: { rule: 'gradient' } });
+    const again = await engine.generate({ ...request, setup, learning: { rule: 'gradient', head: first.head } });
+    const damaged = await engine.generate({ ...request, setup, learning: { rule: 'gradient', head: first.head.slice(9) } });
+    const coupled = await engine.generate({ ...request, setup, list: { drafts: 2, length: 3, form: 'strong' } });
+    for (const { tokens } of [first, again, damaged, coupled]) expect(tokens).toEqual((await plainly).tokens);
+    expect(again.stats.learning.loss).toBeLessThan(again.stats.learning.frozenLoss);
+    expect(again.stats.targetPasses).toBeLessThan(first.stats.targetPasses);
+    expect([again.notes, damaged.notes]).toEqual([[], [expect.stringContaining('damaged')]]);
+    expect(coupled.stats.steps[0].choice.reason).toBe('coupled');
+  });
+
+  it('goes on without a draft whose process dies, showing each piece of text once', async () => {
+    const setup = { target: gpt2, draft: distilgpt2, treeSize: 1 };
+    let [shown, killed] = ['', false];
+    const onEvent = (event) => {
+      shown += event.text ?? '';
+      if (shown && !killed) killed = process.kill(engine.pid, 'SIGKILL');
+    };
+    const { text, notes, stats } = await engine.generate({ ...request, setup }, { onEvent });
+    expect([shown, text]).toEqual([(await plainly).text, shown]);
+    expect([stats.drafted, notes]).toEqual([0, [expect.stringContaining('crashed')]]);
+  });
+
+  it('goes on without an optional draft that cannot be loaded', async () => {
+    const draft = join(folder, 'broken draft.gguf');
+    const bytes = readFileSync(distilgpt2);
+    bytes.write('blk.0.attn_qkx', bytes.indexOf('blk.0.attn_qkv'));
+    writeFileSync(draft, bytes);
+    const setup = { target: gpt2, draft, draftIfFaster: true, treeSize: 3 };
+    expect(await engine.load(setup)).toMatchObject({ draftName: undefined, notes: [expect.stringMatching(/No draft/)] });
+    expect((await engine.generate({ ...request, setup })).tokens).toEqual((await plainly).tokens);
+  });
+});
+
 describe('with a chat model', () => {
   const setup = { target: smollm2, contextSize: 256 };
   const turns = [{ role: 'user', text: 'What is the capital of Japan?' }];

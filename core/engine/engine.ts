@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { CarrelError, toFailure } from '../errors.ts';
@@ -5,6 +6,7 @@ import { resolvePaths } from '../paths.ts';
 import { withoutUnset } from '../unset.ts';
 import { type CallOptions, WorkerProcess } from '../worker/process.ts';
 import { sideFileFolder } from './folders.ts';
+import { Replay } from './replay.ts';
 import type {
   EngineEvent,
   EngineSetup,
@@ -21,6 +23,10 @@ import type { EngineMethods } from './worker.ts';
 type Options<Event = never> = Omit<CallOptions<Event>, 'timeoutMs'>;
 
 const STOP_PATIENCE_MS = 10_000;
+const DRAFT_CRASHED = 'No draft model is used until Carrel restarts, because the engine crashed with it.';
+
+const keyOf = (setup: EngineSetup): string =>
+  JSON.stringify(Object.entries(withoutUnset(setup)).sort(([a], [b]) => a.localeCompare(b)));
 
 /** Runs models in a process of their own. Calls wait their turn, and a crash costs only the one that was running. */
 export class Engine implements AsyncDisposable {
@@ -28,6 +34,7 @@ export class Engine implements AsyncDisposable {
   readonly #process: WorkerProcess<EngineMethods>;
   #queue: Promise<unknown> = Promise.resolve();
   #setupKey: string | undefined;
+  readonly #crashedDrafts = new Set<string>();
   #gpuCrashed = false;
   #closed = false;
 
@@ -66,12 +73,24 @@ export class Engine implements AsyncDisposable {
 
   /** Once the model is loaded, an abort resolves with the text so far. */
   generate(request: GenerateRequest, { signal, onEvent }: Options<EngineEvent> = {}): Promise<Generation> {
-    const unpack = (events: EngineEvent[]): void => {
-      for (const event of events) onEvent?.(event);
+    const seeded = { ...request, seed: request.seed ?? randomInt(2 ** 32) };
+    const replay = new Replay(onEvent);
+    const attempt = async (): Promise<Generation> => {
+      await this.#load(request.setup, { signal });
+      return this.#process.call('generate', seeded, { signal, onEvent: replay.receive });
     };
     return this.#inTurn(signal, async () => {
-      await this.#load(request.setup, { signal });
-      return this.#process.call('generate', request, { signal, onEvent: unpack });
+      const { draftName } = await this.#load(request.setup, { signal });
+      try {
+        return await this.#process.call('generate', seeded, { signal, onEvent: replay.receive });
+      } catch (error) {
+        if (!draftName || toFailure(error).code !== 'crashed' || signal?.aborted) throw error;
+        // The same seed gives the same text without the draft, so the answer can go on where it broke off.
+        replay.restart();
+        const generation = await this.#withoutDraft(request.setup, attempt);
+        if (replay.diverged) throw error;
+        return { ...generation, notes: [...generation.notes, DRAFT_CRASHED] };
+      }
     });
   }
 
@@ -147,11 +166,30 @@ export class Engine implements AsyncDisposable {
 
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */
   async #load(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
-    const given = Object.entries(withoutUnset(setup));
-    const key = JSON.stringify(given.sort(([a], [b]) => a.localeCompare(b)));
+    const key = keyOf(setup);
     if (this.#setupKey !== undefined && this.#setupKey !== key) await this.#process.stop();
     this.#setupKey = key;
-    return this.#survivingGpu(setup, options, (usable, watched) => this.#process.call('load', usable, watched));
+    const load = (files: EngineSetup): Promise<LoadedModel> =>
+      this.#survivingGpu(files, options, (usable, watched) => this.#process.call('load', usable, watched));
+    if (this.#crashedDrafts.has(key)) {
+      const model = await load({ ...setup, draft: undefined, selfDraft: false });
+      return { ...model, notes: [...model.notes, DRAFT_CRASHED] };
+    }
+    return load(setup).catch((error: unknown) => {
+      if (!(setup.draft || setup.selfDraft) || toFailure(error).code !== 'crashed') throw error;
+      return this.#withoutDraft(setup, () => this.#load(setup, options));
+    });
+  }
+
+  /** If the work fails without the draft too, the draft was not the cause. */
+  async #withoutDraft<Result>(setup: EngineSetup, work: () => Promise<Result>): Promise<Result> {
+    this.#crashedDrafts.add(keyOf(setup));
+    try {
+      return await work();
+    } catch (error) {
+      this.#crashedDrafts.delete(keyOf(setup));
+      throw error;
+    }
   }
 
   /** A driver can take the whole process down. The CPU is then used until Carrel is started again. */

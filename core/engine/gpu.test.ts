@@ -3,10 +3,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { inspectModel } from '../models/inspect.ts';
+import { testModel } from '../models/testing.ts';
+import { lowBit } from './conversions.ts';
 import { Engine } from './engine.ts';
 import { layersOf, sumBytes } from './layers.ts';
 import { runtime } from './llama/runtime.ts';
-import { loadOptions } from './load-options.ts';
+import { draftLoadOptions, loadOptions } from './load-options.ts';
 import { logitsUnder, SMALL_MODELS, writeRandomModel } from './testing/streaming-check.ts';
 
 process.env.GGML_VK_VISIBLE_DEVICES = '0';
@@ -43,6 +46,17 @@ describe.runIf(gpuName)('on the GPU', () => {
     const few = await under(file, 'gpu', 'gdgrggg', oneLayer);
     expect(few.bytesRead).toBeGreaterThan(all.bytesRead);
     expect(few.logits).toEqual(all.logits);
+  });
+
+  it('a 4-bit copy made while loading gives nearly the same logits there as on the CPU', async () => {
+    const file = await inspectModel(await testModel('distilgpt2'));
+    const best = async (device) => {
+      const { logits } = await logitsUnder(file, draftLoadOptions(lowBit(file, false), device));
+      return logits.slice(0, 500);
+    };
+    const [onGpu, onCpu] = [await best('gpu'), await best('cpu')];
+    const gaps = onGpu.map((logit, token) => logit - onCpu[token]);
+    expect(Math.max(...gaps) - Math.min(...gaps)).toBeLessThan(1);
   });
 
   it('the engine plans for it, and goes on with the CPU if it crashes there', async () => {

@@ -41,13 +41,6 @@ export function layersOf(file: ModelFile): Layer[] {
     });
 }
 
-/** The matrices of a 32-bit model, which as a draft it can do with in half the precision. */
-export function halvable(file: ModelFile): TensorInfo[] {
-  const tables = file.tensors.filter(({ name }) => name === 'token_embd.weight' || name === 'output.weight');
-  const matrices = [...tables, ...layersOf(file).flatMap(({ dense }) => dense)];
-  return matrices.every(({ type }) => type === 'F32') ? matrices : [];
-}
-
 /** Matches exactly these weights. llama.cpp compiles it anew for each tensor, so it is kept short. */
 export function namePattern(names: string[]): string {
   const byShape = Map.groupBy(names, (name) => name.replace(/\d+/, '#'));

@@ -1,7 +1,9 @@
 // Turns a plan's placement into what the addon loads.
+import { TENSOR_TYPES } from '../models/gguf/format.ts';
 import type { ModelFile, TensorInfo } from '../models/inspect.ts';
 import type { NativeLayer, WeightSource } from './addon.ts';
-import { halvable, layersOf } from './layers.ts';
+import type { Conversions } from './conversions.ts';
+import { layersOf } from './layers.ts';
 import type { LoadOptions } from './llama/model.ts';
 import type { Home, Plan } from './types.ts';
 
@@ -52,8 +54,11 @@ export function loadOptions(
   };
 }
 
-export function draftLoadOptions(file: ModelFile, device: Plan['device']): LoadOptions {
-  if (device !== 'cpu') return { gpuLayers: ALL_LAYERS };
-  const weights = halvable(file).map((tensor) => ({ ...tensor, repacked: false }));
-  return { streaming: { halved: weights.length > 0 ? [{ weights, isEncoder: false }] : [] } };
+export function draftLoadOptions(conversions: Conversions, device: Plan['device']): LoadOptions {
+  const converted = [...Map.groupBy(conversions, ([, type]) => type)].map(([type, tensors]) => ({
+    type: TENSOR_TYPES[type].code,
+    weights: tensors.map(([tensor]) => ({ ...tensor, repacked: false })),
+    isEncoder: false,
+  }));
+  return { gpuLayers: device === 'cpu' ? 0 : ALL_LAYERS, streaming: { converted, toGpu: device !== 'cpu' } };
 }

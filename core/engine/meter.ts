@@ -1,5 +1,5 @@
 import type { PassCost } from './backend.ts';
-import type { Stats, Step } from './types.ts';
+import type { DraftChoice, Stats, Step } from './types.ts';
 
 const emptyStep = (): Step => ({
   drafted: 0,
@@ -50,11 +50,22 @@ export class Meter {
     this.#step.draftMs = this.#elapsed() - this.#mark.time;
   }
 
-  endStep(): Step {
+  /** Returns the time of the target's pass. */
+  endPass(): number {
     const step = this.#step;
     step.diskMs = this.#cost.waitMs - this.#mark.waitMs;
     step.bytesRead = this.#cost.bytesRead - this.#mark.bytesRead;
     step.verifyMs = this.#elapsed() - this.#mark.time - step.draftMs - step.diskMs;
+    return step.verifyMs + step.diskMs;
+  }
+
+  /** What the drafters did with the verdict counts as drafting. */
+  endStep(choice: DraftChoice | undefined): Step {
+    const step = this.#step;
+    if (choice) {
+      step.choice = choice;
+      step.draftMs = this.#elapsed() - this.#mark.time - step.verifyMs - step.diskMs;
+    }
     this.#steps.push(step);
     return step;
   }

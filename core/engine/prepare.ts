@@ -1,12 +1,12 @@
 // From a setup to a plan: reads the headers, measures the machine, and looks after the side file.
 import { CarrelError, toFailure } from '../errors.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
-import { inspectModel, type ModelFile, type TensorInfo } from '../models/inspect.ts';
+import { inspectModel, type ModelFile } from '../models/inspect.ts';
 import { resolvePaths } from '../paths.ts';
 import type { Call } from '../worker/protocol.ts';
 import type { WeightSource } from './addon.ts';
+import { type Conversions, converted, halved, lowBit } from './conversions.ts';
 import { measurementsPath } from './folders.ts';
-import { halvable } from './layers.ts';
 import type { LoadOptions } from './llama/model.ts';
 import { matrixOf, runtime } from './llama/runtime.ts';
 import { loadOptions, streamedToCpu } from './load-options.ts';
@@ -25,10 +25,15 @@ export interface Header {
   stamp: string;
 }
 
+/** Its `shape` is the one that it has in memory. */
+export interface Draft extends Header {
+  conversions: Conversions;
+}
+
 export interface Prepared {
   target: Header;
   /** Absent when the plan uses none. */
-  draft?: Header;
+  draft?: Draft;
   plan: Plan;
   sideFile: SideFile;
 }
@@ -53,16 +58,20 @@ async function headerOf(path: string): Promise<Header> {
   if (roleOf(file) !== 'generate') {
     throw new CarrelError('model-unsupported', `${file.name} is a search model and does not write text.`);
   }
-  const { addon } = await runtime();
-  return { file, shape: shapeOf(file, (tensor) => addon.canRepack(matrixOf(tensor))), stamp: modelStamp(file) };
+  return { file, shape: await shapeHere(file), stamp: modelStamp(file) };
 }
 
-function halvedShape({ file, shape }: Header): ModelShape {
-  const halved = new Set(halvable(file));
-  const tensors = file.tensors.map(
-    (tensor): TensorInfo => (halved.has(tensor) ? { ...tensor, type: 'F16', bytes: tensor.bytes / 2 } : tensor),
-  );
-  return halved.size > 0 ? shapeOf({ ...file, tensors }, () => false) : shape;
+async function shapeHere(file: ModelFile): Promise<ModelShape> {
+  const { addon } = await runtime();
+  return shapeOf(file, (tensor) => addon.canRepack(matrixOf(tensor)));
+}
+
+async function asDraft(header: Header, isSelf: boolean, useGpu: boolean): Promise<Draft> {
+  const { file } = header;
+  // With a GPU, llama.cpp keeps the embeddings and the head in different places, and they stay as they are.
+  const conversions = isSelf ? lowBit(file, !useGpu) : useGpu ? new Map() : halved(file);
+  const name = isSelf ? `${file.name} in 4 bits` : file.name;
+  return { ...header, conversions, shape: await shapeHere({ ...converted(file, conversions), name }) };
 }
 
 export async function prepare(
@@ -71,18 +80,19 @@ export async function prepare(
   options: PrepareOptions = {},
 ): Promise<Prepared> {
   const target = await headerOf(setup.target);
-  const draft = setup.draft === undefined ? undefined : await headerOf(setup.draft);
-  headers = draft ? [target, draft] : [target];
-  const mismatch = draft && draftMismatch(target.file, draft.file);
+  const other = setup.draft === undefined ? undefined : await headerOf(setup.draft);
+  headers = other ? [target, other] : [target];
+  const mismatch = other && draftMismatch(target.file, other.file);
   if (mismatch) throw new CarrelError('draft-mismatch', mismatch);
 
   const engine = await runtime();
   const useGpu = setup.device !== 'cpu' && engine.gpuName !== undefined;
   if (useGpu) call.emit({ type: 'gpu' });
   const outgoing = { gpu: options.outgoing ? total(options.outgoing.memory, 'gpu') : 0 };
-  // With a GPU in play the draft may stay at full size, and the plan has to allow for that.
-  const draftShape = draft && (useGpu ? draft.shape : halvedShape(draft));
-  const shapes = draftShape ? [target.shape, draftShape] : [target.shape];
+  const draftIsSelf = !other && setup.selfDraft === true;
+  const source = draftIsSelf ? target : other;
+  const draft = source && (await asDraft(source, draftIsSelf, useGpu));
+  const shapes = draft ? [target.shape, draft.shape] : [target.shape];
   const survey = {
     runtime: engine,
     measurements,
@@ -95,8 +105,9 @@ export async function prepare(
   const machine = await surveyMachine(survey);
 
   const sideFile = new SideFile(modelsFolder, target.file, engine);
+  const { draftIfFaster, lookup } = setup;
   const planWith = (repacked: boolean): Plan =>
-    plan({ target: target.shape, draft: draftShape, machine, wishes: setup, repacked });
+    plan({ target: target.shape, draft: draft?.shape, draftIsSelf, draftIfFaster, lookup, machine, wishes: setup, repacked });
   const { enabled } = sideFile;
   const repacked = options.repacked ?? enabled;
   let chosen = planWith(repacked);

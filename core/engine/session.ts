@@ -4,13 +4,12 @@ import { withoutUnset } from '../unset.ts';
 import type { Call } from '../worker/protocol.ts';
 import { capacityFor, draftNodes } from './capacity.ts';
 import { decode } from './decode.ts';
-import { ModelDrafter } from './drafters/model-drafter.ts';
+import { Drafting } from './drafting.ts';
 import { cancelWith, LlamaModel } from './llama/model.ts';
 import { draftLoadOptions } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
-import { beamFor } from './planning/forecast.ts';
 import { type Prepared, prepareToLoad } from './prepare.ts';
-import { createSampler, DEFAULT_SAMPLING } from './samplers/sampler.ts';
+import { DEFAULT_SAMPLING } from './samplers/sampler.ts';
 import type { TreeModel } from './tree-model.ts';
 import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadEvent, LoadedModel } from './types.ts';
 
@@ -22,13 +21,17 @@ export class Session {
   readonly target: LlamaModel;
   readonly #draft?: LlamaModel;
   readonly #prepared: Prepared;
-  #caches?: { treeSize: number; target: TreeModel; draft?: TreeModel };
+  readonly #looksUp: boolean;
+  readonly #drafting: Drafting;
+  #cache?: { treeSize: number; target: TreeModel };
 
-  private constructor(prepared: Prepared, target: LlamaModel, draft?: LlamaModel) {
+  private constructor(setup: EngineSetup, prepared: Prepared, target: LlamaModel, draft?: LlamaModel) {
     const { plan } = prepared;
     this.#prepared = prepared;
     this.target = target;
     this.#draft = draft;
+    this.#drafting = new Drafting(setup, plan);
+    this.#looksUp = setup.lookup ?? false;
     if (!target.facts.readsDirectly) {
       plan.notes.push('This disk has no direct reads, so layers stream through the file cache.');
     }
@@ -37,7 +40,7 @@ export class Session {
       architecture: target.file.architecture,
       kind: target.tokenizer.kind,
       contextSize: plan.contextSize,
-      draftName: draft?.file.name,
+      draftName: draft && plan.draft,
       layers: plan.layers.length,
       streamedLayers: plan.layers.filter(({ home }) => home === 'disk').length,
       plan,
@@ -70,14 +73,19 @@ export class Session {
     const target = loaded.adopt(await LlamaModel.load(prepared.target.file, { ...load, signal }), (model) =>
       model.close(),
     );
-    const draft =
-      prepared.draft &&
-      loaded.adopt(
-        await LlamaModel.load(prepared.draft.file, { ...draftLoadOptions(prepared.draft.file, plan.device), signal }),
-        (model) => model.close(),
-      );
-    const session = new Session(prepared, target, draft);
-    await session.#cachesFor(session.#treeSize());
+    let draft: LlamaModel | undefined;
+    try {
+      if (prepared.draft) {
+        const { file, conversions } = prepared.draft;
+        draft = await LlamaModel.load(file, { ...draftLoadOptions(conversions, plan.device), signal });
+        loaded.adopt(draft, (model) => model.close());
+      }
+    } catch (error) {
+      if (!setup.draftIfFaster || signal.aborted) throw error;
+      plan.notes.push(`No draft was used. ${toFailure(error).message}`);
+    }
+    const session = new Session(setup, prepared, target, draft);
+    await session.#cacheFor(session.#treeSize());
     loaded.move();
     return session;
   }
@@ -98,18 +106,18 @@ export class Session {
       throw new CarrelError('prompt-too-long', message);
     }
 
-    const treeSize = this.#treeSize(request.treeSize);
-    const search = request.treeSize === undefined ? plan.search : { beam: beamFor(treeSize) };
-    const { target, draft } = await this.#cachesFor(treeSize);
+    const { list } = request;
+    const treeSize = this.#treeSize(Math.max(request.treeSize ?? plan.treeSize, list ? list.drafts * list.length : 0));
+    const target = await this.#cacheFor(treeSize);
+    const sampling = { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) };
+    const seed = request.seed ?? randomInt(2 ** 32);
+    const { drafter, sampler, correction, notes } = this.#drafting.forAnswer(request, treeSize, sampling, seed);
     using _target = cancelWith(signal, this.target.native);
     using _draft = cancelWith(signal, this.#draft?.native);
-    return await decode({
+    const generation = await decode({
       target,
-      drafter: draft && new ModelDrafter(draft, search),
-      sampler: createSampler(
-        { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) },
-        request.seed ?? randomInt(2 ** 32),
-      ),
+      drafter,
+      sampler,
       vocabulary: tokenizer.vocabulary(request.prompt),
       prompt,
       treeSize,
@@ -118,6 +126,9 @@ export class Session {
       signal,
       emit,
     });
+    generation.notes.push(...notes);
+    const learning = correction?.stats();
+    return learning ? { ...generation, stats: { ...generation.stats, learning }, head: correction?.save() } : generation;
   }
 
   close(): void {
@@ -127,13 +138,13 @@ export class Session {
 
   /** The plan knows most recurrent models by their header. Only llama.cpp knows them all. */
   #treeSize(wanted = this.info.plan.treeSize): number {
-    return this.#draft && !this.#draft.facts.isRecurrent && !this.target.facts.isRecurrent ? wanted : 0;
+    return !this.target.facts.isRecurrent && (this.#looksUp || this.#draft?.facts.isRecurrent === false) ? wanted : 0;
   }
 
   /** A larger tree than before needs new caches, which lose the cached prompt. */
-  async #cachesFor(treeSize: number): Promise<{ target: TreeModel; draft?: TreeModel }> {
-    if (this.#caches && this.#caches.treeSize >= treeSize) return this.#caches;
-    this.#caches = undefined;
+  async #cacheFor(treeSize: number): Promise<TreeModel> {
+    if (this.#cache && this.#cache.treeSize >= treeSize) return this.#cache.target;
+    this.#cache = undefined;
     const { plan } = this.info;
     const { facts } = this.target;
     const target = await this.target.open(capacityFor(facts, plan.contextSize, treeSize, plan.promptBatch), plan);
@@ -142,7 +153,8 @@ export class Session {
       capacityFor(facts, draftContext, draftNodes(treeSize), plan.promptBatch),
       plan,
     );
-    this.#caches = { treeSize, target, draft };
-    return this.#caches;
+    this.#drafting.useCache(this.#draft?.facts.isRecurrent ? undefined : draft);
+    this.#cache = { treeSize, target };
+    return target;
   }
 }

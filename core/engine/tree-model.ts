@@ -52,6 +52,12 @@ export class TreeModel {
     return { tokens: [encoder.startToken], cached: this.#sourceEncoded ? prompt.length : 0 };
   }
 
+  /** How many tokens `read` would have to evaluate, an encoder's included. */
+  unread(tokens: readonly number[]): number {
+    const source = this.#backend.encoder && !this.#sourceEncoded ? this.#source.length : 0;
+    return source + Math.max(1, tokens.length - sharedPrefix(this.#text, tokens));
+  }
+
   /** Makes `tokens` the text, evaluating only what the cache lacks, and gives the logits that follow it. */
   async read(tokens: readonly number[], onProgress?: Progress): Promise<Logits> {
     const { encoder, capacity } = this.#backend;

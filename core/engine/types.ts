@@ -8,7 +8,24 @@ export interface EngineSetup extends Wishes {
   target: string;
   /** Path of the draft's GGUF file. */
   draft?: string;
+  /** In place of `draft`: a low-bit copy of the target, made while loading. */
+  selfDraft?: boolean;
+  /** Leave the draft model out if it fails to load, or if the plan is no faster with it. */
+  draftIfFaster?: boolean;
+  /** Also draft from the prompt, from earlier replies and from the target's earlier logits. */
+  lookup?: boolean;
 }
+
+/** Gumbel-max List Sampling, in place of a searched tree. */
+export interface ListOptions {
+  drafts: number;
+  /** Tokens in each. */
+  length: number;
+  /** `strong` gives plain decoding's text. `conditional` accepts more, and keeps only the distribution. */
+  form: 'strong' | 'conditional';
+}
+
+export type UpdateRule = 'gradient' | 'optimistic' | 'ensemble';
 
 export interface Sampling {
   /** 0 always takes the likeliest token. */
@@ -41,6 +58,9 @@ export interface GenerateRequest {
   stop?: string[];
   /** Draft nodes for each target pass, in place of the plan's; 0 is plain decoding. */
   treeSize?: number;
+  list?: ListOptions;
+  /** The draft model learns from this answer. `head` is what an earlier `Generation` gave. */
+  learning?: { rule: UpdateRule; head?: Uint8Array };
 }
 
 /** The settings that took effect. */
@@ -65,6 +85,46 @@ export type LoadEvent =
   /** Bytes of the side file. */
   | { type: 'repack'; done: number; total: number };
 
+export type DraftReason =
+  /** The expected gain is more than the cost. */
+  | 'pays'
+  /** No guess is likely enough for what checking it costs. */
+  | 'no-guess'
+  /** The draft model rests: it has cost more than it gained. */
+  | 'draft-slow'
+  /** The draft model rests: reading the prompt would cost more than the rest of the reply can gain. */
+  | 'draft-behind'
+  /** The draft model rests while lookup is sure. */
+  | 'quoting'
+  /** The draft model runs to see whether it pays. */
+  | 'trial'
+  /** The tree's size was set. */
+  | 'fixed'
+  /** Coupled drafts were asked for. */
+  | 'coupled';
+
+export interface DraftChoice {
+  drafters: ('lookup' | 'model')[];
+  reason: DraftReason;
+  /** Of the tree. */
+  depth: number;
+  expectedTokens?: number;
+}
+
+/** How the draft's learned correction did on one answer, each token scored before it was learned from. */
+export interface LearningStats {
+  tokens: number;
+  /** Mean divergence from the target, in nats, with the correction and without it. */
+  loss: number;
+  frozenLoss: number;
+  /** Spent on correcting and on learning. */
+  ms: number;
+  /** The correction has lately been worse than none, so it is learned but not applied. */
+  bypassed: boolean;
+  /** Of the ensemble's copies. */
+  shares: number[];
+}
+
 /** One target pass after the prompt. */
 export interface Step {
   /** Tree nodes sent to the target. */
@@ -79,6 +139,8 @@ export interface Step {
   /** Time for which the pass waited for weights, from disk or on their way to the GPU. */
   diskMs: number;
   bytesRead: number;
+  /** Absent where nothing could be drafted. */
+  choice?: DraftChoice;
 }
 
 export interface Stats {
@@ -97,6 +159,7 @@ export interface Stats {
   bytesRead: number;
   peakRssBytes: number;
   steps: Step[];
+  learning?: LearningStats;
 }
 
 export type EngineEvent =
@@ -111,6 +174,8 @@ export interface Generation {
   finish: 'end' | 'stop-string' | 'max-tokens' | 'context-full' | 'cancelled';
   stats: Stats;
   notes: string[];
+  /** What the draft has learned so far, if it learned from this answer. */
+  head?: Uint8Array;
 }
 
 export interface Hardware {

@@ -20,6 +20,12 @@ export interface ModelFile {
 
 type Part = GgufHeader & { bytes: number };
 
+/** A vocabulary takes a tenth of a second to read, and every question looks at its target and its draft. */
+const recent = new Map<string, Part>();
+const RECENT_PARTS = 3;
+/** Within this time a file could change again without its times changing. */
+const CLOCK_STEP_MS = 2000;
+
 /** Reads a GGUF model's header without loading it. `path` may name any part of a split model. */
 export async function inspectModel(path: string): Promise<ModelFile> {
   const given = resolve(path);
@@ -59,9 +65,15 @@ async function readPart(path: string, whenMissing: string): Promise<Part> {
       const kind = stats.isDirectory() ? 'a folder' : 'a device or a pipe';
       throw new CarrelError('model-not-gguf', `${path} is ${kind}, not a GGUF model file.`);
     }
+    const key = `${path} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+    const known = recent.get(key);
+    if (known) return known;
     const handle = await open(path);
     const header = await readGguf(handle, path, stats.size).finally(() => handle.close());
-    return { ...header, bytes: stats.size };
+    const part = { ...header, bytes: stats.size };
+    if (Date.now() - stats.ctimeMs > CLOCK_STEP_MS) recent.set(key, part);
+    for (const old of [...recent.keys()].slice(0, -RECENT_PARTS)) recent.delete(old);
+    return part;
   } catch (cause) {
     if (cause instanceof CarrelError) throw cause;
     const { code, message } = cause as NodeJS.ErrnoException;

@@ -1,4 +1,4 @@
-import { checkDraft, findWriter, type Models } from '../answer/choose-model.ts';
+import { checkDraft, DRAFT_MODES, findWriter, type Models } from '../answer/choose-model.ts';
 import type { Settings } from '../api.ts';
 import type { Handlers } from '../handlers.ts';
 import type { SettingsStore } from './settings.ts';
@@ -19,7 +19,7 @@ export function settingsHandlers(settings: SettingsStore, models: Models): Handl
 /** A new target is not held to the old draft: the user could then never change both, one at a time. */
 async function checkModels(models: Models, { target, draft }: Partial<Settings>, current: Settings): Promise<void> {
   const newTarget = target ? await findWriter(models, target) : undefined;
-  if (!draft || draft === 'auto' || draft === 'none') return;
+  if (!draft || DRAFT_MODES.includes(draft)) return;
   const draftFile = await findWriter(models, draft);
   const targetFile = target ? newTarget : await findWriter(models, current.target).catch(() => undefined);
   if (targetFile && draftFile) checkDraft(targetFile, draftFile);

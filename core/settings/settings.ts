@@ -1,11 +1,17 @@
 import type { AnswerRequest } from '../answer/types.ts';
 import { type Settings, settingsSchema } from '../api.ts';
+import { listOptions } from '../engine/drafters/list-drafter.ts';
 import type { Database } from '../store/database.ts';
 import { withoutUnset } from '../unset.ts';
+
+const DEFAULT_RULE = 'gradient';
 
 const DEFAULTS: Settings = {
   target: 'starter',
   draft: 'auto',
+  draftLearns: true,
+  learningRule: null,
+  coupling: null,
   treeSize: null,
   memoryBytes: null,
   gpuMemoryBytes: null,
@@ -51,8 +57,8 @@ export class SettingsStore {
   }
 }
 
-export function answerOptions(settings: Settings): Required<Pick<AnswerRequest, 'sources' | 'model' | 'decoding'>> {
-  const { target, draft, sources } = settings;
+export function answerOptions(settings: Settings): Omit<AnswerRequest, 'question' | 'history'> {
+  const { target, draft, sources, draftLearns, learningRule, coupling } = settings;
   const { memoryBytes, gpuMemoryBytes, device, contextSize, treeSize, promptBatch, cacheType } = settings;
   const { temperature, topK, topP, minP, repeatPenalty, seed, maxTokens } = settings;
   return {
@@ -64,7 +70,8 @@ export function answerOptions(settings: Settings): Required<Pick<AnswerRequest, 
     },
     decoding: {
       sampling: withoutUnset({ temperature, topK, topP, minP, repeatPenalty }),
-      ...withoutUnset({ seed, maxTokens }),
+      ...withoutUnset({ seed, maxTokens, list: coupling && listOptions(coupling) }),
     },
+    learningRule: draftLearns ? (learningRule ?? DEFAULT_RULE) : undefined,
   };
 }

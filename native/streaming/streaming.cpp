@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "streaming/converted_weights.h"
 #include "streaming/expert_cache.h"
 #include "streaming/file_watch.h"
-#include "streaming/halved_weights.h"
 #include "streaming/layer_stream.h"
 #include "streaming/resident_weights.h"
 
@@ -43,7 +43,11 @@ bool startStreaming(const StreamingOptions& options, bool repackResident, const 
     const size_t loopStart = encoderLayers < layers.size() ? encoderLayers : 0;
     if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, cancelled));
   };
-  for (const auto& weights : resolve(options.halved).layers) hooks.add(std::make_unique<HalvedWeights>(weights, cancelled));
+  for (const auto& [layer, type] : options.converted) {
+    for (auto& weights : resolve({layer}).layers) {
+      hooks.add(std::make_unique<ConvertedWeights>(std::move(weights), type, options.toGpu, cancelled));
+    }
+  }
   if (auto resident = resolve(options.resident).layers; !resident.empty()) {
     hooks.add(std::make_unique<ResidentWeights>(std::move(resident), repackResident, cancelled));
   }

@@ -19,17 +19,23 @@ struct StreamedLayer {
   bool isEncoder;
 };
 
+struct Conversion {
+  StreamedLayer layer;
+  ggml_type type;
+};
+
 // Each list is in the order in which its layers run.
 struct StreamingOptions {
   // Matches exactly the names below.
   std::string pattern;
-  std::vector<StreamedLayer> halved, resident, fromDisk, fromRam, experts;
-  // `fromDisk` goes to the GPU, as `fromRam` always does. Experts always compute on the CPU.
+  std::vector<Conversion> converted;
+  std::vector<StreamedLayer> resident, fromDisk, fromRam, experts;
+  // `fromDisk` and `converted` go to the GPU, as `fromRam` always does. Experts always compute on the CPU.
   bool toGpu;
   uint64_t expertCacheBytes;
   bool directReads;
 
-  bool any() const { return !halved.empty() || streams(); }
+  bool any() const { return !converted.empty() || streams(); }
   bool streams() const { return !fromDisk.empty() || !fromRam.empty() || !experts.empty(); }
 };
 

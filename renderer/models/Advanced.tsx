@@ -53,7 +53,7 @@ const FIELDS: Field[] = [
 ];
 
 interface Choice {
-  setting: 'device' | 'cacheType';
+  setting: 'device' | 'cacheType' | 'coupling' | 'learningRule';
   label: string;
   hint: string;
   options: Record<string, string>;
@@ -71,6 +71,18 @@ const CHOICES: Choice[] = [
     label: 'Context cache',
     hint: 'Fewer bits save memory and can change the text.',
     options: { f32: '32 bits', f16: '16 bits', q8_0: '8 bits', q4_0: '4 bits' },
+  },
+  {
+    setting: 'coupling',
+    label: 'Coupled drafts',
+    hint: 'Four sampled drafts in place of a searched tree.',
+    options: { strong: 'Same text for a seed', conditional: 'Same distribution only' },
+  },
+  {
+    setting: 'learningRule',
+    label: 'Learning rule',
+    hint: 'Each rule learns on its own, from the start.',
+    options: { gradient: 'Gradient descent', optimistic: 'Optimistic', ensemble: 'Ensemble of three' },
   },
 ];
 

@@ -1,6 +1,7 @@
 import { FolderOpen } from 'lucide-react';
 import { useRef, useState } from 'react';
 import { desktop, request } from '../client/client.ts';
+import { DraftCandidates } from '../drafts/Drafts.tsx';
 import { saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { focusOnMount } from '../ui/focus.ts';
@@ -13,6 +14,8 @@ import { useModels } from './store.ts';
 const DRAFT_MODES: [string, string][] = [
   ['auto', 'Automatic'],
   ['none', 'None'],
+  ['lookup', 'Lookup only'],
+  ['self', 'A 4-bit copy of the target'],
 ];
 
 export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'draft'; title: string; hint: string }) {
@@ -76,6 +79,7 @@ export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'dra
         hint={hint}
         below={
           <>
+            {setting === 'draft' && <DraftCandidates />}
             {typing && pathForm}
             {error && <Notice tone="error">{error}</Notice>}
           </>

@@ -1,4 +1,5 @@
 import type { ModelInfo } from '../../core/api.ts';
+import { DraftLearning } from '../drafts/Drafts.tsx';
 import { PlanCard } from '../plan/PlanCard.tsx';
 import { Screen, Section } from '../ui/Screen.tsx';
 import { Advanced } from './Advanced.tsx';
@@ -19,6 +20,7 @@ export function ModelsScreen() {
             title="Draft model"
             hint="Guesses ahead for speed. The target checks every token, so the text is its own."
           />
+          <DraftLearning />
           <Advanced />
         </div>
       </Section>

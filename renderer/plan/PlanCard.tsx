@@ -60,7 +60,7 @@ function Forecast({ plan }: { plan: Plan }) {
   const device = { cpu: 'the processor', gpu: plan.gpuName, split: `${plan.gpuName} and the processor` }[plan.device];
   const facts = [
     `On ${device}`,
-    plan.draft ? `trees of up to ${plan.treeSize} draft tokens` : 'no draft',
+    plan.draft ? `trees of up to ${plan.treeSize} draft tokens from ${plan.draft}` : 'no draft model',
     plan.diskBytesPerSecond && `disk at ${formatSize(plan.diskBytesPerSecond)}/s`,
   ];
   return (

@@ -5,6 +5,7 @@ import { setPreference, useSetting } from '../settings/store.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Switch } from '../ui/controls.tsx';
 import { formatDuration } from '../ui/format.ts';
+import { Choices } from './Choices.tsx';
 import { toFigures } from './figures.ts';
 import { PassChart } from './PassChart.tsx';
 import { Timeline } from './Timeline.tsx';
@@ -50,6 +51,7 @@ export function StatsPanel({ turn, startOpen }: { turn: LiveTurn; startOpen: boo
               />
             )}
           </div>
+          <Choices steps={steps} />
         </div>
       )}
     </section>

@@ -9,12 +9,12 @@ import { ModelDrafter } from './model-drafter.ts';
 const TEXT = [0, 1];
 const between = (min, max) => fc.integer({ min, max });
 
-async function grow(table, search, limits, temperature = 0) {
+async function grow(table, search, limits, temperature = 0, minChance = 0) {
   const root = rootNode(1);
   const sampler = createSampler({ ...DEFAULT_SAMPLING, temperature }, 3);
   const drafter = new ModelDrafter(new TreeModel(new TableBackend(table)), search);
   drafter.begin(TEXT);
-  return { root, nodes: await drafter.propose({ root, text: TEXT, limits, sampler }) };
+  return { root, nodes: await drafter.propose({ root, text: TEXT, limits, sampler, minChance }) };
 }
 
 function everyPrefix(table, depth, reach, path = [], chance = 1) {
@@ -64,6 +64,6 @@ it('gives a connected tree with distinct siblings, within every limit', async ()
 
 it('leaves out nodes that are too unlikely to pay', async () => {
   const table = () => [Math.log(0.7), Math.log(0.2), Math.log(0.1)];
-  const { nodes } = await grow(table, { doubt: 1, reach: 1, minChance: 0.3 }, { nodes: 20, depth: 20, leaves: 20 });
+  const { nodes } = await grow(table, { doubt: 1 }, { nodes: 20, depth: 20, leaves: 20 }, 0, 0.25);
   expect(nodes.map(pathTokens)).toEqual([[0], [0, 0], [0, 0, 0]]);
 });

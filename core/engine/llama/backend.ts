@@ -1,5 +1,5 @@
 import { asCarrelError, type NativeFacts, type NativeModel } from '../addon.ts';
-import type { Backend, BatchToken, Capacity, PassCost } from '../backend.ts';
+import type { Backend, BatchToken, Candidates, Capacity, Logits, PassCost } from '../backend.ts';
 
 export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: Capacity): Backend {
   const evaluate = (batch: BatchToken[], isEncoder: boolean): Promise<PassCost> =>
@@ -29,16 +29,28 @@ export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: 
     capacity,
     encoder: facts.hasEncoder ? encoder : undefined,
     decode: (batch) => evaluate(batch, false),
-    logits: (row) => ({
-      vocabularySize: facts.vocabularySize,
-      top: (count) => native.top(row, count),
-      all: () => native.logits(row),
-      // A draft's vocabulary may be padded less than its target's.
-      of: (token) => (token < facts.vocabularySize ? native.logit(row, token) : Number.NEGATIVE_INFINITY),
-    }),
+    logits: (row) => logitsAt(native, row, facts.vocabularySize),
     copySequence: (from, to, length) => native.copySequence(from, to, length),
     cutSequence: (sequence, length) => native.cutSequence(sequence, length),
     keepSequence: (sequence) => native.keepSequence(sequence),
     clearCache: () => native.clearCache(),
+  };
+}
+
+/** Finding this many costs no more than finding one, and lookup wants them of every row that is sampled. */
+const LEAST_CANDIDATES = 8;
+
+function logitsAt(native: NativeModel, row: number, vocabularySize: number): Logits {
+  let best: Candidates | undefined;
+  return {
+    vocabularySize,
+    top(count) {
+      if (!best || best.tokens.length < count) best = native.top(row, Math.max(count, LEAST_CANDIDATES));
+      return { tokens: best.tokens.subarray(0, count), logits: best.logits.subarray(0, count) };
+    },
+    all: () => native.logits(row),
+    logTotal: () => native.logTotal(row),
+    // A draft's vocabulary may be padded less than its target's.
+    of: (token) => (token < vocabularySize ? native.logit(row, token) : Number.NEGATIVE_INFINITY),
   };
 }

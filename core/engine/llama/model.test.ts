@@ -4,6 +4,8 @@ import reference from '../../models/convert/reference.json' with { type: 'json' 
 import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { capacityFor } from '../capacity.ts';
+import { halved } from '../conversions.ts';
+import { logSumExp } from '../drafters/calibration.ts';
 import { layersOf } from '../layers.ts';
 import { draftLoadOptions, loadOptions } from '../load-options.ts';
 import { childNode, pathTokens, rootNode } from '../tree.ts';
@@ -125,10 +127,10 @@ describe('streamed layers give the same logits as resident ones', () => {
 });
 
 it('holds a 32-bit draft in 16 bits, with nearly the same logits', async () => {
-  const { streaming } = draftLoadOptions(await inspectModel(await testModel('distilgpt2')), 'cpu');
+  const { streaming } = draftLoadOptions(halved(await inspectModel(await testModel('distilgpt2'))), 'cpu');
   const { tree, prompt } = await load('distilgpt2', { streaming });
   const { prompt: raw, topTokens, topLogits } = reference.generators.distilgpt2;
-  expect(streaming.halved[0].weights).toHaveLength(25);
+  expect(streaming.converted[0].weights).toHaveLength(25);
   expect(gap(topTokens.map((await tree.read(prompt(raw))).of), topLogits)).toBeLessThan(0.1);
 });
 
@@ -138,6 +140,7 @@ it('finds the same top tokens as a full sort', async () => {
   const sorted = Array.from({ length: logits.vocabularySize }, (_, token) => [token, logits.of(token)])
     .sort(([a, x], [b, y]) => y - x || a - b)
     .map(([token]) => token);
+  expect(logits.logTotal()).toBeCloseTo(logSumExp([...logits.all()]), 2);
   const property = fc.property(fc.oneof(fc.nat(100), fc.nat(60_000)), (count) => {
     expect(logits.top(count).tokens.join()).toBe(sorted.slice(0, count).join());
   });

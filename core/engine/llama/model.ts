@@ -19,7 +19,7 @@ export interface LoadOptions {
 export type CacheOptions = Partial<Pick<Plan, 'cacheType' | 'flashAttention'>>;
 
 const NO_STREAMING: NativeStreaming = {
-  halved: [],
+  converted: [],
   resident: [],
   fromDisk: [],
   fromRam: [],
@@ -48,7 +48,7 @@ export class LlamaModel {
     const { gpuLayers = 0, repack = true, signal } = options;
     const native = new (await runtime()).addon.Model();
     const given = { ...NO_STREAMING, ...options.streaming };
-    const weights = [given.halved, given.resident, given.fromDisk, given.fromRam, given.experts]
+    const weights = [given.converted, given.resident, given.fromDisk, given.fromRam, given.experts]
       .flat()
       .flatMap((layer) => layer.weights);
     const streaming = { ...given, pattern: namePattern(weights.map(({ name }) => name)) };

@@ -18,7 +18,19 @@ export interface Arrangement {
   contextSize: number;
   cacheType: CacheType;
   promptBatch: number;
+  /** Of the usual tree. */
   treeSize: number;
+  /** Trees are sized step by step, and may be larger than usual. */
+  adapts: boolean;
+  draftIsSelf: boolean;
+}
+
+const LEAST_NODE_LIMIT = 31;
+const MOST_NODES = 511;
+
+/** The largest tree that the caches have room for. A long quotation pays for far more nodes than the usual step. */
+export function nodeLimit({ treeSize, adapts }: Arrangement): number {
+  return adapts ? Math.min(MOST_NODES, Math.max(LEAST_NODE_LIMIT, 2 * treeSize + 1)) : treeSize;
 }
 
 /** The weights that go wherever the layer goes. */

@@ -1,15 +1,17 @@
 // How fast an arrangement will be, from the machine's measurements.
 import { sumBytes } from '../layers.ts';
-import { type Arrangement, expertBytes, layerBytes, sum } from './arrangement.ts';
+import { type Arrangement, expertBytes, layerBytes, nodeLimit, sum } from './arrangement.ts';
 import { ATTENTION_KIND, type Kernel, msPerByte } from './machine.ts';
 import type { LayerShape, ModelShape, Part } from './shape.ts';
-import type { StepForecast } from './types.ts';
+import type { StepCosts, StepForecast } from './types.ts';
 
 /**
- * Tokens per pass grow with the logarithm of the tree. This slope is a modest draft's: distilgpt2's for gpt2.
- * SpecExec's published runs reach about 1.15.
+ * Tokens per pass grow with the logarithm of the tree. A model's slope is a modest draft's: distilgpt2's for gpt2.
+ * SpecExec's published runs reach about 1.15. Lookup depends on the text, so nothing is promised for it.
  */
-const DRAFT_QUALITY = 0.85;
+const DRAFT_QUALITY = { model: 0.85, self: 2 };
+/** With the root, the larger of these fill the kernels' tiles of 4 and 16 tokens. */
+export const TREE_SIZES = [0, 1, 2, 3, 5, 7, 11, 15, 23, 31, 47, 63, 127, 255, 511];
 const TYPICAL_PROMPT = 500;
 /** Starting a layer's nodes, and each value that passes through its norms and activations. */
 const LAYER_MS = 0.03;
@@ -17,12 +19,12 @@ const CPU_MS_PER_VALUE = 1e-6;
 /** Reading takes memory bandwidth and interrupts a core, for which the others wait: this much of its time is lost. */
 const READ_INTERFERENCE = 0.25;
 
-export function tokensPerPass(treeSize: number): number {
-  return 1 + DRAFT_QUALITY * Math.log1p(treeSize);
+export function tokensPerPass({ treeSize, draft, draftIsSelf }: Arrangement): number {
+  return draft ? 1 + Math.min(0.9 * treeSize, DRAFT_QUALITY[draftIsSelf ? 'self' : 'model'] * Math.log1p(treeSize)) : 1;
 }
 
-export function beamFor(treeSize: number): number {
-  return Math.min(128, Math.max(8, Math.ceil(treeSize / 4)));
+export function msPerToken(arrangement: Arrangement): number {
+  return forecastStep(arrangement).stepMs / tokensPerPass(arrangement);
 }
 
 export function typicalPrompt({ contextSize }: Arrangement): number {
@@ -98,7 +100,7 @@ function loadOf(arrangement: Arrangement, pass: Pass): Load {
   };
 }
 
-export function draftPassMs(arrangement: Arrangement, tokens: number): number {
+function draftPassMs(arrangement: Arrangement, tokens: number): number {
   const { draft } = arrangement;
   return draft ? computeMs(arrangement, draft, { tokens, outputs: tokens, inEncoder: false }) : 0;
 }
@@ -107,7 +109,7 @@ export function forecastStep(arrangement: Arrangement): StepForecast {
   const { treeSize, machine } = arrangement;
   const load = loadOf(arrangement, { tokens: treeSize + 1, outputs: treeSize + 1, inEncoder: false });
   // The search goes about twice as deep as the target follows it, and expands most of its nodes.
-  const draftPasses = Math.min(treeSize, 2 * (tokensPerPass(treeSize) - 1) + 1);
+  const draftPasses = Math.min(treeSize, 2 * (tokensPerPass(arrangement) - 1) + 1);
   const draftMs = treeSize > 0 ? draftPasses * draftPassMs(arrangement, treeSize / draftPasses) : 0;
   const readAheadMs = (2000 * Math.max(0, ...layerBytes(arrangement, 'disk'))) / machine.diskBytesPerSecond;
   const passMs = Math.max(load.computeMs, load.uploadMs, load.readMs - Math.min(draftMs, readAheadMs));
@@ -117,6 +119,21 @@ export function forecastStep(arrangement: Arrangement): StepForecast {
     readMs: load.readMs + load.expertReadMs,
     uploadMs: load.uploadMs,
     stepMs: draftMs + passMs + load.expertReadMs,
+  };
+}
+
+export function stepCosts(arrangement: Arrangement): StepCosts {
+  const { draft, treeSize } = arrangement;
+  const stepMs = (nodes: number, by?: ModelShape): number =>
+    forecastStep({ ...arrangement, treeSize: nodes, draft: by }).stepMs;
+  const usual = { ...arrangement, treeSize: Math.max(1, treeSize) };
+  const tokens = typicalPrompt(arrangement);
+  return {
+    passes: TREE_SIZES.filter((nodes) => nodes <= nodeLimit(arrangement)).map((nodes) => ({ nodes, ms: stepMs(nodes) })),
+    usualTreeSize: treeSize,
+    draftPassMs: draftPassMs(arrangement, 1),
+    draftTokenMs: draft ? computeMs(arrangement, draft, promptPass(arrangement, tokens)) / tokens : 0,
+    draftGain: draft ? tokensPerPass(usual) - stepMs(usual.treeSize, draft) / stepMs(0) : 0,
   };
 }
 

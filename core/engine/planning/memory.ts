@@ -1,7 +1,7 @@
 // How much memory an arrangement takes, and where.
 import { capacityFor, draftNodes } from '../capacity.ts';
 import { sumBytes } from '../layers.ts';
-import { type Arrangement, expertBytes, layerBytes, sum, usesFlashAttention } from './arrangement.ts';
+import { type Arrangement, expertBytes, layerBytes, nodeLimit, sum, usesFlashAttention } from './arrangement.ts';
 import { allParts, type ModelShape } from './shape.ts';
 import type { CacheType, Footprint, Home, Plan } from './types.ts';
 
@@ -15,7 +15,8 @@ const LAYERS_IN_RING = 2;
 const footprint = (given: Partial<Footprint>): Footprint => ({ gpu: 0, ram: 0, disk: 0, ...given });
 
 export function memoryOf(arrangement: Arrangement): Plan['memory'] {
-  const { target, draft, device, homes, machine, expertCacheBytes, treeSize, contextSize } = arrangement;
+  const { target, draft, device, homes, machine, expertCacheBytes, contextSize } = arrangement;
+  const treeSize = nodeLimit(arrangement);
   const onGpu = device !== 'cpu';
   const largest = (home: Home): number => Math.max(0, ...layerBytes(arrangement, home));
   const fixed = fixedWeights(target, onGpu);

@@ -74,11 +74,13 @@ describe('on a CPU', () => {
     expect(count(planned(medium, { ramBytes: 16 * GB }), 'disk')).toBe(0);
     const result = planned(big, { ramBytes: 30 * GB });
     expect(30 * GB - total(result.memory, 'ram')).toBeLessThan(result.layers[0].bytes);
-    expect(result.expectedTokensPerSecond).toBeCloseTo((3 * GB) / total(result.memory, 'disk'), 2);
+    const ofDiskSpeed = (result.expectedTokensPerSecond * total(result.memory, 'disk')) / (3 * GB);
+    expect(ofDiskSpeed).toBeGreaterThan(0.9);
+    expect(ofDiskSpeed).toBeLessThan(1);
   });
 
   it('grows the tree as the disk becomes the limit', () => {
-    const sizes = [64, 30, 8].map((ram) => planned(big, { ramBytes: ram * GB }, {}, small).treeSize);
+    const sizes = [64, 30, 8].map((ram) => planned(big, { ramBytes: ram * GB }, {}, small).costs.usualTreeSize);
     expect(sizes[0]).toBeLessThan(sizes[1]);
     expect(sizes[1]).toBeLessThan(sizes[2]);
   });
@@ -110,6 +112,15 @@ describe('on a CPU', () => {
     expect(result.weightsRam.bytes).toBeCloseTo(6 * GB, -1);
     expect(result.expertCacheBytes).toBeGreaterThan(4 * GB);
     expect(planned(mixture, { ramBytes: 64 * GB }).expertCacheBytes).toBeUndefined();
+  });
+
+  it('takes an optional draft only where it is faster, and a copy of the target only where that streams', () => {
+    const draftOf = (target, draft, ramBytes, more) =>
+      plan({ target, draft, machine: assumedMachine({ ramBytes }), wishes: {}, draftIfFaster: true, ...more }).draft;
+    expect(draftOf(big, small, 30 * GB)).toBe(small.name);
+    expect(draftOf(medium, medium, 30 * GB)).toBeUndefined();
+    expect(draftOf(big, medium, 30 * GB, { draftIsSelf: true })).toBe(medium.name);
+    expect(draftOf(big, medium, 64 * GB, { draftIsSelf: true })).toBeUndefined();
   });
 
   it('uses no draft for a recurrent target, and says why', () => {

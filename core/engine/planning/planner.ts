@@ -2,16 +2,8 @@
 import { CarrelError } from '../../errors.ts';
 import { formatSize } from '../../size.ts';
 import { sumBytes } from '../layers.ts';
-import { type Arrangement, movingParts, usesFlashAttention } from './arrangement.ts';
-import {
-  beamFor,
-  draftPassMs,
-  firstTokenMs,
-  forecastStep,
-  hidesFetching,
-  tokensPerPass,
-  typicalPrompt,
-} from './forecast.ts';
+import { type Arrangement, movingParts, nodeLimit, usesFlashAttention } from './arrangement.ts';
+import { firstTokenMs, forecastStep, hidesFetching, msPerToken, stepCosts, TREE_SIZES, tokensPerPass, typicalPrompt } from './forecast.ts';
 import type { Machine } from './machine.ts';
 import { memoryOf, total, weightsInRam } from './memory.ts';
 import { place, type Unplaced } from './place.ts';
@@ -21,26 +13,37 @@ import type { Device, Plan, Wishes } from './types.ts';
 export interface PlanRequest {
   target: ModelShape;
   draft?: ModelShape;
+  draftIsSelf?: boolean;
+  /** The draft is left out, with no note, unless the plan is faster for it. */
+  draftIfFaster?: boolean;
+  /** Trees are drafted with or without a draft model. */
+  lookup?: boolean;
   machine: Machine;
   wishes: Wishes;
   /** What streams comes from the side file. */
   repacked: boolean;
 }
 
-/** With the root, these fill the kernels' tiles of 4 and 16 tokens. */
-const TREE_SIZES = [1, 3, 7, 11, 15, 23, 31, 47, 63, 127, 255, 511];
 const DEFAULT_CONTEXT = 4096;
 const LEAST_CONTEXT = 512;
 const PROMPT_BATCH = { least: 64, usual: 512, most: 4096 };
-/** Where the average tree is smaller, a draft that is sure of a long stretch may still propose this many. */
-const LEAST_NODE_LIMIT = 7;
-/** About this much of an expanded node's chance goes to children that stay in the tree. */
-const KEPT_CHANCE = 0.6;
 const TYPICAL_REPLY = 200;
+/** A draft takes memory and time to load, and lookup makes some of its gain for nothing. */
+const WORTHWHILE_GAIN = 1.15;
 
-type Settings = Omit<Unplaced, 'device' | 'treeSize'>;
+type Settings = Omit<Unplaced, 'device' | 'treeSize'> & { lookup: boolean };
 
 export function plan(request: PlanRequest): Plan {
+  if (!request.draftIfFaster || !request.draft) return planAsAsked(request);
+  const without = planAsAsked({ ...request, draft: undefined });
+  // A second copy of a model that already fits in memory is only made when asked for.
+  if (request.draftIsSelf && !without.diskBytesPerSecond) return without;
+  const asked = planAsAsked(request);
+  if (request.wishes.treeSize && !request.draftIsSelf) return asked;
+  return asked.expectedTokensPerSecond > WORTHWHILE_GAIN * without.expectedTokensPerSecond ? asked : without;
+}
+
+function planAsAsked(request: PlanRequest): Plan {
   const { wishes } = request;
   const notes: string[] = [];
   const wanted = settle(request, notes);
@@ -56,7 +59,7 @@ export function plan(request: PlanRequest): Plan {
     return describe(withPromptBatch(best, wishes), wishes, notes);
   }
   if (wishes.device && wishes.device !== 'cpu') {
-    const onCpu = plan({ ...request, wishes: { ...wishes, device: 'cpu' } });
+    const onCpu = planAsAsked({ ...request, wishes: { ...wishes, device: 'cpu' } });
     return { ...onCpu, notes: ['The CPU is used, because the GPU has too little free memory.', ...onCpu.notes] };
   }
   const free = formatSize(Math.max(0, request.machine.ramBytes));
@@ -68,8 +71,9 @@ export function plan(request: PlanRequest): Plan {
 }
 
 /** What was asked for, as far as these models allow it. */
-function settle({ target, draft, machine, wishes, repacked }: PlanRequest, notes: string[]): Settings {
-  const recurrent = draft && [target, draft].find(({ isRecurrent }) => isRecurrent);
+function settle(request: PlanRequest, notes: string[]): Settings {
+  const { target, draft, lookup = false, machine, wishes, repacked } = request;
+  const recurrent = (draft || lookup) && [target, draft].find((model) => model?.isRecurrent);
   if (recurrent) {
     notes.push(
       `No draft is used, because ${recurrent.name} has recurrent layers, which cannot drop a rejected branch.`,
@@ -93,6 +97,9 @@ function settle({ target, draft, machine, wishes, repacked }: PlanRequest, notes
     target,
     draft: recurrent || wishes.treeSize === 0 ? undefined : draft,
     machine: { ...machine, gpu: gpu && { ...gpu, bytes: Math.min(gpu.bytes, wishes.gpuMemoryBytes ?? gpu.bytes) } },
+    draftIsSelf: request.draftIsSelf ?? false,
+    adapts: wishes.treeSize === undefined && (lookup || draft !== undefined) && !target.isRecurrent,
+    lookup: lookup && !target.isRecurrent,
     repacked,
     contextSize,
     cacheType,
@@ -104,23 +111,19 @@ function settle({ target, draft, machine, wishes, repacked }: PlanRequest, notes
 function concede(settings: Settings, wishes: Wishes): Settings | undefined {
   const { promptBatch, contextSize, draft } = settings;
   if (!wishes.promptBatch && promptBatch > PROMPT_BATCH.least) return { ...settings, promptBatch: promptBatch / 2 };
-  if (draft) return { ...settings, draft: undefined };
+  if (draft) return { ...settings, draft: undefined, adapts: settings.adapts && settings.lookup };
   if (wishes.contextSize || contextSize <= LEAST_CONTEXT) return undefined;
   return { ...settings, contextSize: Math.max(LEAST_CONTEXT, Math.floor(contextSize / 2)) };
 }
 
 function candidates(settings: Settings, wishes: Wishes): Arrangement[] {
-  const { target, draft, machine } = settings;
+  const { target, draft, lookup, machine } = settings;
   const possible: Device[] = !machine.gpu ? ['cpu'] : target.hasEncoder ? ['cpu', 'gpu'] : ['cpu', 'gpu', 'split'];
   const devices = possible.includes(wishes.device as Device) ? [wishes.device as Device] : possible;
-  const treeSizes = !draft ? [0] : wishes.treeSize ? [wishes.treeSize] : TREE_SIZES;
+  const treeSizes = wishes.treeSize && (draft || lookup) ? [wishes.treeSize] : draft ? TREE_SIZES : [0];
   return devices.flatMap((device) =>
     treeSizes.flatMap((treeSize) => place({ ...settings, device, treeSize }, wishes.memoryBytes) ?? []),
   );
-}
-
-function msPerToken(arrangement: Arrangement): number {
-  return forecastStep(arrangement).stepMs / tokensPerPass(arrangement.treeSize);
 }
 
 function fastest(arrangements: Arrangement[]): Arrangement | undefined {
@@ -136,22 +139,8 @@ function withPromptBatch(arrangement: Arrangement, wishes: Wishes): Arrangement 
   return larger ? withPromptBatch(larger, wishes) : arrangement;
 }
 
-/** A tree of a size that the user chose is filled whatever it costs. */
-function searchFor(arrangement: Arrangement, wishes: Wishes): Plan['search'] {
-  const { treeSize } = arrangement;
-  const beam = beamFor(treeSize);
-  if (wishes.treeSize !== undefined || treeSize === 0) return { beam, minChance: 0, minBeamChance: 0 };
-  const verifyMs = (size: number): number => {
-    const { stepMs, draftMs } = forecastStep({ ...arrangement, treeSize: size });
-    return stepMs - draftMs;
-  };
-  const nodeMs = Math.max(0, verifyMs(treeSize) - verifyMs(0)) / treeSize;
-  const worth = (ms: number): number => Math.min(0.5, ms / msPerToken(arrangement));
-  return { beam, minChance: worth(nodeMs), minBeamChance: worth(draftPassMs(arrangement, 1) / KEPT_CHANCE) };
-}
-
 function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Plan {
-  const { target, draft, machine, device, homes, treeSize } = arrangement;
+  const { target, draft, machine, device, homes } = arrangement;
   const unified = machine.gpu?.unified ?? false;
   const memory = memoryOf(arrangement);
   const weightsWith = (limit?: number): number =>
@@ -171,6 +160,7 @@ function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Pl
   return {
     model: target.name,
     draft: draft?.name,
+    draftIsSelf: draft && arrangement.draftIsSelf,
     device,
     gpuName: machine.gpu?.name,
     layers: target.layers.map((layer, index) => ({
@@ -187,11 +177,11 @@ function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Pl
     cacheType: arrangement.cacheType,
     flashAttention: usesFlashAttention(arrangement),
     promptBatch: arrangement.promptBatch,
-    treeSize: draft && !wishes.treeSize && !streams ? Math.max(treeSize, LEAST_NODE_LIMIT) : treeSize,
-    search: searchFor(arrangement, wishes),
+    treeSize: nodeLimit(arrangement),
+    costs: stepCosts(arrangement),
     diskBytesPerSecond: streams ? machine.diskBytesPerSecond : undefined,
     step: forecastStep(arrangement),
-    expectedTokensPerPass: tokensPerPass(treeSize),
+    expectedTokensPerPass: tokensPerPass(arrangement),
     expectedTokensPerSecond: 1000 / msPerToken(arrangement),
     expectedFirstTokenMs: firstTokenMs(arrangement),
     typicalPromptTokens: typicalPrompt(arrangement),

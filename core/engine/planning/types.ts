@@ -35,9 +35,23 @@ export interface StepForecast {
   stepMs: number;
 }
 
+/** Where the choice of drafters and tree size starts from, until steps have been timed. */
+export interface StepCosts {
+  /** A target pass for each size of tree, from none up. */
+  passes: { nodes: number; ms: number }[];
+  usualTreeSize: number;
+  draftPassMs: number;
+  /** For each token of a prompt. */
+  draftTokenMs: number;
+  /** Tokens that a step with the draft model gains, less those that its time would have brought without. */
+  draftGain: number;
+}
+
 export interface Plan {
   model: string;
   draft?: string;
+  /** The draft is a low-bit copy of the model. */
+  draftIsSelf?: boolean;
   device: Device;
   gpuName?: string;
   /** In the order in which they run. `bytes` leaves out experts that go through the expert cache. */
@@ -61,8 +75,7 @@ export interface Plan {
   promptBatch: number;
   /** The most nodes of a tree. */
   treeSize: number;
-  /** How the draft tree is searched. A node or a draft pass with a lower chance costs more than it gains. */
-  search: { beam: number; minChance: number; minBeamChance: number };
+  costs: StepCosts;
   diskBytesPerSecond?: number;
   step: StepForecast;
   expectedTokensPerPass: number;

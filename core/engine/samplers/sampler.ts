@@ -1,7 +1,7 @@
 // Sampling by the Gumbel-max trick, with the position-keyed noise of Gumbel-max List Sampling.
 import type { Logits } from '../backend.ts';
 import type { Sampling } from '../types.ts';
-import { gumbelNoise } from './noise.ts';
+import { gumbelNoise, type Noise } from './noise.ts';
 
 export const DEFAULT_SAMPLING: Sampling = {
   temperature: 0.7,
@@ -25,12 +25,18 @@ export interface Sampler {
   sample(logits: Logits, text: readonly number[]): number;
   /** Up to `count` contenders to follow `text` and then `path`. With these logits, `sample` would take the first. */
   rank(logits: Logits, text: readonly number[], path: readonly number[], count: number): Scored[];
+  /** What will be added at a position. A greedy sampler has none. */
+  noise?: (position: number) => Noise;
 }
 
 const bestFirst = (a: Scored, b: Scored): number => b.score - a.score || a.token - b.token;
 
-/** Penalties, top-k, top-p and min-p come before the temperature, as in llama.cpp. */
 export function createSampler(sampling: Sampling, seed: number): Sampler {
+  return samplerWith(sampling, (position) => gumbelNoise(seed, position));
+}
+
+/** Penalties, top-k, top-p and min-p come before the temperature, as in llama.cpp. */
+export function samplerWith(sampling: Sampling, noiseAt: (position: number) => Noise): Sampler {
   const { temperature, topK, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = sampling;
   const penalises = penaltyWindow > 0 && (repeatPenalty !== 1 || presencePenalty !== 0 || frequencyPenalty !== 0);
   const keepsAll = temperature > 0 && !penalises && topK === 0 && sampling.topP >= 1 && sampling.minP <= 0;
@@ -39,7 +45,7 @@ export function createSampler(sampling: Sampling, seed: number): Sampler {
     const recent = penalises ? [...text.slice(-penaltyWindow), ...path].slice(-penaltyWindow) : [];
     if (temperature === 0) return likeliest(logits, recent, count, sampling);
     const kept = truncate(likeliest(logits, recent, Math.min(count, topK || count), sampling), sampling);
-    const noise = gumbelNoise(seed, text.length + path.length);
+    const noise = noiseAt(text.length + path.length);
     for (const entry of kept) entry.score += temperature * noise(entry.token);
     return kept.sort(bestFirst);
   }
@@ -47,17 +53,18 @@ export function createSampler(sampling: Sampling, seed: number): Sampler {
   return {
     sample(logits, text) {
       const [winner] = keepsAll
-        ? drawFromAll(logits, temperature, gumbelNoise(seed, text.length))
+        ? drawFromAll(logits, temperature, noiseAt(text.length))
         : rank(logits, text, [], temperature === 0 ? 1 : logits.vocabularySize);
       if (!winner) throw new Error('The model gave no usable scores. Its file may be damaged.');
       return winner.token;
     },
     rank,
+    noise: temperature > 0 ? noiseAt : undefined,
   };
 }
 
 /** The same draw as by ranking, without sorting a whole vocabulary. */
-function drawFromAll(logits: Logits, temperature: number, noise: (token: number) => number): Scored[] {
+function drawFromAll(logits: Logits, temperature: number, noise: Noise): Scored[] {
   const values = logits.all();
   let best = { token: -1, score: Number.NEGATIVE_INFINITY };
   for (let token = 0; token < values.length; token++) {

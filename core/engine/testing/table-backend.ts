@@ -1,4 +1,5 @@
 import type { Backend, BatchToken, Capacity, Logits, PassCost } from '../backend.ts';
+import { logSumExp } from '../drafters/calibration.ts';
 import { gumbelNoise } from '../samplers/noise.ts';
 
 export type Table = (text: readonly number[]) => number[];
@@ -20,6 +21,7 @@ export function logitsOf(values: number[]): Logits {
     vocabularySize: row.length,
     of: (token) => row[token] as number,
     all: () => row.slice(),
+    logTotal: () => logSumExp([...row]),
     top(count) {
       const ranked = [...row.entries()].sort(([a, x], [b, y]) => y - x || a - b).slice(0, count);
       return {
