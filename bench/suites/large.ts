@@ -62,7 +62,7 @@ export default async function run(args: string[]): Promise<Result> {
     args,
     options: {
       prompts: { type: 'string', default: '3' },
-      chains: { type: 'string', default: '3,7,15' },
+      chains: { type: 'string', default: '3,7' },
       keep: { type: 'boolean' },
     },
   });

@@ -37,7 +37,8 @@ const MIXTURE: RandomModel = {
 const FILLER: RandomModel = { architecture: 'llama', layers: 1, width: 128, feedForward: 128, vocabulary };
 /** Of the model's size. The last is more than there is, so it takes all the RAM that it may. */
 const BUDGETS = [0.1, 0.3, 1];
-const BATCHES = [16, 8, 4, 1];
+/** Computing is the limit of the first, and reading of the second. */
+const BATCHES = [8, 1];
 const PASSES = 3;
 const TURNS = 5;
 const COPIES = { few: 2, more: 12 };

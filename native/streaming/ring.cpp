@@ -16,7 +16,11 @@ size_t Ring::footprint(const Weight& weight, bool onGpu) {
 }
 
 Ring::Ring(size_t bytes, bool onGpu, bool readsDisk) {
-  if (readsDisk) ram_ = std::make_unique<Pages>(bytes, Pages::Dense);
+  if (readsDisk) {
+    ram_ = std::make_unique<Pages>(bytes, Pages::Dense);
+    // Takes its huge pages now, while the system still has some.
+    std::fill_n(ram_->data(), bytes, 0);
+  }
   if (onGpu) vram_ = lib::allocateWeights(lib::ggml_backend_dev_buffer_type(lib::gpu()), bytes);
 }
 

@@ -44,10 +44,11 @@ bool startStreaming(const StreamingOptions& options, bool repackResident, const 
     if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, cancelled));
   };
   for (const auto& weights : resolve(options.halved).layers) hooks.add(std::make_unique<HalvedWeights>(weights, cancelled));
+  // Before the resident layers fill the RAM: reads into a ring of small pages are much slower.
+  stream(options.fromDisk, options.toGpu ? LayerStream::DiskToGpu : LayerStream::DiskToCpu);
   if (auto resident = resolve(options.resident).layers; !resident.empty()) {
     hooks.add(std::make_unique<ResidentWeights>(std::move(resident), repackResident, cancelled));
   }
-  stream(options.fromDisk, options.toGpu ? LayerStream::DiskToGpu : LayerStream::DiskToCpu);
   stream(options.fromRam, LayerStream::RamToGpu);
   if (auto experts = resolve(options.experts).layers; !experts.empty()) {
     hooks.add(std::make_unique<ExpertCache>(std::move(experts), options.expertCacheBytes));

@@ -14,8 +14,8 @@ const TYPICAL_PROMPT = 500;
 /** Starting a layer's nodes, and each value that passes through its norms and activations. */
 const LAYER_MS = 0.03;
 const CPU_MS_PER_VALUE = 1e-6;
-/** Reading takes memory bandwidth and interrupts a core, for which the others wait: this much of its time is lost. */
-const READ_INTERFERENCE = 0.25;
+/** Reading and computing share the memory bus and the cores, so this much of the shorter is not hidden by the longer. */
+const INTERFERENCE = 0.25;
 
 export function tokensPerPass(treeSize: number): number {
   return 1 + DRAFT_QUALITY * Math.log1p(treeSize);
@@ -89,13 +89,17 @@ function loadOf(arrangement: Arrangement, pass: Pass): Load {
   const bytesAt = (home: 'disk' | 'ram'): number =>
     (sum(layerBytes(arrangement, home)) * sumBytes(running)) / (sumBytes(all) || 1);
   const uncachedExperts = Math.max(0, expertBytes(target) - expertCacheBytes);
-  const readMs = msOf(bytesAt('disk'), machine.diskBytesPerSecond);
   return {
-    computeMs: computeMs(arrangement, target, pass) + (device === 'gpu' ? 0 : READ_INTERFERENCE * readMs),
-    readMs,
+    computeMs: computeMs(arrangement, target, pass),
+    readMs: msOf(bytesAt('disk'), machine.diskBytesPerSecond),
     uploadMs: device === 'gpu' ? msOf(bytesAt('disk') + bytesAt('ram'), machine.gpu?.uploadBytesPerSecond) : 0,
     expertReadMs: msOf(uncachedExperts * reached(target, pass.tokens), machine.diskBytesPerSecond),
   };
+}
+
+function overlapped({ device }: Arrangement, { computeMs, readMs, uploadMs }: Load): number {
+  const lost = device === 'gpu' ? 0 : INTERFERENCE * Math.max(0, Math.min(computeMs, readMs));
+  return Math.max(computeMs, readMs, uploadMs) + lost;
 }
 
 export function draftPassMs(arrangement: Arrangement, tokens: number): number {
@@ -110,7 +114,7 @@ export function forecastStep(arrangement: Arrangement): StepForecast {
   const draftPasses = Math.min(treeSize, 2 * (tokensPerPass(treeSize) - 1) + 1);
   const draftMs = treeSize > 0 ? draftPasses * draftPassMs(arrangement, treeSize / draftPasses) : 0;
   const readAheadMs = (2000 * Math.max(0, ...layerBytes(arrangement, 'disk'))) / machine.diskBytesPerSecond;
-  const passMs = Math.max(load.computeMs, load.uploadMs, load.readMs - Math.min(draftMs, readAheadMs));
+  const passMs = overlapped(arrangement, { ...load, readMs: load.readMs - Math.min(draftMs, readAheadMs) });
   return {
     draftMs,
     computeMs: load.computeMs,
@@ -130,7 +134,7 @@ export function firstTokenMs(arrangement: Arrangement): number {
   const tokens = typicalPrompt(arrangement);
   const passes = Math.ceil(tokens / arrangement.promptBatch);
   const load = loadOf(arrangement, promptPass(arrangement, tokens / passes));
-  return passes * (Math.max(load.computeMs, load.readMs, load.uploadMs) + load.expertReadMs);
+  return passes * (overlapped(arrangement, load) + load.expertReadMs);
 }
 
 /** Whether a prompt batch is large enough for fetching the weights to cost little beside computing with them. */
