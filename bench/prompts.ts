@@ -26,7 +26,11 @@ export const TASKS = ['mt_bench', 'translation', 'summarization', 'qa', 'math_re
 export type Task = (typeof TASKS)[number];
 
 /** Whole prompts of one task, of those short enough for the model. `documents` is the app's own prompt, on SQuAD 2.0. */
-export function taskPrompts(task: Task, count: number, { kind, contextSize }: Pick<LoadedModel, 'kind' | 'contextSize'>): Prompt[] {
+export function taskPrompts(
+  task: Task,
+  count: number,
+  { kind, contextSize }: Pick<LoadedModel, 'kind' | 'contextSize'>,
+): Prompt[] {
   if (task === 'documents') return documentPrompts(count, kind);
   const taskOf = (category: string): string => (TASKS.includes(category as Task) ? category : 'mt_bench');
   const texts = readLines<{ category: string; turns: [string] }>('prompts', 'spec-bench.jsonl')
@@ -41,7 +45,9 @@ function documentPrompts(count: number, kind: LoadedModel['kind']): Prompt[] {
   return evenSample(questions, count).map(({ question, relevant }) => {
     const at = corpus.findIndex(({ id }) => id === relevant[0]);
     const passages = [corpus[at], corpus.at(at - 1)].flatMap((passage) => passage ?? []);
-    const sources = passages.map(({ title, text }, index) => ({ label: index + 1, name: title, page: 1, text }) as Source);
+    const sources = passages.map(
+      ({ title, text }, index) => ({ label: index + 1, name: title, page: 1, text }) as Source,
+    );
     return buildPrompt(kind, { question, history: [], sources });
   });
 }

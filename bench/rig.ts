@@ -25,7 +25,12 @@ export class Rig implements Disposable {
   readonly target: TreeModel;
   readonly #draft?: { model: LlamaModel; cache: TreeModel };
 
-  private constructor(plan: Plan, model: LlamaModel, target: TreeModel, draft?: { model: LlamaModel; cache: TreeModel }) {
+  private constructor(
+    plan: Plan,
+    model: LlamaModel,
+    target: TreeModel,
+    draft?: { model: LlamaModel; cache: TreeModel },
+  ) {
     this.plan = plan;
     this.model = model;
     this.target = target;
@@ -55,13 +60,21 @@ export class Rig implements Disposable {
   /** The app's own drafting, with a memory of its own. */
   drafting(setup: Partial<EngineSetup>, withModel = true): Drafting {
     const drafting = new Drafting({ target: this.model.file.path, ...setup }, this.plan);
-    drafting.useCache(withModel ? this.#draft?.cache : undefined);
+    drafting.setDraftCache(withModel ? this.#draft?.cache : undefined);
     return drafting;
   }
 
-  run(prompt: Prompt, maxTokens: number, job: Pick<DecodeJob, 'sampler' | 'drafter'> & Partial<DecodeJob>): Promise<Generation> {
+  run(
+    prompt: Prompt,
+    maxTokens: number,
+    job: Pick<DecodeJob, 'sampler' | 'drafter'> & Partial<DecodeJob>,
+  ): Promise<Generation> {
     const { tokenizer } = this.model;
-    const text = { vocabulary: tokenizer.vocabulary(prompt), prompt: tokenizer.encode(prompt), stop: tokenizer.stops(prompt) };
+    const text = {
+      vocabulary: tokenizer.vocabulary(prompt),
+      prompt: tokenizer.encode(prompt),
+      stop: tokenizer.stops(prompt),
+    };
     return decode({ ...call, ...text, target: this.target, treeSize: this.plan.treeSize, maxTokens, ...job });
   }
 

@@ -78,7 +78,10 @@ export function addGenerationFlags(command: Command): Command {
       new Option('--speed <mode>', 'only exact is available').choices(['exact', 'fast', 'careful']).default('exact'),
     )
     .addOption(
-      new Option('--coupling <form>', 'four coupled drafts in place of a tree; strong keeps the text').choices(['strong', 'conditional']),
+      new Option('--coupling <form>', 'four coupled drafts in place of a tree; strong keeps the text').choices([
+        'strong',
+        'conditional',
+      ]),
     )
     .optionsGroup('Sampling:')
     .option('--max-tokens <n>', 'longest reply', integer(1))

@@ -35,5 +35,14 @@ export async function openWorkspace(
     await Promise.allSettled([chats.close(), library.close()]);
     store.close();
   };
-  return { store, settings: new SettingsStore(db), library, search, answerer, chats, learnedDrafts: new LearnedDrafts(db), close };
+  return {
+    store,
+    settings: new SettingsStore(db),
+    library,
+    search,
+    answerer,
+    chats,
+    learnedDrafts: new LearnedDrafts(db),
+    close,
+  };
 }

@@ -12,7 +12,10 @@ export function typed(metadata: Record<string, unknown>): Metadata {
   return Object.fromEntries(Object.entries(metadata).map(([key, value]) => [key, retype(value)])) as Metadata;
 }
 
-function copyOf(file: ModelFile, change: (tensor: TensorInfo, values: Float32Array) => Float32Array | Float16Array): GgufContent {
+function copyOf(
+  file: ModelFile,
+  change: (tensor: TensorInfo, values: Float32Array) => Float32Array | Float16Array,
+): GgufContent {
   const bytes = readFileSync(file.path);
   const tensors = file.tensors.map((tensor) => {
     const own = new Float32Array(bytes.buffer, bytes.byteOffset + tensor.offset, tensor.bytes / 4);

@@ -35,7 +35,9 @@ async function compare(name: string, { setup, maxTokens, fixed }: Case, count: n
     for (const [index, prompt] of taskPrompts(task, TEMPERATURES.length * count, model).entries()) {
       const temperature = TEMPERATURES[index % TEMPERATURES.length] as number;
       seed++;
-      for (const { treeSize = rig.plan.treeSize, drafting, runs } of (seed >> 1) % 2 ? settings.toReversed() : settings) {
+      for (const { treeSize = rig.plan.treeSize, drafting, runs } of (seed >> 1) % 2
+        ? settings.toReversed()
+        : settings) {
         rig.emptyDraft();
         const drafted = drafting.forAnswer({ setup, prompt }, treeSize, { ...DEFAULT_SAMPLING, temperature }, seed);
         runs.push({ task, temperature, generation: await rig.run(prompt, maxTokens, { ...drafted, treeSize }) });
@@ -63,7 +65,10 @@ async function compare(name: string, { setup, maxTokens, fixed }: Case, count: n
 }
 
 export default async function run(args: string[]): Promise<Result> {
-  const { values } = parseArgs({ args, options: { prompts: { type: 'string', default: '2' }, only: { type: 'string' } } });
+  const { values } = parseArgs({
+    args,
+    options: { prompts: { type: 'string', default: '2' }, only: { type: 'string' } },
+  });
   const [target, draft] = [await testModel('gpt2'), await testModel('distilgpt2')];
   await using scratch = await Scratch.open();
   const bad = await scratch.write('useless', useless(await inspectModel(draft)));

@@ -21,8 +21,14 @@ type Method = (seed: number) => Pick<DecodeJob, 'drafter' | 'sampler'>;
 
 function methodsOf({ draft }: Rig): Record<string, Method> {
   const own = <Own extends ListDrafter | RejectionDrafter>(drafter: Own) => ({ drafter, sampler: drafter.sampler });
-  const rejection = (drafts: number): Method => (seed) => own(new RejectionDrafter(draft, { drafts, length: 4, topK: 50 }, seed));
-  const coupled = (form: ListOptions['form']): Method => (seed) => own(new ListDrafter(draft, listOptions(form), sampling, seed));
+  const rejection =
+    (drafts: number): Method =>
+    (seed) =>
+      own(new RejectionDrafter(draft, { drafts, length: 4, topK: 50 }, seed));
+  const coupled =
+    (form: ListOptions['form']): Method =>
+    (seed) =>
+      own(new ListDrafter(draft, listOptions(form), sampling, seed));
   const [aware, blind] = [new ModelDrafter(draft), new ModelDrafter(draft, { doubt: 1 })];
   const { rank } = createSampler({ ...sampling, temperature: 0 }, 0);
   return {
@@ -36,7 +42,10 @@ function methodsOf({ draft }: Rig): Record<string, Method> {
 }
 
 export default async function run(args: string[]): Promise<Result> {
-  const { values } = parseArgs({ args, options: { prompts: { type: 'string', default: '15' }, streamed: { type: 'boolean' } } });
+  const { values } = parseArgs({
+    args,
+    options: { prompts: { type: 'string', default: '15' }, streamed: { type: 'boolean' } },
+  });
   const pair = { target: await testModel('gpt2'), draft: await testModel('distilgpt2') };
   using rig = await Rig.open({ ...pair, treeSize: NODES, memoryBytes: values.streamed ? 0 : undefined });
   const methods = Object.entries(methodsOf(rig)).map(([name, make]) => ({ name, make, runs: [] as Generation[] }));

@@ -41,16 +41,27 @@ async function compare(name: TestModel, count: number): Promise<Row[]> {
   const left = { looping: 0, short: 0 };
   for (const prompt of prompts) {
     const setup = { target, contextSize, lookup: true };
-    const { tokens, stats } = await engine.generate({ setup, prompt, maxTokens: MAX_TOKENS, sampling: { temperature: 0 } });
+    const { tokens, stats } = await engine.generate({
+      setup,
+      prompt,
+      maxTokens: MAX_TOKENS,
+      sampling: { temperature: 0 },
+    });
     if (tokens.length < LEAST_TOKENS) left.short++;
     else if (loops(tokens)) left.looping++;
     else {
       ours.push(stats.tokensPerSecond);
       for (const { peer, speeds } of peers) {
-        const { timings } = await peer.complete({ prompt: tokenizer.encode(prompt), n_predict: MAX_TOKENS, temperature: 0 });
+        const { timings } = await peer.complete({
+          prompt: tokenizer.encode(prompt),
+          n_predict: MAX_TOKENS,
+          temperature: 0,
+        });
         speeds.push(decodeSpeed(timings));
       }
-      console.error(`${name}: ${[ours, ...peers.map(({ speeds }) => speeds)].map((speeds) => round(speeds.at(-1) ?? 0))}`);
+      console.error(
+        `${name}: ${[ours, ...peers.map(({ speeds }) => speeds)].map((speeds) => round(speeds.at(-1) ?? 0))}`,
+      );
     }
   }
   return [

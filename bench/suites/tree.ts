@@ -20,7 +20,11 @@ const SHAPES: Record<string, Partial<SearchOptions>> = {
 };
 
 async function acceptance(prompts: string[]): Promise<Row[]> {
-  using rig = await Rig.open({ target: await testModel('gpt2'), draft: await testModel('distilgpt2'), treeSize: NODES });
+  using rig = await Rig.open({
+    target: await testModel('gpt2'),
+    draft: await testModel('distilgpt2'),
+    treeSize: NODES,
+  });
   const rows: Row[] = [];
   for (const [name, search] of Object.entries(SHAPES)) {
     const drafter = new ModelDrafter(rig.draft, search);

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ModelDrafter } from './drafters/model-drafter.ts';
 import { createSampler } from './samplers/sampler.ts';
-import { GREEDY, letters, PROMPT, PURE, plainly, run, similar, truth, VOCABULARY } from './testing/toy-decode.ts';
 import { logitsOf, randomTable, TableBackend } from './testing/table-backend.ts';
+import { GREEDY, letters, PROMPT, PURE, plainly, run, similar, truth, VOCABULARY } from './testing/toy-decode.ts';
 import { childNode, pathTokens } from './tree.ts';
 import { TreeModel } from './tree-model.ts';
 

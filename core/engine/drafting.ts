@@ -32,7 +32,7 @@ export class Drafting {
   }
 
   /** The draft model's cache, whenever it is opened anew. */
-  useCache(cache: TreeModel | undefined): void {
+  setDraftCache(cache: TreeModel | undefined): void {
     const { draftIsSelf, costs } = this.#plan;
     const search = (capacity: Capacity) => ({ ...(draftIsSelf && SELF_SEARCH), beam: beamFor(capacity.outputs / 2) });
     this.#draft = cache && { cache, drafter: new ModelDrafter(cache, search(cache.capacity), costs) };

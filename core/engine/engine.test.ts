@@ -54,7 +54,11 @@ describe('drafting', () => {
     const setup = { target: gpt2, draft: distilgpt2, lookup: true, treeSize: 7 };
     const first = await engine.generate({ ...request, setup, learning: { rule: 'gradient' } });
     const again = await engine.generate({ ...request, setup, learning: { rule: 'gradient', head: first.head } });
-    const damaged = await engine.generate({ ...request, setup, learning: { rule: 'gradient', head: first.head.slice(9) } });
+    const damaged = await engine.generate({
+      ...request,
+      setup,
+      learning: { rule: 'gradient', head: first.head.slice(9) },
+    });
     const coupled = await engine.generate({ ...request, setup, list: { drafts: 2, length: 3, form: 'strong' } });
     for (const { tokens } of [first, again, damaged, coupled]) expect(tokens).toEqual((await plainly).tokens);
     expect(again.stats.learning.loss).toBeLessThan(again.stats.learning.frozenLoss);
@@ -81,7 +85,10 @@ describe('drafting', () => {
     bytes.write('blk.0.attn_qkx', bytes.indexOf('blk.0.attn_qkv'));
     writeFileSync(draft, bytes);
     const setup = { target: gpt2, draft, draftIfFaster: true, treeSize: 3 };
-    expect(await engine.load(setup)).toMatchObject({ draftName: undefined, notes: [expect.stringMatching(/No draft/)] });
+    expect(await engine.load(setup)).toMatchObject({
+      draftName: undefined,
+      notes: [expect.stringMatching(/No draft/)],
+    });
     expect((await engine.generate({ ...request, setup })).tokens).toEqual((await plainly).tokens);
   });
 });

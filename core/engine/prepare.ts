@@ -107,7 +107,16 @@ export async function prepare(
   const sideFile = new SideFile(modelsFolder, target.file, engine);
   const { draftIfFaster, lookup } = setup;
   const planWith = (repacked: boolean): Plan =>
-    plan({ target: target.shape, draft: draft?.shape, draftIsSelf, draftIfFaster, lookup, machine, wishes: setup, repacked });
+    plan({
+      target: target.shape,
+      draft: draft?.shape,
+      draftIsSelf,
+      draftIfFaster,
+      lookup,
+      machine,
+      wishes: setup,
+      repacked,
+    });
   const { enabled } = sideFile;
   const repacked = options.repacked ?? enabled;
   let chosen = planWith(repacked);

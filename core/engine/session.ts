@@ -128,7 +128,9 @@ export class Session {
     });
     generation.notes.push(...notes);
     const learning = correction?.stats();
-    return learning ? { ...generation, stats: { ...generation.stats, learning }, head: correction?.save() } : generation;
+    return learning
+      ? { ...generation, stats: { ...generation.stats, learning }, head: correction?.save() }
+      : generation;
   }
 
   close(): void {
@@ -153,7 +155,7 @@ export class Session {
       capacityFor(facts, draftContext, draftNodes(treeSize), plan.promptBatch),
       plan,
     );
-    this.#drafting.useCache(this.#draft?.facts.isRecurrent ? undefined : draft);
+    this.#drafting.setDraftCache(this.#draft?.facts.isRecurrent ? undefined : draft);
     this.#cache = { treeSize, target };
     return target;
   }

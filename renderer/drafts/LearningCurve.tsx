@@ -40,7 +40,8 @@ export function LearningCurve({ curve }: { curve: LearningPoint[] }) {
   if (!last) return null;
   const facts = [
     `From ${plural(curve.length, 'answer', 'answers')}; the last spent ${formatDuration(last.ms)} on it.`,
-    last.shares.length > 1 && `Slow, usual and quick learner: ${last.shares.map((share) => `${Math.round(100 * share)}%`).join(', ')}.`,
+    last.shares.length > 1 &&
+      `Slow, usual and quick learner: ${last.shares.map((share) => `${Math.round(100 * share)}%`).join(', ')}.`,
     last.bypassed && 'Not applied at present, because the draft has lately done better without it.',
   ];
   return (

@@ -44,29 +44,39 @@ async function answers({ controller, sources, table, nodeMs, count = 6, treeSize
   }
   const steps = generations.flatMap(({ stats }) => stats.steps);
   const total = (of) => steps.reduce((sum, step) => sum + of(step), 0);
-  return { speed: (100 * total((step) => step.emitted)) / total((step) => step.draftMs + step.verifyMs), steps, generations };
+  return {
+    speed: (100 * total((step) => step.emitted)) / total((step) => step.draftMs + step.verifyMs),
+    steps,
+    generations,
+  };
 }
 
 const wide = randomTable(3, 200, 3);
 
 it('never changes the text, whatever the sources, the costs and the sampler', async () => {
   const options = fc.record({ lookup: fc.boolean(), model: fc.boolean(), fixed: fc.boolean(), greedy: fc.boolean() });
-  const property = fc.asyncProperty(fc.nat(), fc.nat(60), fc.integer({ min: 1, max: 15 }), options, async (seed, nodeMs, treeSize, use) => {
-    const sources = {
-      lookup: use.lookup ? new Lookup() : undefined,
-      model: use.model ? new ModelDrafter(timed(similar, 10, 1)) : undefined,
-      fixed: use.fixed,
-    };
-    const controller = new Controller(forecastOf(nodeMs), true);
-    const target = timed(truth, 100, nodeMs);
-    for (const turn of [0, 1]) {
-      const sampler = createSampler(use.greedy ? GREEDY : PURE, seed + turn);
-      const { tokens, stats, notes } = await run({ target, sampler, treeSize, drafter: controller.using(sources) });
-      expect(tokens).toEqual(plainly(sampler, 30));
-      expect(notes.join()).not.toContain('stopped');
-      expect(Math.max(...stats.steps.map(({ drafted }) => drafted))).toBeLessThanOrEqual(treeSize);
-    }
-  });
+  const property = fc.asyncProperty(
+    fc.nat(),
+    fc.nat(60),
+    fc.integer({ min: 1, max: 15 }),
+    options,
+    async (seed, nodeMs, treeSize, use) => {
+      const sources = {
+        lookup: use.lookup ? new Lookup() : undefined,
+        model: use.model ? new ModelDrafter(timed(similar, 10, 1)) : undefined,
+        fixed: use.fixed,
+      };
+      const controller = new Controller(forecastOf(nodeMs), true);
+      const target = timed(truth, 100, nodeMs);
+      for (const turn of [0, 1]) {
+        const sampler = createSampler(use.greedy ? GREEDY : PURE, seed + turn);
+        const { tokens, stats, notes } = await run({ target, sampler, treeSize, drafter: controller.using(sources) });
+        expect(tokens).toEqual(plainly(sampler, 30));
+        expect(notes.join()).not.toContain('stopped');
+        expect(Math.max(...stats.steps.map(({ drafted }) => drafted))).toBeLessThanOrEqual(treeSize);
+      }
+    },
+  );
   await fc.assert(property, { seed: 5, numRuns: 60 });
 });
 
@@ -101,7 +111,8 @@ describe('with a draft model', () => {
     const fixed = [];
     for (const size of [1, 3, 7, 15]) fixed.push(await speedOf(forecastOf(15), size));
     expect(Math.max(...fixed)).toBeGreaterThan(1.5);
-    for (const nodeMs of [3, 15, 40]) expect(await speedOf(forecastOf(nodeMs))).toBeGreaterThan(0.9 * Math.max(...fixed));
+    for (const nodeMs of [3, 15, 40])
+      expect(await speedOf(forecastOf(nodeMs))).toBeGreaterThan(0.9 * Math.max(...fixed));
   });
 
   it('goes on with lookup when the model fails', async () => {
@@ -133,7 +144,8 @@ describe('lookup', () => {
       const expected = new Map();
       for (let length = 1; length <= ending.length; length++) {
         for (let end = length; end < prompt.length; end++) {
-          if (prompt.slice(end - length, end).join() === ending.slice(-length).join()) expected.set(prompt[end], length);
+          if (prompt.slice(end - length, end).join() === ending.slice(-length).join())
+            expected.set(prompt[end], length);
         }
       }
       expect(new Map([...matches.after(ending)].map(([token, { length }]) => [token, length]))).toEqual(expected);

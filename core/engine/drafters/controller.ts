@@ -38,7 +38,11 @@ const KEPT_CHANCE = 0.6;
 const blend = (average: number, value: number, weight: number): number => average + weight * (value - average);
 
 /** Of ranked nodes, the prefix with the most worth. `rate` is the usual tokens for each plain pass of time. */
-export function bestSize(nodes: TreeNode[], curve: PassCosts['curve'], rate: number): Omit<Option, keyof Merged> & { size: number } {
+export function bestSize(
+  nodes: TreeNode[],
+  curve: PassCosts['curve'],
+  rate: number,
+): Omit<Option, keyof Merged> & { size: number } {
   let best = { size: 0, tokens: 1, cost: 1, worth: Number.NEGATIVE_INFINITY };
   let [size, tokens] = [0, 1];
   for (const { nodes: next, cost } of curve.filter((point) => point.nodes <= nodes.length)) {
@@ -163,7 +167,11 @@ export class Controller implements Drafter {
     const { curve } = this.#costs;
     const cheapest = Math.min(...curve.slice(1).map(({ nodes, cost }) => (cost - 1) / nodes));
     // Kernels work in tiles, so a node below the average price may still ride for nothing.
-    const merged = this.#merger.grow({ ...request, minChance: fixed ? 0 : (this.#rate * cheapest) / 4 }, lookup, proposed);
+    const merged = this.#merger.grow(
+      { ...request, minChance: fixed ? 0 : (this.#rate * cheapest) / 4 },
+      lookup,
+      proposed,
+    );
     const sizes = fixed ? [{ nodes: merged.nodes.length, cost: 1 }] : curve;
     const { size, ...value } = bestSize(merged.nodes, sizes, this.#rate);
     return { ...merged, ...value, nodes: merged.nodes.slice(0, size) };

@@ -93,7 +93,11 @@ describe('a reply', () => {
     const shape = fc.record({ drafts: fc.integer({ min: 1, max: 6 }), length: fc.integer({ min: 1, max: 6 }) });
     const property = fc.asyncProperty(fc.nat(), shape, fc.boolean(), async (seed, options, useless) => {
       const sampler = createSampler(PURE, seed);
-      const { tokens, notes } = await listed(useless ? randomTable(9, 7) : similar, { ...options, form: 'strong' }, seed);
+      const { tokens, notes } = await listed(
+        useless ? randomTable(9, 7) : similar,
+        { ...options, form: 'strong' },
+        seed,
+      );
       expect(notes).toEqual([]);
       expect(tokens).toEqual(plainly(sampler, 30));
       expect((await run({ sampler, drafter: new ModelDrafter(modelOf(similar)) })).tokens).toEqual(tokens);

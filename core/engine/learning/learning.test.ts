@@ -13,7 +13,8 @@ const P = [0.7, 0.2, 0.1];
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const near = (values) => values.map((value) => expect.closeTo(value, 3));
 const softmax = (logits) => logits.map((logit) => Math.exp(logit) / sum(logits.map(Math.exp)));
-const drafted = ({ parts }) => softmax([0, 1, 2].map((at) => sum(parts.map(({ share, weights }) => share * weights[at]))));
+const drafted = ({ parts }) =>
+  softmax([0, 1, 2].map((at) => sum(parts.map(({ share, weights }) => share * weights[at]))));
 const acceptance = (p, q) => sum(p.map((chance, at) => Math.min(chance, q[at])));
 
 /** Three free logits. */
@@ -27,7 +28,11 @@ function play(rule, rate, targets, bound = 1000) {
   const rounds = targets.map((p) => {
     const q = drafted(learner);
     learner.update(toward(p));
-    return { loss: sum(p.map((chance, at) => chance * Math.log(chance / q[at]))), accepted: acceptance(p, q), gradient: q.map((chance, at) => chance - p[at]) };
+    return {
+      loss: sum(p.map((chance, at) => chance * Math.log(chance / q[at]))),
+      accepted: acceptance(p, q),
+      gradient: q.map((chance, at) => chance - p[at]),
+    };
   });
   return { learner, rounds, regret: sum(rounds.map(({ loss }) => loss)) };
 }
@@ -65,7 +70,9 @@ describe('the update rules', () => {
     const path = sum(best.slice(1).map((weights, t) => distance(weights, best[t])));
     const [D, G, rate] = [2 * bound * Math.sqrt(3), Math.SQRT2, 0.2];
     const [gradient, optimistic, ensemble] = RULES.map((rule) => play(rule, rate, best.map(softmax), bound));
-    const hintErrors = sum(optimistic.rounds.map((round, t, all) => distance(round.gradient, all[t - 1]?.gradient) ** 2));
+    const hintErrors = sum(
+      optimistic.rounds.map((round, t, all) => distance(round.gradient, all[t - 1]?.gradient) ** 2),
+    );
     expect(gradient.regret).toBeLessThan((D ** 2 + D * path) / rate + (rate * G ** 2 * count) / 2);
     expect(optimistic.regret).toBeLessThan(rate * hintErrors + (D ** 2 + 2 * D * path) / (2 * rate));
     expect(ensemble.regret).toBeLessThan(Math.min(gradient.regret, Math.sqrt(count * (1 + path))));

@@ -133,7 +133,10 @@ export function stepCosts(arrangement: Arrangement): StepCosts {
   const usual = { ...arrangement, treeSize: Math.max(1, treeSize) };
   const tokens = typicalPrompt(arrangement);
   return {
-    passes: TREE_SIZES.filter((nodes) => nodes <= nodeLimit(arrangement)).map((nodes) => ({ nodes, ms: stepMs(nodes) })),
+    passes: TREE_SIZES.filter((nodes) => nodes <= nodeLimit(arrangement)).map((nodes) => ({
+      nodes,
+      ms: stepMs(nodes),
+    })),
     usualTreeSize: treeSize,
     draftPassMs: draftPassMs(arrangement, 1),
     draftTokenMs: draft ? computeMs(arrangement, draft, promptPass(arrangement, tokens)) / tokens : 0,

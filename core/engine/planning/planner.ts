@@ -3,7 +3,16 @@ import { CarrelError } from '../../errors.ts';
 import { formatSize } from '../../size.ts';
 import { sumBytes } from '../layers.ts';
 import { type Arrangement, movingParts, nodeLimit, usesFlashAttention } from './arrangement.ts';
-import { firstTokenMs, forecastStep, hidesFetching, msPerToken, stepCosts, TREE_SIZES, tokensPerPass, typicalPrompt } from './forecast.ts';
+import {
+  firstTokenMs,
+  forecastStep,
+  hidesFetching,
+  msPerToken,
+  stepCosts,
+  TREE_SIZES,
+  tokensPerPass,
+  typicalPrompt,
+} from './forecast.ts';
 import type { Machine } from './machine.ts';
 import { memoryOf, total, weightsInRam } from './memory.ts';
 import { place, type Unplaced } from './place.ts';
