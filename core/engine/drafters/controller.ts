@@ -186,7 +186,7 @@ export class Controller implements Drafter {
     return {
       ...request,
       limits: { ...request.limits, nodes },
-      minChance: price((largest.cost - 1) / Math.max(1, largest.nodes)) / 2,
+      minChance: price((largest.cost - 1) / Math.max(1, largest.nodes)),
       minBeamChance: price(model.passMs / plainMs / KEPT_CHANCE),
     };
   }

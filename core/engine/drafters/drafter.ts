@@ -12,7 +12,7 @@ export interface DraftRequest {
   sampler: Sampler;
   /** A node less likely than this is not worth its place in the target's pass. */
   minChance?: number;
-  /** Nodes that together are less likely than this are not worth a pass of a draft model. */
+  /** Nodes whose chances above `minChance` sum to less than this are not worth a pass of a draft model. */
   minBeamChance?: number;
 }
 

@@ -109,7 +109,7 @@ export class ModelDrafter implements Drafter {
       const open = tree.filter((node) => !this.#contests.has(node) && node.depth < maxDepth && node.score > cutOff());
       const near = open.filter(({ score }) => (open[0] as TreeNode).score - score <= Math.log(spread));
       const next = this.#model.affordable(near).slice(0, beam);
-      if (next.reduce((chance, { score }) => chance + Math.exp(score), 0) <= minBeamChance) break;
+      if (next.reduce((surplus, { score }) => surplus + Math.exp(score) - minChance, 0) <= minBeamChance) break;
       expand(next, await this.#model.evaluate(next));
     }
     this.searchMs = performance.now() - startedAt;

@@ -4,6 +4,10 @@ const FADING = 0.93;
 /** The share of an answer that may go to finding out whether a resting draft would pay again. */
 const TRIAL_SHARE = 0.008;
 const TRIAL_STEPS = 6;
+/** A trial that has lost this many tokens ends early. */
+const TRIAL_LOSS = 3;
+/** The forecast counts for this many steps. */
+const FORECAST_WEIGHT = 2;
 
 export interface Prospect {
   /** Lookup is already sure of the next token, which leaves a model less to add. */
@@ -18,34 +22,41 @@ export class ModelLedger {
   /** For a step with the model, over one without. */
   readonly #gains: { quoting: number; writing: number };
   #credit = 0;
-  #trialSteps: number;
+  #steps = FORECAST_WEIGHT;
+  #trial: { stepsLeft: number; gain: number } | undefined;
 
   /** With `tryFirst`, the model gets a trial whatever the forecast. */
   constructor(forecastGain: number, tryFirst: boolean) {
     this.#gains = { quoting: forecastGain / 2, writing: forecastGain };
-    this.#trialSteps = tryFirst ? TRIAL_STEPS : 0;
+    if (tryFirst) this.#trial = { stepsLeft: TRIAL_STEPS, gain: 0 };
   }
 
   decide({ quoting, catchUp, stepsLeft }: Prospect): { runs: boolean; reason: DraftReason } {
     const gain = this.#gains[quoting ? 'quoting' : 'writing'];
     if (gain * stepsLeft > catchUp) return { runs: true, reason: 'pays' };
-    const price = catchUp - TRIAL_STEPS * Math.min(0, gain);
-    if (this.#trialSteps === 0 && this.#credit >= price && stepsLeft >= TRIAL_STEPS) {
-      this.#credit -= price;
-      this.#trialSteps = TRIAL_STEPS;
+    if (!this.#trial && this.#credit >= catchUp + TRIAL_LOSS && stepsLeft >= TRIAL_STEPS) {
+      this.#credit -= catchUp;
+      this.#trial = { stepsLeft: TRIAL_STEPS, gain: 0 };
     }
-    if (this.#trialSteps > 0) return { runs: true, reason: 'trial' };
+    if (this.#trial) return { runs: true, reason: 'trial' };
     if (gain > 0) return { runs: false, reason: 'draft-behind' };
     return { runs: false, reason: this.#gains.writing > 0 ? 'quoting' : 'draft-slow' };
   }
 
   ran(quoting: boolean, gain: number): void {
     const key = quoting ? 'quoting' : 'writing';
-    this.#gains[key] = FADING * this.#gains[key] + (1 - FADING) * gain;
-    this.#trialSteps = Math.max(0, this.#trialSteps - 1);
+    this.#gains[key] += Math.max(1 - FADING, 1 / ++this.#steps) * (gain - this.#gains[key]);
+    const trial = this.#trial;
+    if (!trial) return;
+    trial.gain += gain;
+    if (--trial.stepsLeft > 0 && trial.gain > -TRIAL_LOSS) return;
+    this.#credit += Math.min(-1, trial.gain);
+    this.#trial = undefined;
   }
 
   rested(tokens: number): void {
     this.#credit += TRIAL_SHARE * tokens;
+    // What is known grows stale, so that a trial can overturn it.
+    this.#steps = Math.max(FORECAST_WEIGHT, FADING * this.#steps);
   }
 }

@@ -2,9 +2,10 @@ import type { StepCosts } from '../types.ts';
 
 /** Variances of the logarithm of a time. */
 const TIMING_NOISE = 0.1 ** 2;
-const FORECAST_DOUBT = 0.2 ** 2;
+/** The forecast may be wrong about the machine's speed, about the slope of the curve, and about a few sizes. */
+const DOUBT = { level: 1, slope: 0.15 ** 2, local: 0.1 ** 2 };
 /** For each pass: the machine's speed wanders quickly, and the shape of the curve slowly. */
-const DRIFT = { level: 0.03 ** 2, shape: 0.004 ** 2 };
+const DRIFT = { level: 0.03 ** 2, slope: 0.002 ** 2, local: 0.003 ** 2 };
 /** One stall must not rewrite the curve. */
 const LARGEST_SURPRISE = 0.4;
 /** A size that has not been timed lately is taken to be cheaper by this many standard deviations, and so gets tried. */
@@ -14,54 +15,60 @@ const LEAST_NODE_COST = 0.001;
 
 interface Point {
   nodes: number;
-  /** The logarithm of the time, less that of a plain pass. */
-  shape: number;
-  doubt: number;
+  logMs: number;
+  /** With every point. */
+  covariances: Map<Point, number>;
 }
+
+function kernel({ level, slope, local }: typeof DOUBT, a: Point, b: Point): number {
+  const [x, y] = [Math.log1p(a.nodes), Math.log1p(b.nodes)];
+  return level + slope * x * y + local * Math.exp(-Math.abs(x - y));
+}
+
+const covariance = (a: Point, b: Point): number => a.covariances.get(b) ?? kernel(DOUBT, a, b);
 
 /** What a target pass costs by tree size. A Kalman filter moves it from the plan's forecast to what is measured. */
 export class PassCosts {
   readonly #points: Point[];
-  #level: number;
-  #levelDoubt = 1;
+  readonly #plain: Point;
+  #lastTimed: Point;
 
   /** The first size is 0. */
   constructor(forecast: StepCosts['passes']) {
-    this.#level = Math.log(forecast[0]?.ms ?? 1);
-    this.#points = forecast.map(({ nodes, ms }) => ({
-      nodes,
-      shape: Math.log(ms) - this.#level,
-      doubt: nodes === 0 ? 0 : FORECAST_DOUBT,
-    }));
+    this.#points = forecast.map(({ nodes, ms }) => ({ nodes, logMs: Math.log(ms), covariances: new Map() }));
+    this.#plain = this.#lastTimed = this.#points[0] as Point;
   }
 
   get plainMs(): number {
-    return Math.exp(this.#level);
+    return Math.exp(this.#plain.logMs);
   }
 
   /** The sizes to choose from, rising, with their times in plain passes. */
   get curve(): { nodes: number; cost: number }[] {
-    return this.#points.map(({ nodes, shape, doubt }) => ({
-      nodes,
-      cost: Math.max(1 + LEAST_NODE_COST * nodes, Math.exp(shape - OPTIMISM * Math.sqrt(doubt))),
+    const last = this.#lastTimed;
+    const hoped = (point: Point): number => {
+      const doubt = covariance(point, point) + covariance(last, last) - 2 * covariance(point, last);
+      return point.logMs - OPTIMISM * Math.sqrt(Math.max(0, doubt));
+    };
+    return this.#points.map((point) => ({
+      nodes: point.nodes,
+      cost: Math.max(1 + LEAST_NODE_COST * point.nodes, Math.exp(hoped(point) - hoped(this.#plain))),
     }));
   }
 
   record(nodes: number, ms: number): void {
     const timed = this.#points.find((point) => point.nodes === nodes);
     if (!timed || !(ms > 0)) return;
-    const variance = this.#levelDoubt + timed.doubt + TIMING_NOISE;
+    const variance = covariance(timed, timed) + TIMING_NOISE;
     const limit = Math.max(LARGEST_SURPRISE, 2 * Math.sqrt(variance));
-    const surprise = Math.max(-limit, Math.min(limit, Math.log(ms) - this.#level - timed.shape));
-    this.#level += (surprise * this.#levelDoubt) / variance;
-    this.#levelDoubt += DRIFT.level - this.#levelDoubt ** 2 / variance;
-    const { doubt } = timed;
-    for (const point of this.#points.slice(1)) {
-      // Where the forecast was wrong for one size, it was for its neighbours too.
-      const nearness = (Math.min(point.nodes, nodes) / Math.max(point.nodes, nodes)) ** 0.5;
-      const shared = nearness * Math.min(doubt, point.doubt);
-      point.shape += (surprise * shared) / variance;
-      point.doubt = Math.min(FORECAST_DOUBT, point.doubt + DRIFT.shape - shared ** 2 / variance);
+    const surprise = Math.max(-limit, Math.min(limit, Math.log(ms) - timed.logMs));
+    const shared = this.#points.map((point) => [point, covariance(point, timed)] as const);
+    for (const [a, withA] of shared) {
+      a.logMs += (surprise * withA) / variance;
+      for (const [b, withB] of shared) {
+        a.covariances.set(b, covariance(a, b) - (withA * withB) / variance + kernel(DRIFT, a, b));
+      }
     }
+    this.#lastTimed = timed;
   }
 }
