@@ -29,7 +29,7 @@ const repositories = {
   'acme/junk': { 'junk.gguf': Buffer.from('no model') },
   'acme/empty': { 'README.md': Buffer.from('hello') },
   'acme/projected': { ...tinyGpt2Repository(), '2_Dense/model.safetensors': tiny },
-  'acme/llama': tinyGpt2Repository({ model_type: 'llama' }),
+  'acme/falcon': tinyGpt2Repository({ model_type: 'falcon' }),
   'acme/wrong-shape': tinyGpt2Repository({ n_embd: 4 }),
   'acme/cut': {
     ...tinyGpt2Repository(),
@@ -155,7 +155,7 @@ test.each([
   ['acme/junk', 'not a GGUF'],
   ['acme/empty', 'neither GGUF files nor safetensors'],
   ['acme/projected', 'projection layer'],
-  ['acme/llama', 'it is a llama model'],
+  ['acme/falcon', 'it is a falcon model'],
   ['acme/wrong-shape', 'wte.weight is 4×2'],
   ['acme/cut', 'not a whole safetensors file'],
 ])('%s fails with its reason and leaves nothing', async (id, reason) => {
@@ -165,7 +165,7 @@ test.each([
 });
 
 test('another family is refused before its weights are fetched', async () => {
-  await expect(library.get('acme/llama')).rejects.toMatchObject({ code: 'model-unsupported' });
+  await expect(library.get('acme/falcon')).rejects.toMatchObject({ code: 'model-unsupported' });
   expect(downloads().map(({ file }) => file)).toEqual(['config.json']);
 });
 

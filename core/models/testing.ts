@@ -12,10 +12,11 @@ export const CATALOGUE_TEST_MODELS = [
   'reranker',
   'starter-draft',
   'starter',
+  'smollm2',
 ] as const;
 
-/** Small chat models that come inside Python packages. They serve tests only, and the app does not list them. */
-export const PACKAGED_TEST_MODELS = ['smollm2', 'gemma3'] as const;
+/** The hub gates Gemma, so tests take its sliding window from a Python package. The app does not list it. */
+export const PACKAGED_TEST_MODELS = ['gemma3'] as const;
 
 export type TestModel = (typeof CATALOGUE_TEST_MODELS)[number] | (typeof PACKAGED_TEST_MODELS)[number];
 
@@ -25,8 +26,7 @@ export function packagedModelPath(name: string): string {
 
 /** The path of a model that `node build/test-models.ts` has fetched. */
 export async function testModel(name: TestModel): Promise<string> {
-  const packaged = packagedModelPath(name);
-  const path = existsSync(packaged) ? packaged : (await findInstalled(testModelsFolder, name))?.path;
-  if (!path) throw new Error(`The test model ${name} is missing. Run: node build/test-models.ts`);
+  const path = (await findInstalled(testModelsFolder, name))?.path ?? packagedModelPath(name);
+  if (!existsSync(path)) throw new Error(`The test model ${name} is missing. Run: node build/test-models.ts`);
   return path;
 }

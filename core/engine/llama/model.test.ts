@@ -45,6 +45,7 @@ describe('converted models give the logits of their reference implementation', (
     // Stored in 8 bits, where the reference has 32.
     ['starter-draft', 0.6],
     ['starter', 0.6],
+    ['smollm2', 0.6],
   ])('%s', async (name, tolerance) => {
     const expected = reference.generators[name];
     const { model, tree, prompt } = await load(name);

@@ -7,6 +7,7 @@ import type { StorageType } from '../gguf/encode.ts';
 import { type GgufContent, ggufDataBytes, uint32, type WriteOptions, writeGguf } from '../gguf/write.ts';
 import { convertBert } from './bert.ts';
 import { convertGpt2 } from './gpt2.ts';
+import { convertLlama } from './llama.ts';
 import { readSafetensors } from './safetensors.ts';
 import { readJson, unsupported } from './source.ts';
 import { convertT5 } from './t5.ts';
@@ -26,6 +27,7 @@ export interface Conversion {
 const FAMILIES = {
   bert: { convert: convertBert, storage: 'Q8_0' },
   gpt2: { convert: convertGpt2, storage: 'F32' },
+  llama: { convert: convertLlama, storage: 'Q8_0' },
   t5: { convert: convertT5, storage: 'Q8_0' },
 } as const;
 
@@ -48,7 +50,9 @@ export async function requireConvertible(name: string, source: string): Promise<
 async function familyOf(source: string): Promise<keyof typeof FAMILIES> {
   const { model_type: family } = await readJson(source, 'config.json', z.object({ model_type: z.string() }));
   if (Object.hasOwn(FAMILIES, family)) return family as keyof typeof FAMILIES;
-  throw unsupported(`it is a ${family} model, and Carrel converts BERT, GPT-2 and T5. Use a GGUF repository of it`);
+  throw unsupported(
+    `it is a ${family} model, and Carrel converts BERT, GPT-2, Llama and T5. Use a GGUF repository of it`,
+  );
 }
 
 async function describe({ name, source, storage: wanted }: Conversion): Promise<GgufContent> {

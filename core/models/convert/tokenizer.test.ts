@@ -11,6 +11,7 @@ const vocabulary = async (name) => llama.loadModel({ modelPath: await testModel(
 test.each([
   ['gpt2', 'gpt2'],
   ['distilgpt2', 'gpt2'],
+  ['smollm2', 'smollm2'],
   ['starter', 'starter'],
   ['starter-draft', 'starter'],
   ['embedder', 'embedder'],

@@ -8,9 +8,17 @@ const id = z.int().min(0);
 const addedTokens = z.array(z.object({ id, content: z.string(), special: z.boolean() })).default([]);
 type AddedTokens = z.infer<typeof addedTokens>;
 
+const byteLevel = z.object({ type: z.literal('ByteLevel'), add_prefix_space: z.literal(false) });
+const singleDigits = z.object({ type: z.literal('Digits'), individual_digits: z.literal(true) });
+/** Gives llama.cpp's name for the way in which text is cut before merging. */
+const preTokenizer = z.union([
+  byteLevel.transform(() => 'gpt-2'),
+  z.object({ pretokenizers: z.tuple([singleDigits, byteLevel]) }).transform(() => 'smollm'),
+]);
+
 const bytePairSchema = z.object({
   added_tokens: addedTokens,
-  pre_tokenizer: z.object({ type: z.literal('ByteLevel'), add_prefix_space: z.literal(false) }),
+  pre_tokenizer: preTokenizer,
   model: z.object({
     vocab: z.record(z.string(), id),
     merges: z.array(z.union([z.string(), z.tuple([z.string(), z.string()]).transform((pair) => pair.join(' '))])),
@@ -18,10 +26,10 @@ const bytePairSchema = z.object({
 });
 
 export async function bytePairVocabulary(folder: string, size: number): Promise<Metadata> {
-  const { model, added_tokens } = await readJson(folder, 'tokenizer.json', bytePairSchema);
+  const { model, added_tokens, pre_tokenizer } = await readJson(folder, 'tokenizer.json', bytePairSchema);
   return {
     'tokenizer.ggml.model': 'gpt2',
-    'tokenizer.ggml.pre': 'gpt-2',
+    'tokenizer.ggml.pre': pre_tokenizer,
     ...tokenTable(Object.entries(model.vocab), added_tokens, size),
     'tokenizer.ggml.merges': model.merges,
     'tokenizer.ggml.add_bos_token': false,

@@ -12,7 +12,7 @@ export interface Selection {
 
 const PREFERRED_QUANTIZATIONS = ['Q4_K_M', 'Q4_K_S', 'Q4_0', 'Q5_K_M', 'Q6_K', 'Q8_0', 'F16', 'BF16'];
 const REQUIRED_FILES = ['config.json', 'tokenizer.json'];
-const OPTIONAL_FILES = ['1_Pooling/config.json', 'sentence_bert_config.json'];
+const OPTIONAL_FILES = ['1_Pooling/config.json', 'sentence_bert_config.json', 'tokenizer_config.json'];
 const WEIGHTS = /^model(-\d+-of-\d+)?\.safetensors$/;
 
 /** The files of a repository that make up the model. */

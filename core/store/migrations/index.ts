@@ -1,6 +1,6 @@
 import library from './001-library.ts';
 import chats from './002-chats.ts';
-import draftHeads from './003-draft-heads.ts';
+import draftHeads from './005-draft-heads.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
 export const migrations: readonly string[] = [library, chats, draftHeads];
