@@ -3,13 +3,9 @@ import { CarrelError } from '../errors.ts';
 import { type Chunk, chunkPages } from './chunks.ts';
 import { detectFormat, type Format } from './formats/detect.ts';
 import { parseText } from './formats/text.ts';
-import type { Parsed } from './formats/types.ts';
+import type { Parsed, Source } from './formats/types.ts';
 
-export interface Source {
-  name: string;
-  bytes: Uint8Array;
-  password?: string;
-}
+export type { Source };
 
 export interface ParsedDocument extends Parsed {
   format: Format;

@@ -7,9 +7,16 @@ export interface Heading extends Span {
   level: number;
 }
 
+/** Each row is one line, with ` | ` between its cells. */
+export interface Table extends Span {
+  /** `[start, headerEnd)` is the header row; empty where the table has none. */
+  headerEnd: number;
+}
+
 /** In its text, a blank line separates paragraphs. */
 export interface ParsedPage extends Page {
   headings: Heading[];
+  tables?: Table[];
 }
 
 /** What every format's reader returns. */
@@ -17,7 +24,23 @@ export interface Parsed {
   pages: ParsedPage[];
   /** What was left out or guessed. */
   notes: string[];
+  title?: string;
   encoding?: string;
   /** The bytes from which a viewer draws the pages. */
   original?: Uint8Array;
 }
+
+/** A file to read, and what the user said about it. */
+export interface Source {
+  name: string;
+  bytes: Uint8Array;
+  password?: string;
+  /** Overrides the encoding that a text file names or seems to have. */
+  encoding?: string;
+  ocr?: { languages: string[]; folder: string };
+  /** The path of the embedder's GGUF file, whose vocabulary sizes the chunks. */
+  tokenizer?: string;
+}
+
+/** Takes the share of the file that has been read, from 0 to 1. */
+export type OnProgress = (share: number) => void;
