@@ -3,20 +3,30 @@ import { z } from 'zod';
 import type { AnswerEvent, ChatInfo, Turn } from './chats/types.ts';
 import type { Plan } from './engine/types.ts';
 import type { Failure } from './errors.ts';
-import type { AddedFile, DocumentInfo, Page } from './library/types.ts';
+import type {
+  AddedFile,
+  CollectionInfo,
+  DocumentInfo,
+  FolderInfo,
+  OcrLanguageInfo,
+  Page,
+  QueueState,
+} from './library/types.ts';
 import type { ModelInfo } from './models/types.ts';
-import type { Hit } from './search/types.ts';
+import type { EmbedderStatus, Hit } from './search/types.ts';
 
 export type * from './chats/types.ts';
 export type * from './engine/types.ts';
 export type { Failure } from './errors.ts';
 export type * from './library/types.ts';
 export type * from './models/types.ts';
-export type { Hit } from './search/types.ts';
+export type { EmbedderStatus, Hit, Scope } from './search/types.ts';
 
 const id = z.int().positive();
 const text = z.string().min(1);
 const nothing = z.strictObject({});
+const scope = z.strictObject({ collectionIds: z.array(id).optional(), documentIds: z.array(id).optional() });
+const password = z.string().optional();
 
 export const settingsSchema = z.strictObject({
   /** A model id. */
@@ -56,7 +66,11 @@ export interface Status {
 export const requestSchemas = {
   'app.status': nothing,
   'app.unlock': z.strictObject({ passphrase: text }),
-  'app.setPassphrase': z.strictObject({ passphrase: text }),
+  /** `current` is needed once a passphrase is set. */
+  'app.setPassphrase': z.strictObject({ passphrase: text, current: z.string().optional() }),
+  'backup.create': z.strictObject({ path: text, passphrase: text }),
+  /** Replaces the library, the chats and the settings. A `restored` event follows. */
+  'backup.restore': z.strictObject({ path: text, passphrase: text }),
   'settings.get': nothing,
   'settings.set': settingsSchema.partial(),
   'models.list': nothing,
@@ -73,20 +87,56 @@ export const requestSchemas = {
   'plan.removeSideFile': nothing,
   'library.list': nothing,
   /** Files or folders. Replies once all is searchable. */
-  'library.add': z.strictObject({ paths: z.array(text).min(1), password: z.string().optional() }),
+  'library.add': z.strictObject({
+    paths: z.array(text).min(1),
+    password,
+    encoding: text.optional(),
+    collectionId: id.optional(),
+  }),
   /** For a browser, which knows a dropped file's bytes but not its path. */
-  'library.upload': z.strictObject({ name: text, bytes: z.instanceof(Uint8Array), password: z.string().optional() }),
+  'library.upload': z.strictObject({
+    name: text,
+    bytes: z.instanceof(Uint8Array),
+    password,
+    collectionId: id.optional(),
+  }),
   'library.addSamples': nothing,
+  /** Reads a document again, whether it failed or not. */
+  'library.retry': z.strictObject({ documentId: id, password, encoding: text.optional() }),
   'library.remove': z.strictObject({ documentId: id }),
   'library.page': z.strictObject({ documentId: id, page: id }),
   /** The file as it was imported, for drawing a PDF's pages. */
   'library.original': z.strictObject({ documentId: id }),
-  'search.query': z.strictObject({ query: text, count: z.int().min(1).max(100).optional() }),
+  'queue.get': nothing,
+  'queue.pause': nothing,
+  'queue.resume': nothing,
+  'collections.list': nothing,
+  'collections.create': z.strictObject({ name: text }),
+  'collections.rename': z.strictObject({ collectionId: id, name: text }),
+  /** Its documents stay in the library. */
+  'collections.remove': z.strictObject({ collectionId: id }),
+  'collections.assign': z.strictObject({ collectionId: id, documentIds: z.array(id), member: z.boolean() }),
+  'folders.list': nothing,
+  /** Replies once the folder's files are queued, as does `folders.rescan`. */
+  'folders.watch': z.strictObject({ path: text, collectionId: id.optional() }),
+  'folders.unwatch': z.strictObject({ folderId: id, removeDocuments: z.boolean().optional() }),
+  'folders.rescan': nothing,
+  'ocr.list': nothing,
+  'ocr.add': z.strictObject({ language: text }),
+  'ocr.remove': z.strictObject({ language: text }),
+  'search.query': z.strictObject({ query: text, count: z.int().min(1).max(100).optional(), scope: scope.optional() }),
+  'search.embedder': nothing,
+  'search.setEmbedder': z.strictObject({ model: text }),
   'chats.list': nothing,
   'chats.turns': z.strictObject({ chatId: id }),
   'chats.remove': z.strictObject({ chatId: id }),
   /** Starts a chat when `chatId` is absent. Replies at once with the running turn; events bring the rest. */
-  'chats.ask': z.strictObject({ chatId: id.optional(), question: text }),
+  'chats.ask': z.strictObject({
+    chatId: id.optional(),
+    question: text,
+    /** Absent keeps the chat's scope, and `null` clears it. */
+    scope: scope.nullish(),
+  }),
   'chats.stop': z.strictObject({ turnId: id }),
 };
 
@@ -94,6 +144,8 @@ export interface Replies {
   'app.status': Status;
   'app.unlock': Status;
   'app.setPassphrase': Status;
+  'backup.create': { path: string; bytes: number };
+  'backup.restore': Status;
   'settings.get': Settings;
   'settings.set': Settings;
   'models.list': ModelInfo[];
@@ -109,10 +161,28 @@ export interface Replies {
   'library.add': AddedFile[];
   'library.upload': AddedFile;
   'library.addSamples': AddedFile[];
+  'library.retry': AddedFile;
   'library.remove': null;
   'library.page': Page & { document: DocumentInfo };
   'library.original': Uint8Array;
+  'queue.get': QueueState;
+  'queue.pause': QueueState;
+  'queue.resume': QueueState;
+  'collections.list': CollectionInfo[];
+  'collections.create': CollectionInfo[];
+  'collections.rename': CollectionInfo[];
+  'collections.remove': CollectionInfo[];
+  'collections.assign': CollectionInfo[];
+  'folders.list': FolderInfo[];
+  'folders.watch': FolderInfo[];
+  'folders.unwatch': FolderInfo[];
+  'folders.rescan': FolderInfo[];
+  'ocr.list': OcrLanguageInfo[];
+  'ocr.add': OcrLanguageInfo[];
+  'ocr.remove': OcrLanguageInfo[];
   'search.query': Hit[];
+  'search.embedder': EmbedderStatus;
+  'search.setEmbedder': EmbedderStatus;
   'chats.list': ChatInfo[];
   'chats.turns': Turn[];
   'chats.remove': null;
@@ -129,6 +199,11 @@ export type CoreEvent =
   | { type: 'repack'; done: number; total: number }
   | { type: 'document'; document: DocumentInfo }
   | { type: 'document-removed'; documentId: number }
+  | { type: 'queue'; queue: QueueState }
+  | { type: 'folders'; folders: FolderInfo[] }
+  | { type: 'embedder'; embedder: EmbedderStatus }
+  /** A backup replaced everything, so all that was read before is stale. */
+  | { type: 'restored' }
   | { type: 'answer'; chatId: number; turnId: number; event: AnswerEvent }
   /** A turn began or ended. */
   | { type: 'turn'; turn: Turn };
@@ -146,7 +221,9 @@ export interface Connection {
 /** What Electron's preload offers as `window.carrel`. */
 export interface DesktopBridge extends Connection {
   /** Opens the system's file dialog. Empty when it is dismissed. */
-  chooseFiles(kind: 'documents' | 'model'): Promise<string[]>;
+  chooseFiles(kind: 'documents' | 'model' | 'folder' | 'backup'): Promise<string[]>;
+  /** Opens the system's save dialog. Undefined when it is dismissed. */
+  chooseSavePath(name: string): Promise<string | undefined>;
   /** Takes a dropped `File`. */
   pathOf(file: object): string;
   /** Reports the death and the restart of the core's process. */
