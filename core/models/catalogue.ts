@@ -25,3 +25,6 @@ export const CATALOGUE: readonly CatalogueEntry[] = z
 
 /** What the first run downloads. The search models come first, so that documents can be indexed meanwhile. */
 export const STARTER_SET: readonly string[] = CATALOGUE.filter(({ starter }) => starter).map(({ id }) => id);
+
+export const DEFAULT_EMBEDDER = 'embedder';
+export const MULTILINGUAL_EMBEDDER = 'embedder-multilingual';

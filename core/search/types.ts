@@ -11,11 +11,45 @@ export interface Hit extends Passage {
   relevance?: number;
 }
 
-/** The search models. Each method rejects with the code `model-missing` while its model is not installed. */
+/** The union of these collections and documents. One that matches nothing finds nothing. */
+export interface Scope {
+  collectionIds?: number[];
+  documentIds?: number[];
+}
+
+export interface EmbedderStatus {
+  /** The model that made the vectors in use. */
+  model: string;
+  /** The model that takes over once every passage has its vector. `progress` runs from 0 to 1. */
+  next?: { model: string; progress: number; error?: string };
+  /** A model that would suit the library's languages better. */
+  suggestion?: { model: string; reason: string };
+}
+
+export interface EmbedOptions {
+  /** Waits while a hold is open, and never runs ahead of a question. */
+  background?: boolean;
+  /** By default, the open library's embedder. */
+  model?: string;
+}
+
+/** The open library's choice of embedder. */
+export interface EmbedderSource {
+  current(): string;
+  locate(model: string): Promise<string | undefined>;
+}
+
+/** The search models. `embed` and `rerank` reject with the code `model-missing` while their model is not installed. */
 export interface Encoders {
   /** One unit vector for each text. */
-  embed(texts: string[], signal?: AbortSignal): Promise<Float32Array[]>;
+  embed(texts: string[], signal?: AbortSignal, options?: EmbedOptions): Promise<Float32Array[]>;
   /** The cross-encoder's logit for each passage. */
   rerank(query: string, passages: string[], signal?: AbortSignal): Promise<number[]>;
+  /** The file of the library's embedder, or `undefined` while it is not installed. */
+  embedderPath(): Promise<string | undefined>;
+  /** Keeps background work waiting until it is disposed of. */
+  hold(): Disposable;
+  /** Without a source, only the starter set's embedder is known. */
+  follow(source: EmbedderSource): Disposable;
   close(): Promise<void>;
 }

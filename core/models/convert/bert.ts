@@ -4,7 +4,7 @@ import type { StorageType } from '../gguf/encode.ts';
 import { float32, type GgufContent, type Metadata, type TensorSource, uint32 } from '../gguf/write.ts';
 import type { StoredTensor } from './safetensors.ts';
 import { readJson, unsupported } from './source.ts';
-import { wordPieceVocabulary } from './tokenizer.ts';
+import { bertVocabulary } from './tokenizer.ts';
 import { store, type Weights } from './weights.ts';
 
 const POOLING = { mean: 1, cls: 2, rank: 4 };
@@ -83,7 +83,7 @@ export async function convertBert(folder: string, weights: Weights, storage: Sto
     'bert.attention.causal': false,
     ...(ranks ? { 'bert.pooling_type': uint32(POOLING.rank) } : await embedderSettings(folder)),
     ...(twoSegments && { [SECOND_SEGMENT_KEY]: uint32(vocabulary) }),
-    ...(await wordPieceVocabulary(folder, twoSegments ? 2 * vocabulary : vocabulary)),
+    ...(await bertVocabulary(folder, twoSegments ? 2 * vocabulary : vocabulary)),
     'tokenizer.ggml.token_type_count': uint32(config.type_vocab_size),
   };
   return { metadata, tensors };

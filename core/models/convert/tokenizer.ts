@@ -42,7 +42,7 @@ const wordPieceSchema = z.object({
   }),
 });
 
-export async function wordPieceVocabulary(folder: string, size: number): Promise<Metadata> {
+async function wordPieceVocabulary(folder: string, size: number): Promise<Metadata> {
   const { model, normalizer, added_tokens } = await readJson(folder, 'tokenizer.json', wordPieceSchema);
   const idOf = (token: string): Metadata[string] => {
     const found = model.vocab[token];
@@ -90,6 +90,26 @@ export async function unigramVocabulary(folder: string, size: number): Promise<M
     ...(characterMap && {
       'tokenizer.ggml.precompiled_charsmap': { type: 'uint8', value: Buffer.from(characterMap, 'base64') },
     }),
+  };
+}
+
+/** Multilingual models pair BERT's layers with XLM-RoBERTa's Unigram tokenizer. */
+export async function bertVocabulary(folder: string, size: number): Promise<Metadata> {
+  const kind = z.object({ added_tokens: addedTokens, model: z.object({ type: z.string().optional() }) });
+  const { model, added_tokens } = await readJson(folder, 'tokenizer.json', kind);
+  if (model.type !== 'Unigram') return wordPieceVocabulary(folder, size);
+  const idOf = (token: string): Metadata[string] => {
+    const found = added_tokens.find(({ content }) => content === token);
+    if (!found) throw unsupported(`its vocabulary has no ${token}`);
+    return uint32(found.id);
+  };
+  return {
+    ...(await unigramVocabulary(folder, size)),
+    'tokenizer.ggml.add_bos_token': true,
+    'tokenizer.ggml.bos_token_id': idOf('<s>'),
+    'tokenizer.ggml.eos_token_id': idOf('</s>'),
+    'tokenizer.ggml.seperator_token_id': idOf('</s>'),
+    'tokenizer.ggml.padding_token_id': idOf('<pad>'),
   };
 }
 

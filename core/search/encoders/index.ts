@@ -1,6 +1,8 @@
 import { CarrelError } from '../../errors.ts';
+import { DEFAULT_EMBEDDER } from '../../models/catalogue.ts';
 import { WorkerProcess } from '../../worker/process.ts';
-import type { Encoders } from '../types.ts';
+import type { EmbedderSource, Encoders } from '../types.ts';
+import { Holds } from './holds.ts';
 import type { EncoderMethods } from './worker.ts';
 
 export type EncoderRole = 'embed' | 'rerank';
@@ -16,27 +18,46 @@ export function createEncoders({ locate }: EncoderOptions): Encoders {
     label: 'The search process',
     entry: new URL('./worker', import.meta.url),
   });
+  const holds = new Holds();
+  let source: EmbedderSource | undefined;
   let closed = false;
 
-  async function pathOf(role: EncoderRole): Promise<string> {
-    const path = await locate(role);
+  const currentEmbedder = (): string => source?.current() ?? DEFAULT_EMBEDDER;
+  const locateEmbedder = async (model: string): Promise<string | undefined> =>
+    model === DEFAULT_EMBEDDER ? locate('embed') : source?.locate(model);
+
+  function required(name: string, path: string | undefined): string {
     if (closed) throw new CarrelError('cancelled', 'The search models were stopped.');
     if (path) return path;
-    const name = role === 'embed' ? 'embedder' : 'reranker';
     throw new CarrelError('model-missing', `The ${name} is not installed. Get it with: carrel models get ${name}`);
   }
 
   return {
-    async embed(texts, signal) {
-      const path = await pathOf('embed');
-      return texts.length === 0 ? [] : worker.call('embed', { path, texts }, { signal });
+    async embed(texts, signal, { background = false, model = currentEmbedder() } = {}) {
+      using _question = background ? undefined : holds.take();
+      const path = required(model, await locateEmbedder(model));
+      if (texts.length === 0) return [];
+      if (background) await holds.released(signal);
+      return await worker.call('embed', { path: required(model, path), texts, background }, { signal });
     },
     async rerank(query, passages, signal) {
-      const path = await pathOf('rerank');
-      return passages.length === 0 ? [] : worker.call('rerank', { path, query, passages }, { signal });
+      using _question = holds.take();
+      const path = required('reranker', await locate('rerank'));
+      return passages.length === 0 ? [] : await worker.call('rerank', { path, query, passages }, { signal });
+    },
+    embedderPath: async () => locateEmbedder(currentEmbedder()),
+    hold: () => holds.take(),
+    follow(followed) {
+      source = followed;
+      return {
+        [Symbol.dispose]() {
+          if (source === followed) source = undefined;
+        },
+      };
     },
     close() {
       closed = true;
+      holds.releaseAll();
       return worker.stop();
     },
   };

@@ -1,35 +1,46 @@
 import type { Call } from '../../worker/protocol.ts';
 import { serve } from '../../worker/serve.ts';
 import { loadEmbedder } from './embedder.ts';
+import { Holds } from './holds.ts';
 import { loadReranker } from './reranker.ts';
 
-/** Keeps the model that was last asked for. One that failed to load is tried again. */
+/** Keeps the models that were last asked for. One that failed to load is tried again. */
 function keepLoaded<Model extends AsyncDisposable>(
   load: (path: string) => Promise<Model>,
+  most: number,
 ): (path: string) => Promise<Model> {
-  let loaded: { path: string; model: Model } | undefined;
+  const loaded = new Map<string, Model>();
   return async (path) => {
-    if (loaded?.path === path) return loaded.model;
-    await loaded?.model[Symbol.asyncDispose]();
-    loaded = undefined;
-    loaded = { path, model: await load(path) };
-    return loaded.model;
+    const known = loaded.get(path);
+    loaded.delete(path);
+    for (const [oldest, model] of loaded) {
+      if (loaded.size < most) break;
+      loaded.delete(oldest);
+      await model[Symbol.asyncDispose]();
+    }
+    const model = known ?? (await load(path));
+    loaded.set(path, model);
+    return model;
   };
 }
 
-const embedderAt = keepLoaded(loadEmbedder);
-const rerankerAt = keepLoaded(loadReranker);
+// While the embedder is being changed, questions need the old one and indexing the new.
+const embedderAt = keepLoaded(loadEmbedder, 2);
+const rerankerAt = keepLoaded(loadReranker, 1);
 
-/** Calls take turns text by text, so a question does not wait for an import, and the cores serve one text at a time. */
+/** Calls take turns text by text, so that the cores serve one text at a time and a question can step in. */
 let lastTurn: Promise<unknown> = Promise.resolve();
+const questions = new Holds();
 
 async function inTurns<Result>(
   texts: string[],
-  signal: AbortSignal,
+  { signal, background = false }: { signal: AbortSignal; background?: boolean },
   encode: (text: string) => Promise<Result>,
 ): Promise<Result[]> {
+  using _question = background ? undefined : questions.take();
   const results: Result[] = [];
   for (const text of texts) {
+    if (background) await questions.released(signal);
     const turn = lastTurn.then(() => {
       signal.throwIfAborted();
       return encode(text);
@@ -41,12 +52,16 @@ async function inTurns<Result>(
 }
 
 const methods = {
-  embed: ({ path, texts }: { path: string; texts: string[] }, { signal }: Call): Promise<Float32Array[]> =>
-    inTurns(texts, signal, async (text) => (await embedderAt(path)).embed(text)),
+  embed: (
+    { path, texts, background }: { path: string; texts: string[]; background: boolean },
+    { signal }: Call,
+  ): Promise<Float32Array[]> =>
+    inTurns(texts, { signal, background }, async (text) => (await embedderAt(path)).embed(text)),
   rerank: (
     { path, query, passages }: { path: string; query: string; passages: string[] },
     { signal }: Call,
-  ): Promise<number[]> => inTurns(passages, signal, async (passage) => (await rerankerAt(path)).logit(query, passage)),
+  ): Promise<number[]> =>
+    inTurns(passages, { signal }, async (passage) => (await rerankerAt(path)).logit(query, passage)),
 };
 
 export type EncoderMethods = typeof methods;

@@ -1,0 +1,25 @@
+import { EventEmitter, once } from 'node:events';
+
+/** The questions under way, for which background work waits. */
+export class Holds {
+  readonly #open = new Set<Disposable>();
+  readonly #events = new EventEmitter().setMaxListeners(0);
+
+  take(): Disposable {
+    const hold = {
+      [Symbol.dispose]: () => {
+        if (this.#open.delete(hold) && this.#open.size === 0) this.#events.emit('released');
+      },
+    };
+    this.#open.add(hold);
+    return hold;
+  }
+
+  async released(signal?: AbortSignal): Promise<void> {
+    while (this.#open.size > 0) await once(this.#events, 'released', { signal });
+  }
+
+  releaseAll(): void {
+    for (const hold of this.#open) hold[Symbol.dispose]();
+  }
+}
