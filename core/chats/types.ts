@@ -1,11 +1,14 @@
 import type { Stats, Step } from '../engine/types.ts';
 import type { Failure } from '../errors.ts';
 import type { Passage } from '../library/types.ts';
+import type { Scope } from '../search/types.ts';
 
 export interface ChatInfo {
   id: number;
   title: string;
   updatedAt: number;
+  /** Absent when the whole library is searched. */
+  scope?: Scope;
 }
 
 /** Stands in the answer's text as `[number]`. `start` and `end` locate `quote` on its page. */

@@ -3,6 +3,7 @@ import Sqlite from 'better-sqlite3';
 import { load as loadVectorFunctions } from 'sqlite-vec';
 import { CarrelError } from '../errors.ts';
 import { migrations } from './migrations/index.ts';
+import { registerSearchFunctions } from './search-functions.ts';
 
 export type Database = Sqlite.Database;
 
@@ -60,6 +61,7 @@ export function openDatabase(path: string, key: Buffer): Database {
     // Temporary files would not be encrypted.
     db.pragma('temp_store = MEMORY');
     loadVectorFunctions(db);
+    registerSearchFunctions(db);
     migrate(db);
     return db;
   } catch (error) {
