@@ -1,8 +1,9 @@
-import { Cpu, LibraryBig, LoaderCircle, type LucideIcon, Settings, SquarePen } from 'lucide-react';
+import { Cpu, LibraryBig, LoaderCircle, type LucideIcon, Pause, Settings, SquarePen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ChatList } from '../chat/ChatList.tsx';
 import { useImportingCount, useLibrary } from '../library/store.ts';
 import { isInstalling, useModels } from '../models/store.ts';
+import { useQueue } from '../queue/store.ts';
 import { useStatus } from '../settings/store.ts';
 import { plural } from '../ui/format.ts';
 import { Logo } from '../ui/Logo.tsx';
@@ -28,6 +29,7 @@ function Link(props: { screen: Route['screen']; icon: LucideIcon; label: string;
 export function Sidebar() {
   const documentCount = useLibrary(({ documents }) => documents.length);
   const importing = useImportingCount() > 0;
+  const paused = useQueue(({ queue }) => queue.paused);
   const installing = useModels(({ models }) => models.some(isInstalling));
   const warnings = useStatus(({ status }) => status?.warnings.length ?? 0);
   return (
@@ -37,7 +39,8 @@ export function Sidebar() {
       </span>
       <Link screen="chat" icon={SquarePen} label="New chat" />
       <Link screen="library" icon={LibraryBig} label="Library">
-        {importing && <LoaderCircle className="spin" role="img" aria-label="importing" />}
+        {importing && paused && <Pause role="img" aria-label="paused" />}
+        {importing && !paused && <LoaderCircle className="spin" role="img" aria-label="importing" />}
         {documentCount > 0 && <span className="hint">{documentCount.toLocaleString('en')}</span>}
       </Link>
       <Link screen="models" icon={Cpu} label="Models">

@@ -1,4 +1,5 @@
 import { useEffect, useEffectEvent } from 'react';
+import { searchLibrary } from '../library/view.ts';
 import { navigate } from './route.ts';
 
 export function useShortcuts(onEscape: () => void): void {
@@ -8,6 +9,7 @@ export function useShortcuts(onEscape: () => void): void {
     if (event.key === 'Escape') onEscape();
     else if (command && event.shiftKey && event.key.toLowerCase() === 'o') navigate({ screen: 'chat' });
     else if (command && event.key === ',') navigate({ screen: 'settings' });
+    else if (command && !event.shiftKey && event.key.toLowerCase() === 'k') searchLibrary();
     else return;
     event.preventDefault();
   });

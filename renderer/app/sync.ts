@@ -3,10 +3,16 @@ import { create } from 'zustand';
 import type { CoreEvent } from '../../core/api.ts';
 import { loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
 import { connection, onLinkChange, request } from '../client/client.ts';
-import { forgetDocument, loadDocuments, receiveDocument } from '../library/store.ts';
+import { loadCollections } from '../collections/store.ts';
+import { loadFolders, useFolders } from '../folders/store.ts';
+import { loadDocuments, receiveDocument } from '../library/store.ts';
+import { resetLibraryView } from '../library/view.ts';
 import { loadModels, receiveModel } from '../models/store.ts';
+import { loadEmbedder, loadQueue, useEmbedder, useQueue } from '../queue/store.ts';
+import { useChosenScopes } from '../scope/chosen.ts';
 import { loadSettings, useStatus } from '../settings/store.ts';
 import { messageOf } from '../ui/format.ts';
+import { closeViewer } from '../viewer/store.ts';
 
 interface Sync {
   link: 'connected' | 'lost' | 'refused';
@@ -16,24 +22,38 @@ interface Sync {
 
 export const useSync = create<Sync>(() => ({ link: 'connected', ready: false }));
 
+const loadLibrary = () => Promise.all([loadDocuments(), loadCollections(), loadFolders(), loadQueue(), loadEmbedder()]);
+
 export async function loadEverything(): Promise<void> {
   try {
     const status = await request('app.status', {});
     useStatus.setState({ status });
     const ready = status.store === 'open';
-    if (ready) await Promise.all([loadSettings(), loadModels(), loadDocuments(), loadChats()]);
+    if (ready) await Promise.all([loadSettings(), loadModels(), loadLibrary(), loadChats()]);
     useSync.setState({ ready, error: undefined });
   } catch (error) {
     useSync.setState({ error: messageOf(error) });
   }
 }
 
+/** In a restored library the same ids name other things. */
+function startAfresh(): void {
+  closeViewer();
+  resetLibraryView();
+  useChosenScopes.setState({}, true);
+  void loadEverything();
+}
+
 function receive(event: CoreEvent): void {
   if (event.type === 'answer') receiveAnswerEvent(event.turnId, event.event);
   else if (event.type === 'turn') receiveTurn(event.turn);
   else if (event.type === 'model') receiveModel(event.model);
-  else if (event.type === 'document') receiveDocument(event.document);
-  else if (event.type === 'document-removed') forgetDocument(event.documentId);
+  else if (event.type === 'document') receiveDocument(event.document.id, event.document);
+  else if (event.type === 'document-removed') receiveDocument(event.documentId, undefined);
+  else if (event.type === 'queue') useQueue.setState({ queue: event.queue });
+  else if (event.type === 'folders') useFolders.setState({ folders: event.folders });
+  else if (event.type === 'embedder') useEmbedder.setState({ embedder: event.embedder });
+  else if (event.type === 'restored') startAfresh();
 }
 
 export function startSync(): void {
@@ -45,7 +65,7 @@ export function startSync(): void {
   });
   // The command line may have changed the library or the models while the window was in the background.
   window.addEventListener('focus', () => {
-    if (useSync.getState().ready) void Promise.allSettled([loadDocuments(), loadModels()]);
+    if (useSync.getState().ready) void Promise.allSettled([loadLibrary(), loadModels()]);
   });
   void loadEverything();
 }

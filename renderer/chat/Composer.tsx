@@ -5,6 +5,7 @@ import { navigate } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { pickDocuments } from '../library/import.ts';
 import { useModel } from '../models/store.ts';
+import { ScopeButton, ScopeLine } from '../scope/ScopeControls.tsx';
 import { setPreference, useSetting } from '../settings/store.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { Segmented } from '../ui/controls.tsx';
@@ -62,6 +63,7 @@ export function Composer({ chatId }: { chatId?: number }) {
     <div className="composer-dock chat-column stack" data-new={chatId === undefined}>
       {error && <Notice tone="error">{error}</Notice>}
       <div className="composer card">
+        {sources === 'documents' && <ScopeLine chatId={chatId} />}
         <textarea
           ref={field}
           data-first-focus
@@ -87,6 +89,7 @@ export function Composer({ chatId }: { chatId?: number }) {
             ]}
             onChange={(value) => setPreference({ sources: value })}
           />
+          {sources === 'documents' && <ScopeButton chatId={chatId} />}
           <CurrentModel />
           {runningId === undefined ? (
             <IconButton variant="primary" icon={ArrowUp} label="Ask" disabled={!canSend} onClick={send} />

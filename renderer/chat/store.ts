@@ -2,6 +2,7 @@ import { create } from 'zustand';
 import type { AnswerEvent, ChatInfo, Turn } from '../../core/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
+import { useChosenScopes } from '../scope/chosen.ts';
 import { upsert } from '../ui/list.ts';
 import { showError } from '../ui/Toasts.tsx';
 import { applyEvent, type LiveTurn, toLiveTurn } from './live-turn.ts';
@@ -68,7 +69,14 @@ export async function loadChats(): Promise<void> {
 export async function ask(question: string): Promise<void> {
   const { route } = useRoute.getState();
   const chatId = chatIdOf(route);
-  const turn = await request('chats.ask', chatId === undefined ? { question } : { chatId, question });
+  const scope = useChosenScopes.getState()[chatId ?? 'new'];
+  const turn = await request('chats.ask', {
+    question,
+    ...(chatId && { chatId }),
+    ...(scope !== undefined && { scope }),
+  });
+  // A new chat takes its limit with it, and the next one starts without.
+  if (chatId === undefined) useChosenScopes.setState({ new: undefined, [turn.chatId]: scope });
   if (chatId === undefined && useRoute.getState().route === route) navigate({ screen: 'chat', chatId: turn.chatId });
 }
 

@@ -1,43 +1,52 @@
-import { FileLock, FileText, FileX, RotateCcw } from 'lucide-react';
-import { memo, useState } from 'react';
+import { ChevronDown, ChevronUp, FileLock, FileX } from 'lucide-react';
 import type { DocumentInfo } from '../../core/api.ts';
-import { request } from '../client/client.ts';
+import { useCollections } from '../collections/store.ts';
 import { useHasEmbedder } from '../models/store.ts';
-import { Button } from '../ui/Button.tsx';
-import { Progress } from '../ui/controls.tsx';
-import { formatSize, plural } from '../ui/format.ts';
+import { IconButton } from '../ui/Button.tsx';
+import { formatSize, listFacts, plural } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { RemoveButton } from '../ui/RemoveButton.tsx';
-import { useAction } from '../ui/useAction.ts';
 import { openDocument } from '../viewer/store.ts';
-import { retryDocument } from './import.ts';
-import { isImporting, isReadable } from './store.ts';
+import { DocumentDetails } from './DocumentDetails.tsx';
+import { Failure, needsPassword } from './Failure.tsx';
+import { FORMATS } from './formats.ts';
+import { isReadable, removeDocuments } from './store.ts';
+import { useLibraryView } from './view.ts';
 
-const FORMATS: Record<DocumentInfo['format'], string> = { pdf: 'PDF', markdown: 'Markdown', text: 'Text' };
-const STATUSES: Record<DocumentInfo['status'], string> = {
-  queued: 'Waiting',
-  reading: 'Reading',
-  indexing: 'Indexing',
-  ready: 'Ready',
-  failed: 'Failed',
-};
-
-const needsPassword = ({ format, error = '' }: DocumentInfo) =>
-  format === 'pdf' && /\bpassword\b(?![-_.]\w)/i.test(error);
-
-export const DocumentRow = memo(function DocumentRow({ document }: { document: DocumentInfo }) {
-  const { id, name, status, format, pageCount } = document;
-  const importing = isImporting(document, useHasEmbedder());
-  const failed = status === 'failed';
-  const Icon = failed ? (needsPassword(document) ? FileLock : FileX) : FileText;
-  const facts = [
-    FORMATS[format],
-    format === 'pdf' && pageCount > 0 && plural(pageCount, 'page'),
-    document.bytes > 0 && formatSize(document.bytes),
+function describeStatus({ status, progress }: DocumentInfo, hasEmbedder: boolean): string {
+  if (status === 'indexing' && !(hasEmbedder && progress)) return 'Keyword search only';
+  const word = { queued: 'Waiting', reading: 'Reading', indexing: 'Indexing', ready: 'Ready', failed: 'Failed' }[
+    status
   ];
+  return progress && (status === 'reading' || status === 'indexing') ? `${word} ${Math.floor(progress * 100)}%` : word;
+}
+
+interface Props {
+  document: DocumentInfo;
+  /** `extend` reaches back to the row that was ticked before. */
+  onTick(id: number, on: boolean, extend: boolean): void;
+}
+
+export function DocumentRow({ document, onTick }: Props) {
+  const { id, name, status, pageCount } = document;
+  const expanded = useLibraryView((view) => view.expanded === id);
+  const selected = useLibraryView((view) => view.selected.has(id));
+  const hasEmbedder = useHasEmbedder();
+  const { collections } = useCollections();
+  const { label, icon, part } = FORMATS[document.format];
+  const readable = isReadable(document);
+  const failed = status === 'failed';
+  const Icon = failed ? (needsPassword(document) ? FileLock : FileX) : icon;
 
   return (
-    <li className="document" data-status={status}>
+    <div className="document" data-document={id} data-status={status}>
+      <input
+        type="checkbox"
+        data-column="select"
+        aria-label={`Select ${name}`}
+        checked={selected}
+        onChange={({ nativeEvent }) => onTick(id, !selected, nativeEvent instanceof MouseEvent && nativeEvent.shiftKey)}
+      />
       <span className="document-icon">
         <Icon aria-hidden />
       </span>
@@ -45,70 +54,52 @@ export const DocumentRow = memo(function DocumentRow({ document }: { document: D
         <button
           type="button"
           className="truncate"
+          data-column="open"
           title={document.path}
           aria-label={`Open ${name}`}
-          disabled={!isReadable(document)}
-          onClick={() => openDocument(document)}
+          aria-disabled={!readable}
+          onClick={() => readable && openDocument(document)}
         >
           {name}
         </button>
-        <span className="hint">{facts.filter(Boolean).join(' · ')}</span>
+        <span className="row hint">
+          {listFacts(
+            label,
+            pageCount > (part ? 0 : 1) && plural(pageCount, part ?? 'page'),
+            document.bytes > 0 && formatSize(document.bytes),
+            document.encoding,
+          )}
+          {collections
+            .filter((collection) => document.collectionIds.includes(collection.id))
+            .map((collection) => (
+              <span key={collection.id} className="badge truncate">
+                {collection.name}
+              </span>
+            ))}
+        </span>
       </div>
-      <span className="hint document-status">
-        {status === 'indexing' && !importing ? 'Keyword search only' : STATUSES[status]}
-      </span>
-      <RemoveButton verb="Remove" name={name} onConfirm={() => request('library.remove', { documentId: id })}>
-        Carrel deletes its copy and stops answering from it. Your own file is not touched, and earlier answers keep
-        their quotes.
-      </RemoveButton>
+      <span className="hint document-status">{describeStatus(document, hasEmbedder)}</span>
+      <div className="document-actions">
+        <IconButton
+          icon={expanded ? ChevronUp : ChevronDown}
+          data-column="details"
+          label={`Details of ${name}`}
+          aria-expanded={expanded}
+          onClick={() => useLibraryView.setState({ expanded: expanded ? undefined : id })}
+        />
+        <RemoveButton verb="Remove" name={name} onConfirm={() => removeDocuments([id])}>
+          Carrel deletes its copy and stops answering from it. Your own file is not touched, and earlier answers keep
+          their quotes.
+          {document.folderId !== undefined && ' The file is in a watched folder, so it comes back when it changes.'}
+        </RemoveButton>
+      </div>
       <div className="document-details stack">
-        {importing && <Progress label={`Importing ${name}`} fraction={document.progress || undefined} />}
         {document.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
         {failed && <Failure document={document} />}
+        {expanded && <DocumentDetails document={document} />}
       </div>
-    </li>
-  );
-});
-
-function Failure({ document }: { document: DocumentInfo }) {
-  const [password, setPassword] = useState('');
-  const { run, busy, error } = useAction();
-  const locked = needsPassword(document);
-  const retry = (
-    <Button icon={RotateCcw} disabled={busy} onClick={() => run(() => retryDocument(document))}>
-      Try again
-    </Button>
-  );
-
-  return (
-    <>
-      <Notice tone={locked ? 'warning' : 'error'} action={!locked && retry}>
-        {error ?? document.error}
-      </Notice>
-      {locked && (
-        <form
-          className="row"
-          onSubmit={(event) => {
-            event.preventDefault();
-            void run(() => retryDocument(document, password));
-          }}
-        >
-          <input
-            className="input grow"
-            type="password"
-            autoComplete="off"
-            aria-label={`Password for ${document.name}`}
-            placeholder="Password"
-            value={password}
-            onChange={(event) => setPassword(event.target.value)}
-          />
-          <Button type="submit" disabled={busy || !password}>
-            Unlock
-          </Button>
-        </form>
-      )}
-    </>
+    </div>
   );
 }

@@ -1,27 +1,14 @@
 // Brings files in: by path on the desktop, and by upload in a browser, which knows no paths.
-import type { AddedFile, DocumentInfo } from '../../core/api.ts';
+import type { AddedFile, DocumentInfo, Input } from '../../core/api.ts';
 import { desktop, request } from '../client/client.ts';
-import { baseName, isAbsolutePath, messageOf, plural } from '../ui/format.ts';
+import { baseName, plural } from '../ui/format.ts';
 import { showError, showToast } from '../ui/Toasts.tsx';
-
-/** Uploads that failed, by their path in the library, so that a password can be tried without choosing them again. */
-const failedUploads = new Map<string, File>();
-
-async function upload(file: File, password?: string): Promise<AddedFile> {
-  try {
-    const bytes = await file.arrayBuffer().catch(() => {
-      throw new Error('A browser cannot read it. To add a folder, use the desktop app or carrel add.');
-    });
-    const added = await request('library.upload', { name: file.name, bytes: new Uint8Array(bytes), password });
-    if (added.status === 'failed') failedUploads.set(added.path, file);
-    else failedUploads.delete(added.path);
-    return added;
-  } catch (error) {
-    return { path: file.name, status: 'failed', error: messageOf(error) };
-  }
-}
+import { showChanges } from './store.ts';
+import { uploadAll } from './upload.ts';
+import { shownCollection } from './view.ts';
 
 function report(files: AddedFile[]): void {
+  showChanges();
   const having = (status: AddedFile['status']) => files.filter((file) => file.status === status);
   const [failure, ...otherFailures] = having('failed');
   if (files.length === 0) showToast('No documents were found there.');
@@ -35,29 +22,29 @@ function report(files: AddedFile[]): void {
   }
 }
 
-function chooseInBrowser(multiple: boolean): Promise<File[]> {
+function chooseInBrowser(): Promise<File[]> {
   return new Promise((resolve) => {
-    const input = Object.assign(document.createElement('input'), { type: 'file', multiple });
+    const input = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
     input.onchange = input.oncancel = () => resolve([...(input.files ?? [])]);
     input.click();
   });
 }
 
 async function addPaths(paths: string[]): Promise<void> {
-  if (paths.length > 0) report(await request('library.add', { paths }));
+  const collectionId = shownCollection();
+  if (paths.length > 0) report(await request('library.add', { paths, ...(collectionId && { collectionId }) }));
 }
 
+/** They join the collection that is on the screen, if one is. */
 export async function addFiles(files: File[]): Promise<void> {
   if (files.length === 0) return;
   const paths = files.map((file) => desktop?.pathOf(file) ?? '');
-  if (paths.every(Boolean)) return addPaths(paths);
-  const results: AddedFile[] = [];
-  for (const file of files) results.push(await upload(file));
-  report(results);
+  if (paths.every(Boolean)) await addPaths(paths);
+  else report(await uploadAll(files, shownCollection()));
 }
 
 export function pickDocuments(): void {
-  const adding = desktop ? desktop.chooseFiles('documents').then(addPaths) : chooseInBrowser(true).then(addFiles);
+  const adding = desktop ? desktop.chooseFiles('documents').then(addPaths) : chooseInBrowser().then(addFiles);
   adding.catch(showError);
 }
 
@@ -67,14 +54,15 @@ export async function addSamples(): Promise<void> {
   if (failed.length > 0) report(failed);
 }
 
-/** Reads a failed document again, and rejects with the reason if it still fails. */
-export async function retryDocument({ path }: DocumentInfo, password?: string): Promise<void> {
-  let result: AddedFile | undefined;
-  if (isAbsolutePath(path)) {
-    [result] = await request('library.add', { paths: [path], password });
-  } else {
-    const file = failedUploads.get(path) ?? (await chooseInBrowser(false))[0];
-    result = file && (await upload(file, password));
-  }
-  if (result?.status === 'failed') throw new Error(result.error);
+type Reading = Omit<Input<'library.retry'>, 'documentId'>;
+
+/** Reads a document again, and rejects with the reason if that fails. */
+export async function retryDocument({ id }: DocumentInfo, reading: Reading = {}): Promise<void> {
+  const { status, error } = await request('library.retry', { documentId: id, ...reading });
+  showChanges();
+  if (status === 'failed') throw new Error(error);
+}
+
+export async function retryAll(documents: DocumentInfo[]): Promise<void> {
+  report(await Promise.all(documents.map(({ id }) => request('library.retry', { documentId: id }))));
 }

@@ -2,8 +2,10 @@ import { create } from 'zustand';
 import type { DocumentInfo } from '../../core/api.ts';
 import { request } from '../client/client.ts';
 import { useHasEmbedder } from '../models/store.ts';
-import { upsert } from '../ui/list.ts';
+import { applyChanges, byName } from './listing.ts';
+import { select } from './view.ts';
 
+/** In order of name. */
 export const useLibrary = create<{ documents: DocumentInfo[] }>(() => ({ documents: [] }));
 
 export const isReadable = ({ status }: DocumentInfo) => status === 'ready' || status === 'indexing';
@@ -18,14 +20,33 @@ export function useImportingCount(): number {
   return useLibrary(({ documents }) => documents.filter((document) => isImporting(document, hasEmbedder)).length);
 }
 
+const BATCH_MS = 100;
+/** The latest state of each document that changed, or `undefined` for one that is gone. */
+const changes = new Map<number, DocumentInfo | undefined>();
+
 export async function loadDocuments(): Promise<void> {
-  useLibrary.setState({ documents: await request('library.list', {}) });
+  const documents = await request('library.list', {});
+  // The reply already holds whatever the earlier events said.
+  changes.clear();
+  useLibrary.setState({ documents: documents.sort(byName) });
 }
 
-export function receiveDocument(document: DocumentInfo): void {
-  useLibrary.setState(({ documents }) => ({ documents: upsert(documents, document) }));
+/** A large folder sends thousands of events. They are applied together, in one pass over the list. */
+export function receiveDocument(documentId: number, document: DocumentInfo | undefined): void {
+  if (changes.size === 0) setTimeout(showChanges, BATCH_MS);
+  changes.set(documentId, document);
 }
 
-export function forgetDocument(documentId: number): void {
-  useLibrary.setState(({ documents }) => ({ documents: documents.filter(({ id }) => id !== documentId) }));
+/** Applies the waiting events now, for whoever has just caused them. */
+export function showChanges(): void {
+  if (changes.size === 0) return;
+  const documents = applyChanges(useLibrary.getState().documents, changes);
+  changes.clear();
+  useLibrary.setState({ documents });
+}
+
+export async function removeDocuments(ids: number[]): Promise<void> {
+  for (const documentId of ids) await request('library.remove', { documentId });
+  showChanges();
+  select(ids, false);
 }

@@ -29,7 +29,7 @@ export function Encryption({ keySource }: Pick<Status, 'keySource'>) {
     <SettingRow
       title="Encryption"
       hint={`Your documents and chats are stored encrypted. ${KEY_PLACES[keySource]}`}
-      below={editing && <PassphraseForm onDone={close} />}
+      below={editing && <PassphraseForm hasOne={keySource === 'passphrase'} onDone={close} />}
     >
       <Button ref={opener} icon={KeyRound} aria-expanded={editing} onClick={() => setEditing(!editing)}>
         {keySource === 'passphrase' ? 'Change passphrase' : 'Set a passphrase'}
@@ -38,14 +38,15 @@ export function Encryption({ keySource }: Pick<Status, 'keySource'>) {
   );
 }
 
-function PassphraseForm({ onDone }: { onDone(): void }) {
+function PassphraseForm({ hasOne, onDone }: { hasOne: boolean; onDone(): void }) {
   const { run, busy, error } = useAction();
 
   async function save(form: FormData) {
     const passphrase = String(form.get('passphrase'));
     if (passphrase !== form.get('repeat')) throw new Error('The two passphrases differ.');
-    useStatus.setState({ status: await request('app.setPassphrase', { passphrase }) });
-    showToast('Your passphrase is set.');
+    const proof = hasOne && { current: String(form.get('current')) };
+    useStatus.setState({ status: await request('app.setPassphrase', { passphrase, ...proof }) });
+    showToast(hasOne ? 'Your passphrase is changed.' : 'Your passphrase is set.');
     onDone();
   }
 
@@ -58,10 +59,20 @@ function PassphraseForm({ onDone }: { onDone(): void }) {
         void run(() => save(new FormData(event.currentTarget)));
       }}
     >
-      <div className="row">
+      {hasOne && (
         <input
           {...field}
           ref={focusOnMount}
+          name="current"
+          autoComplete="current-password"
+          aria-label="Current passphrase"
+          placeholder="Current passphrase"
+        />
+      )}
+      <div className="row">
+        <input
+          {...field}
+          ref={hasOne ? undefined : focusOnMount}
           name="passphrase"
           aria-label="New passphrase"
           placeholder="New passphrase"

@@ -1,7 +1,10 @@
 import { Segmented } from '../ui/controls.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { Screen, Section, SettingRow } from '../ui/Screen.tsx';
+import { Backup, Restore } from './Backup.tsx';
 import { Encryption } from './Encryption.tsx';
+import { OcrLanguages } from './OcrLanguages.tsx';
+import { SearchModel } from './SearchModel.tsx';
 import { setPreference, useSetting, useStatus } from './store.ts';
 
 export function SettingsScreen() {
@@ -35,13 +38,25 @@ export function SettingsScreen() {
           </SettingRow>
         </div>
       </Section>
+      <Section title="Documents">
+        <div className="card rows">
+          <OcrLanguages />
+          <SearchModel />
+        </div>
+      </Section>
       <Section title="Privacy">
         <div className="card rows">
           <Encryption keySource={status.keySource} />
           <SettingRow
             title="Network"
-            hint="Carrel goes online only when you ask it to download a model. Your documents and questions stay on this computer."
+            hint="Carrel goes online only when you ask it to download a model or a language. Your documents and questions stay on this computer."
           />
+        </div>
+      </Section>
+      <Section title="Backup">
+        <div className="card rows">
+          <Backup />
+          <Restore />
         </div>
       </Section>
     </Screen>

@@ -14,6 +14,18 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
+/** As coarse as an estimate deserves, so that it does not flicker. */
+export function formatTimeLeft(seconds: number): string {
+  if (seconds < 60) return 'under a minute left';
+  const minutes = Math.round(seconds / 60);
+  return minutes < 90 ? `about ${minutes} min left` : `about ${Math.round(minutes / 30) / 2} hours left`;
+}
+
+/** Joins the facts that apply. */
+export function listFacts(...facts: (string | false | undefined)[]): string {
+  return facts.filter(Boolean).join(' · ');
+}
+
 /** A forecast is good to two figures at best. */
 export function formatSpeed(tokensPerSecond: number): string {
   return String(Number(tokensPerSecond.toPrecision(2)));

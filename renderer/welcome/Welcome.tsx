@@ -1,8 +1,11 @@
 import { Check, LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { AddButtons } from '../library/AddButtons.tsx';
+import { DROP_HINT } from '../library/formats.ts';
 import { isReadable, useImportingCount, useLibrary } from '../library/store.ts';
 import { useModels } from '../models/store.ts';
+import { useQueue } from '../queue/store.ts';
+import { useScope } from '../scope/store.ts';
 import { useSetting } from '../settings/store.ts';
 import { plural } from '../ui/format.ts';
 import { Logo } from '../ui/Logo.tsx';
@@ -19,6 +22,9 @@ export function Welcome() {
   const readable = documents.filter(isReadable).length;
   const importing = useImportingCount() > 0;
 
+  const paused = useQueue(({ queue }) => queue.paused);
+  const limited = useScope(undefined) !== undefined;
+
   const starterSet = models.filter(({ starter }) => starter);
   const needsModels = starterSet.some(
     ({ id, role, state }) => state !== 'ready' && (role === 'generate' ? id === target : fromDocuments),
@@ -30,10 +36,10 @@ export function Welcome() {
       <Frame title="What would you like to know?">
         <p className="welcome-lead">
           {fromDocuments
-            ? `Answers come from your ${plural(readable, 'document')}, each with its page.`
+            ? `Answers come from ${limited ? 'the documents that you chose' : `your ${plural(readable, 'document')}`}, each with its page.`
             : 'Answers come from the model alone, without your documents.'}
         </p>
-        {fromDocuments && <Suggestions />}
+        {fromDocuments && !limited && <Suggestions />}
       </Frame>
     );
   }
@@ -54,18 +60,19 @@ export function Welcome() {
         >
           {readable === 0 && (
             <>
-              <p className="hint">Drop PDF, Markdown or text files anywhere in this window.</p>
+              <p className="hint">{DROP_HINT}</p>
               <AddButtons primary={!needsModels} />
             </>
           )}
-          {importing && (
+          {importing && paused && <p className="hint">Importing is paused. Resume it in the library.</p>}
+          {importing && !paused && (
             <p className="row hint" role="status">
               <LoaderCircle className="spin" aria-hidden /> Reading your documents…
             </p>
           )}
         </Step>
       </ol>
-      {fromDocuments && <Suggestions />}
+      {fromDocuments && !limited && <Suggestions />}
     </Frame>
   );
 }

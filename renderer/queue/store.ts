@@ -1,0 +1,23 @@
+import { create } from 'zustand';
+import type { EmbedderStatus, QueueState } from '../../core/api.ts';
+import { request } from '../client/client.ts';
+
+export const useQueue = create<{ queue: QueueState }>(() => ({ queue: { paused: false, waiting: 0, failed: 0 } }));
+
+export const useEmbedder = create<{ embedder?: EmbedderStatus }>(() => ({}));
+
+export async function loadQueue(): Promise<void> {
+  useQueue.setState({ queue: await request('queue.get', {}) });
+}
+
+export async function setPaused(paused: boolean): Promise<void> {
+  useQueue.setState({ queue: await request(paused ? 'queue.pause' : 'queue.resume', {}) });
+}
+
+export async function loadEmbedder(): Promise<void> {
+  useEmbedder.setState({ embedder: await request('search.embedder', {}) });
+}
+
+export async function switchEmbedder(model: string): Promise<void> {
+  useEmbedder.setState({ embedder: await request('search.setEmbedder', { model }) });
+}
