@@ -13,13 +13,17 @@ function schemaVersion(db: Database): number {
   return db.pragma('user_version', { simple: true }) as number;
 }
 
+// The key is random already, so `raw:` skips the cipher's own slow derivation.
+const rawKey = (key: Buffer): string => `'raw:${key.toString('hex')}'`;
+
 /** Connects, and proves that the key fits and the schema is known before anything is written. */
-function connect(path: string, key: Buffer, readonly: boolean): Database {
+export function connect(path: string, key: Buffer, readonly: boolean): Database {
   const db = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS, readonly });
   try {
     db.pragma("cipher = 'chacha20'");
-    // The key is random already, so `raw:` skips the cipher's own slow derivation.
-    db.pragma(`key = 'raw:${key.toString('hex')}'`);
+    db.pragma(`key = ${rawKey(key)}`);
+    // Temporary files would not be encrypted.
+    db.pragma('temp_store = MEMORY');
     if (schemaVersion(db) > migrations.length) {
       throw new CarrelError('newer-database', `${path} was written by a newer version of Carrel. Update Carrel.`);
     }
@@ -58,8 +62,6 @@ export function openDatabase(path: string, key: Buffer): Database {
     db.pragma('journal_mode = WAL');
     db.pragma('foreign_keys = ON');
     db.pragma('secure_delete = ON');
-    // Temporary files would not be encrypted.
-    db.pragma('temp_store = MEMORY');
     loadVectorFunctions(db);
     registerSearchFunctions(db);
     migrate(db);
@@ -67,6 +69,18 @@ export function openDatabase(path: string, key: Buffer): Database {
   } catch (error) {
     db.close();
     throw error;
+  }
+}
+
+/** Encrypts a working copy with another key. It keeps no journal, so a copy that this fails on is to be thrown away. */
+export function changeKey(path: string, from: Buffer, to: Buffer): void {
+  const db = connect(path, from, false);
+  try {
+    db.unsafeMode(true);
+    db.pragma('journal_mode = OFF');
+    db.pragma(`rekey = ${rawKey(to)}`);
+  } finally {
+    db.close();
   }
 }
 

@@ -1,21 +1,26 @@
-import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { CarrelError } from '../errors.ts';
+import { moveIntoPlace } from './move.ts';
 
 const hex = (bytes: number) => z.hex().length(bytes * 2);
+
+export const wrappedKeySchema = z.object({
+  source: z.literal('passphrase'),
+  scrypt: z.object({ N: z.int().positive(), r: z.int().positive(), p: z.int().positive() }),
+  salt: hex(16),
+  nonce: hex(12),
+  wrapped: hex(32),
+  tag: hex(16),
+});
+
+/** A key that a passphrase unlocks. */
+export type WrappedKey = z.infer<typeof wrappedKeySchema>;
 
 const keyRecordSchema = z.discriminatedUnion('source', [
   z.object({ source: z.literal('keychain'), account: z.string().min(1) }),
   z.object({ source: z.literal('file'), key: hex(32) }),
-  z.object({
-    source: z.literal('passphrase'),
-    scrypt: z.object({ N: z.int().positive(), r: z.int().positive(), p: z.int().positive() }),
-    salt: hex(16),
-    nonce: hex(12),
-    wrapped: hex(32),
-    tag: hex(16),
-  }),
+  wrappedKeySchema,
 ]);
 
 /** Says where the data key is, or holds it. */
@@ -33,15 +38,6 @@ export function readKeyFile(path: string): KeyRecord | undefined {
 
 /** Atomic, and on disk before it returns: without this file the database is lost. The caller holds the lock. */
 export function writeKeyFile(path: string, record: KeyRecord): void {
-  writeFileSync(`${path}.new`, `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600, flush: true });
-  renameSync(`${path}.new`, path);
-  if (process.platform === 'win32') return;
-  const folder = openSync(dirname(path), 'r');
-  try {
-    fsyncSync(folder);
-  } catch {
-    // Some network file systems cannot flush a folder.
-  } finally {
-    closeSync(folder);
-  }
+  writeFileSync(`${path}.new`, `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600 });
+  moveIntoPlace(`${path}.new`, path);
 }

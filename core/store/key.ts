@@ -1,11 +1,13 @@
 import { createCipheriv, createDecipheriv, randomBytes, randomUUID, type ScryptOptions, scrypt } from 'node:crypto';
 import { CarrelError, toFailure } from '../errors.ts';
-import type { KeyRecord } from './key-file.ts';
+import type { KeyRecord, WrappedKey } from './key-file.ts';
 import type { Keychain } from './keychain.ts';
 
 const KEY_BYTES = 32;
 const SCRYPT_COST = { N: 2 ** 17, r: 8, p: 1 };
 const SCRYPT_MEMORY_LIMIT = 2 ** 30;
+
+export const randomKey = (): Buffer => randomBytes(KEY_BYTES);
 
 function derive(passphrase: string, salt: Buffer, cost: ScryptOptions): Promise<Buffer> {
   return new Promise((resolve, reject) => {
@@ -16,7 +18,7 @@ function derive(passphrase: string, salt: Buffer, cost: ScryptOptions): Promise<
   });
 }
 
-export async function wrapKey(key: Buffer, passphrase: string): Promise<KeyRecord> {
+export async function wrapKey(key: Buffer, passphrase: string): Promise<WrappedKey> {
   const salt = randomBytes(16);
   const nonce = randomBytes(12);
   const cipher = createCipheriv('aes-256-gcm', await derive(passphrase, salt, SCRYPT_COST), nonce);
@@ -31,7 +33,7 @@ export async function wrapKey(key: Buffer, passphrase: string): Promise<KeyRecor
   };
 }
 
-async function unwrapKey(record: KeyRecord & { source: 'passphrase' }, passphrase?: string): Promise<Buffer> {
+export async function unwrapKey(record: WrappedKey, passphrase?: string): Promise<Buffer> {
   if (!passphrase) {
     throw new CarrelError('locked', 'This library is locked. Enter its passphrase, or set CARREL_PASSPHRASE.');
   }
@@ -58,7 +60,7 @@ async function fetchKey(account: string, keychain: Keychain): Promise<Buffer> {
 
 /** Makes a random key and puts it in the safest place on offer. */
 export async function createKey(keychain: Keychain, passphrase?: string): Promise<{ key: Buffer; record: KeyRecord }> {
-  const key = randomBytes(KEY_BYTES);
+  const key = randomKey();
   if (passphrase) return { key, record: await wrapKey(key, passphrase) };
   const account = randomUUID();
   const secret = key.toString('hex');

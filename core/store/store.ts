@@ -3,18 +3,26 @@ import { join } from 'node:path';
 import { CarrelError } from '../errors.ts';
 import { type Database, openDatabase } from './database.ts';
 import { explainStoreError } from './failures.ts';
-import { createKey, recoverKey, wrapKey } from './key.ts';
+import { createKey, recoverKey, unwrapKey, wrapKey } from './key.ts';
 import { type KeyRecord, readKeyFile, writeKeyFile } from './key-file.ts';
 import { type Keychain, systemKeychain } from './keychain.ts';
 import { withLock } from './lock.ts';
+import { clearStaging } from './staging.ts';
 
 export type { Database } from './database.ts';
+
+export interface Access {
+  home: string;
+  key: Buffer;
+}
 
 export interface Store {
   readonly db: Database;
   readonly keySource: KeyRecord['source'];
-  /** From now on only this passphrase opens the store. */
-  setPassphrase(passphrase: string): Promise<void>;
+  /** Opens the store again without asking for anything. It holds the key, so it never leaves the core. */
+  readonly access: Access;
+  /** From now on only this passphrase opens the store. One that is set already must be given as `current`. */
+  setPassphrase(passphrase: string, current?: string): Promise<void>;
   close(): void;
 }
 
@@ -23,10 +31,22 @@ export interface StoreOptions {
   /** Protects a new store and unlocks a protected one. A store whose key is elsewhere ignores it. */
   passphrase?: string;
   keychain?: Keychain;
+  /** From the `access` of a store that was open before. */
+  key?: Buffer;
 }
 
-async function open({ home, passphrase, keychain = systemKeychain }: StoreOptions): Promise<Store> {
-  const databasePath = join(home, 'carrel.db');
+export const databaseIn = (home: string): string => join(home, 'carrel.db');
+
+async function checkCurrent(record: KeyRecord, current: string | undefined): Promise<void> {
+  if (record.source !== 'passphrase') return;
+  if (!current) throw new CarrelError('wrong-key', 'Enter the current passphrase to change it.');
+  await unwrapKey(record, current).catch((cause: unknown) => {
+    throw new CarrelError('wrong-key', 'The current passphrase is wrong.', { cause });
+  });
+}
+
+async function open({ home, passphrase, keychain = systemKeychain, key: known }: StoreOptions): Promise<Store> {
+  const databasePath = databaseIn(home);
   const keyPath = join(home, 'key.json');
   mkdirSync(home, { recursive: true, mode: 0o700 });
 
@@ -41,20 +61,30 @@ async function open({ home, passphrase, keychain = systemKeychain }: StoreOption
     return created;
   });
   let { record } = found;
-  const key = found.key ?? (await recoverKey(record, keychain, passphrase));
-  const db = await withLock(home, () => openDatabase(databasePath, key));
+  const key = found.key ?? known ?? (await recoverKey(record, keychain, passphrase));
+  const db = await withLock(home, () => {
+    const opened = openDatabase(databasePath, key);
+    clearStaging(home);
+    return opened;
+  });
 
   return {
     db,
+    access: { home, key },
     get keySource() {
       return record.source;
     },
-    async setPassphrase(next) {
+    async setPassphrase(next, current) {
       if (!next) throw new CarrelError('empty-passphrase', 'The passphrase is empty.');
-      const previous = record;
-      const wrapped = await wrapKey(key, next);
-      await withLock(home, () => writeKeyFile(keyPath, wrapped));
-      record = wrapped;
+      const previous = await withLock(home, async () => {
+        // Another process may have set a passphrase since this one opened the store.
+        const stored = readKeyFile(keyPath) ?? record;
+        await checkCurrent(stored, current);
+        const wrapped = await wrapKey(key, next);
+        writeKeyFile(keyPath, wrapped);
+        record = wrapped;
+        return stored;
+      });
       if (previous.source !== 'keychain') return;
       await keychain.remove(previous.account).catch(() => {
         throw new CarrelError(

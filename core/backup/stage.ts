@@ -1,0 +1,67 @@
+import { createReadStream, createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { CarrelError, toFailure } from '../errors.ts';
+import { changeKey, connect, openDatabase } from '../store/database.ts';
+import { explainStoreError } from '../store/failures.ts';
+import { unwrapKey } from '../store/key.ts';
+import type { BackupJob } from './create.ts';
+import { damaged, type Label, readLabel, tooNew } from './label.ts';
+
+export interface RestoreJob extends BackupJob {
+  /** Where the database is to wait. */
+  staged: string;
+}
+
+function labelOf(path: string): Label {
+  try {
+    return readLabel(path);
+  } catch (error) {
+    if (error instanceof CarrelError) throw error;
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    const cause = isMissing ? 'There is no such file.' : toFailure(error).message;
+    throw new CarrelError('backup-unreadable', `The backup ${path} cannot be read. ${cause}`);
+  }
+}
+
+/** The cipher authenticates each page as it is read, and the check reads them all. */
+function isSound(path: string, key: Buffer): boolean {
+  const db = connect(path, key, true);
+  try {
+    return db.pragma('quick_check(1)', { simple: true }) === 'ok';
+  } finally {
+    db.close();
+  }
+}
+
+function bringUpToDate(path: string, key: Buffer): void {
+  const db = openDatabase(path, key);
+  try {
+    // The processes that were at work when the backup was made know nothing of this copy.
+    db.exec("UPDATE turns SET owner_pid = 0 WHERE status = 'running'; UPDATE drafts SET owner_pid = NULL");
+    // Unlike closing, this reports a log that could not be folded in.
+    db.pragma('journal_mode = DELETE');
+  } finally {
+    db.close();
+  }
+}
+
+/** Makes a checked copy of the backup, with the library's key and the current schema. It changes nothing else. */
+export async function stageBackup({ path, passphrase, key, staged }: RestoreJob): Promise<void> {
+  const label = labelOf(path);
+  const backupKey = await unwrapKey(label.key, passphrase).catch((error: unknown) => {
+    if (!(error instanceof CarrelError)) throw damaged(path, error);
+    throw new CarrelError('wrong-key', 'The passphrase is wrong for this backup.');
+  });
+  try {
+    const source = createReadStream(path, { end: label.databaseBytes - 1 });
+    await pipeline(source, createWriteStream(staged, { mode: 0o600 }));
+    if (!isSound(staged, backupKey)) throw damaged(path);
+    changeKey(staged, backupKey, key);
+    bringUpToDate(staged, key);
+  } catch (error) {
+    const explained = explainStoreError(error);
+    const { code } = toFailure(explained);
+    if (code === 'newer-database') throw tooNew(path);
+    throw code === 'wrong-key' || code === 'damaged-database' ? damaged(path, error) : explained;
+  }
+}
