@@ -1,6 +1,6 @@
 import type { AnswerEvent } from '../chats/types.ts';
 import type { Sampling, Wishes } from '../engine/types.ts';
-import type { Hit } from '../search/types.ts';
+import type { Hit, Scope } from '../search/types.ts';
 
 /** An earlier question and its answer, without citation markers. */
 export interface Exchange {
@@ -32,6 +32,8 @@ export interface AnswerRequest {
   /** Oldest first. */
   history?: Exchange[];
   sources: 'documents' | 'none';
+  /** By default, the whole library. */
+  scope?: Scope;
   model: ModelChoice;
   decoding?: Decoding;
 }

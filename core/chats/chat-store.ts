@@ -1,7 +1,9 @@
 import { emptyAnswer } from '../answer/progress.ts';
 import { CarrelError } from '../errors.ts';
+import type { Scope } from '../search/types.ts';
 import { type Database, purgeLog } from '../store/database.ts';
 import type { ChatInfo, Turn } from './types.ts';
+import { withoutQuotes } from './unquote.ts';
 
 const TITLE_LENGTH = 80;
 
@@ -50,10 +52,11 @@ export class ChatStore {
 
   list(): ChatInfo[] {
     return this.#db
-      .prepare<[], ChatInfo>(
-        'SELECT id, title, updated_at AS updatedAt FROM chats ORDER BY updated_at DESC, current_turn_id DESC',
+      .prepare<[], Omit<ChatInfo, 'scope'> & { scope: string | null }>(
+        'SELECT id, title, updated_at AS updatedAt, scope FROM chats ORDER BY updated_at DESC, current_turn_id DESC',
       )
-      .all();
+      .all()
+      .map(({ scope, ...chat }) => ({ ...chat, ...(scope && { scope: JSON.parse(scope) }) }));
   }
 
   /** Oldest first. */
@@ -71,8 +74,12 @@ export class ChatStore {
     return rows.map(toTurn);
   }
 
-  /** Stores the question as this process's running turn, in a new chat if none is named. */
-  begin(chatId: number | undefined, question: string): { turn: Turn; earlier: Turn[] } {
+  /** Stores the question as this process's running turn, in a new chat if none is named. A `null` scope clears the chat's. */
+  begin(
+    chatId: number | undefined,
+    question: string,
+    scope?: Scope | null,
+  ): { turn: Turn; earlier: Turn[]; scope?: Scope } {
     const db = this.#db;
     const insert = db.transaction(() => {
       const now = Date.now();
@@ -92,13 +99,24 @@ export class ChatStore {
         )
         .get(id, earlier.at(-1)?.id ?? null, question, process.pid, now, now) as TurnRow;
       db.prepare('UPDATE chats SET current_turn_id = ?, updated_at = ? WHERE id = ?').run(row.id, now, id);
-      return { turn: toTurn(row), earlier };
+      if (scope !== undefined) {
+        db.prepare('UPDATE chats SET scope = ? WHERE id = ?').run(scope && JSON.stringify(scope), id);
+      }
+      const stored = db.prepare('SELECT scope FROM chats WHERE id = ?').pluck().get(id) as string | null;
+      return { turn: toTurn(row), earlier, scope: stored ? (JSON.parse(stored) as Scope) : undefined };
     });
     return insert.immediate();
   }
 
   /** False when the turn is gone, or is saved as running though someone has asked for it to stop. */
-  save({ id, status, answer: { text, ...details }, failure }: Turn): boolean {
+  save(turn: Turn): boolean {
+    const exists = this.#db.prepare('SELECT 1 FROM documents WHERE id = ?');
+    // A document may have been removed while the answer was being written.
+    const save = (): boolean => this.#write({ ...turn, answer: withoutQuotes(turn.answer, (id) => !exists.get(id)) });
+    return this.#db.transaction(save).immediate();
+  }
+
+  #write({ id, status, answer: { text, ...details }, failure }: Turn): boolean {
     const { changes } = this.#db
       .prepare(
         `UPDATE turns SET status = :status, answer = :text, details = :details, failure = :failure, heartbeat_at = :now

@@ -4,8 +4,10 @@ import { applyEvent, closeUnfinished } from '../answer/progress.ts';
 import { checkQuestion } from '../answer/question.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
 import type { CoreEvent } from '../api.ts';
-import { toFailure } from '../errors.ts';
+import { type Failure, toFailure } from '../errors.ts';
+import type { Scope } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
+import { explainStoreError } from '../store/failures.ts';
 import { ChatStore, type Claim } from './chat-store.ts';
 import type { AnswerEvent, ChatInfo, Turn } from './types.ts';
 
@@ -21,7 +23,10 @@ export interface ChatsOptions {
   emit: (event: CoreEvent) => void;
 }
 
-export type AskOptions = Omit<AnswerRequest, 'question' | 'history'>;
+export interface AskOptions extends Omit<AnswerRequest, 'question' | 'history' | 'scope'> {
+  /** Absent keeps the chat's scope, and `null` clears it. */
+  scope?: Scope | null;
+}
 
 interface Running {
   turn: Turn;
@@ -35,6 +40,7 @@ export class Chats {
   readonly #answerer: ChatsOptions['answerer'];
   readonly #emit: ChatsOptions['emit'];
   readonly #running = new Map<number, Running>();
+  readonly #unsaved = new Map<number, Turn>();
 
   constructor({ db, answerer, emit }: ChatsOptions) {
     this.#store = new ChatStore(db);
@@ -50,17 +56,21 @@ export class Chats {
   /** A running turn comes with its progress so far. */
   turns(chatId: number): Turn[] {
     this.#closeAbandoned();
-    return this.#store.turns(chatId).map((turn) => structuredClone(this.#running.get(turn.id)?.turn) ?? turn);
+    return this.#store
+      .turns(chatId)
+      .map((turn) => structuredClone(this.#running.get(turn.id)?.turn ?? this.#unsaved.get(turn.id)) ?? turn);
   }
 
   /** Returns the stored turn at once. Events bring its answer. */
   ask(chatId: number | undefined, text: string, options: AskOptions): Turn {
     const question = checkQuestion(text);
     this.#closeAbandoned();
-    const { turn, earlier } = this.#store.begin(chatId, question);
+    // While it cannot be saved, this names the cause. The chat would otherwise seem to be still answering.
+    for (const unsaved of this.#unsaved.values()) if (unsaved.chatId === chatId) this.#store.save(unsaved);
+    const { turn, earlier, scope } = this.#store.begin(chatId, question, options.scope);
     const controller = new AbortController();
     const live = structuredClone(turn);
-    const ended = this.#run(live, { ...options, question, history: historyOf(earlier) }, controller);
+    const ended = this.#run(live, { ...options, question, scope, history: historyOf(earlier) }, controller);
     this.#running.set(turn.id, { turn: live, controller, ended });
     this.#emit({ type: 'turn', turn });
     return turn;
@@ -83,6 +93,7 @@ export class Chats {
 
   async close(): Promise<void> {
     await Promise.all([...this.#running.keys()].map((turnId) => this.stop(turnId)));
+    this.#saveUnsaved();
   }
 
   async #run(turn: Turn, request: AnswerRequest, controller: AbortController): Promise<void> {
@@ -107,29 +118,43 @@ export class Chats {
       ended = { ...turn, status: signal.aborted ? 'stopped' : 'done', answer };
     } catch (error) {
       const answer = closeUnfinished(turn.answer, Date.now() - turn.createdAt);
-      ended = { ...turn, status: 'failed', answer, failure: toFailure(error) };
+      ended = { ...turn, status: 'failed', answer, failure: toFailure(explainStoreError(error)) };
     }
     clearInterval(heartbeat);
     this.#running.delete(turn.id);
+    const failure = this.#keep(ended);
+    const notes = [...ended.answer.notes, ...(failure ? [`This answer could not be saved: ${failure.message}`] : [])];
+    this.#emit({ type: 'turn', turn: { ...ended, answer: { ...ended.answer, notes } } });
+  }
+
+  /** An ended turn that cannot be saved, as on a full disk, waits in memory for the next chance. */
+  #keep(turn: Turn): Failure | undefined {
     try {
-      this.#store.save(ended);
+      this.#store.save(turn);
+      this.#unsaved.delete(turn.id);
+      return undefined;
     } catch (error) {
-      ended.answer.notes.push(`This answer could not be saved: ${toFailure(error).message}`);
+      this.#unsaved.set(turn.id, turn);
+      return toFailure(explainStoreError(error));
     }
-    this.#emit({ type: 'turn', turn: ended });
+  }
+
+  #saveUnsaved(): void {
+    for (const turn of [...this.#unsaved.values()]) if (this.#keep(turn)) return;
   }
 
   #closeAbandoned(): void {
+    this.#saveUnsaved();
     for (const claim of this.#store.claims()) {
       const isAlive = processExists(claim.pid) && Date.now() - claim.heartbeatAt < SILENCE_MS;
-      if (isAlive || this.#running.has(claim.turn.id)) continue;
+      if (isAlive || this.#running.has(claim.turn.id) || this.#unsaved.has(claim.turn.id)) continue;
       this.#closeClaim(claim, { status: 'failed', failure: INTERRUPTED });
     }
   }
 
   #closeClaim({ turn, heartbeatAt }: Claim, outcome: Pick<Turn, 'status' | 'failure'>): void {
     const closed = { ...turn, ...outcome, answer: closeUnfinished(turn.answer, heartbeatAt - turn.createdAt) };
-    this.#store.save(closed);
+    this.#keep(closed);
     this.#emit({ type: 'turn', turn: closed });
   }
 }
@@ -143,7 +168,8 @@ function historyOf(turns: Turn[]): Exchange[] {
 
 function processExists(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    // A restored turn has no owner, and 0 would name this process's group.
+    return pid > 0 && process.kill(pid, 0);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM';
   }

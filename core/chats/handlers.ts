@@ -7,7 +7,8 @@ export function chatHandlers(chats: Chats, settings: SettingsStore): Handlers<'c
     'chats.list': () => chats.list(),
     'chats.turns': ({ chatId }) => chats.turns(chatId),
     'chats.remove': ({ chatId }) => done(chats.remove(chatId)),
-    'chats.ask': ({ chatId, question }) => chats.ask(chatId, question, answerOptions(settings.get())),
+    'chats.ask': ({ chatId, question, scope }) =>
+      chats.ask(chatId, question, { ...answerOptions(settings.get()), scope }),
     'chats.stop': ({ turnId }) => done(chats.stop(turnId)),
   };
 }

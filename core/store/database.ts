@@ -1,6 +1,7 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { load as loadVectorFunctions } from 'sqlite-vec';
+import { registerUnquoting } from '../chats/unquote.ts';
 import { CarrelError } from '../errors.ts';
 import { migrations } from './migrations/index.ts';
 import { registerSearchFunctions } from './search-functions.ts';
@@ -64,6 +65,7 @@ export function openDatabase(path: string, key: Buffer): Database {
     db.pragma('secure_delete = ON');
     loadVectorFunctions(db);
     registerSearchFunctions(db);
+    registerUnquoting(db);
     migrate(db);
     return db;
   } catch (error) {

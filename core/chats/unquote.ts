@@ -1,0 +1,32 @@
+// A removed document takes its words out of the chats. A citation keeps only the name and the page.
+import type Sqlite from 'better-sqlite3';
+import { applyEdits } from '../answer/drafted-text.ts';
+import { emptyAnswer } from '../answer/progress.ts';
+import type { Answer } from './types.ts';
+
+const GAP = '(removed with its document)';
+
+export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) => boolean): Answer {
+  const gone = answer.citations.filter(({ documentId }) => isRemoved(documentId));
+  let written = { text: answer.text, draftedRanges: answer.draftedRanges };
+  // The longest first, since one quote may hold another.
+  for (const { quote } of gone.toSorted((a, b) => b.quote.length - a.quote.length)) {
+    if (!quote.trim()) continue;
+    const words = quote.trim().split(/\s+/).map(RegExp.escape).join('\\s+');
+    const copies = written.text.matchAll(new RegExp(`“${words}”|${words}`, 'g'));
+    const edits = Array.from(copies, ({ index, 0: copy }) => ({ start: index, end: index + copy.length, text: GAP }));
+    written = applyEdits(written, edits);
+  }
+  const citations = answer.citations.map((citation) =>
+    gone.includes(citation) ? { ...citation, quote: '', start: 0, end: 0 } : citation,
+  );
+  return { ...answer, ...written, citations };
+}
+
+/** What the trigger on `documents` calls. */
+export function registerUnquoting(db: Sqlite.Database): void {
+  db.function('without_quotes', { deterministic: true }, (text, details, documentId) => {
+    const answer = { ...emptyAnswer(), ...JSON.parse(String(details)), text };
+    return JSON.stringify(withoutQuotes(answer, (id) => id === documentId));
+  });
+}
