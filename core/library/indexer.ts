@@ -1,22 +1,33 @@
 import { toFailure } from '../errors.ts';
+import { embedderState } from '../search/embedder-state.ts';
 import type { Encoders } from '../search/types.ts';
+import { sealFilledBlocks } from '../search/vector-blocks.ts';
 import type { Database } from '../store/database.ts';
 import { toBlob } from '../store/vector.ts';
 import { type Chunk, withHeading } from './chunks.ts';
 
-/** Small, so that a question never waits long for the embedder. */
+/** Small, so that a pause takes effect soon and a crash loses little. */
 const BATCH = 8;
 
 type StoredChunk = Pick<Chunk, 'heading' | 'text'> & { id: number };
 
-/** Gives chunks their vectors. Without an embedder, it leaves them for later. */
+/** A vector means something only beside others of the same model. */
+export interface Embedding {
+  model: string;
+  vector: Buffer;
+}
+
+/** Gives chunks their vectors, whenever no question needs the cores. Without an embedder, it leaves them for later. */
 export class Indexer {
   readonly #db: Database;
   readonly #encoders: Encoders;
+  readonly #whenRunning?: (signal: AbortSignal) => Promise<void>;
 
-  constructor(db: Database, encoders: Encoders) {
+  /** `whenRunning` is awaited before each batch, so it can pause the work. */
+  constructor(db: Database, encoders: Encoders, whenRunning?: (signal: AbortSignal) => Promise<void>) {
     this.#db = db;
     this.#encoders = encoders;
+    this.#whenRunning = whenRunning;
   }
 
   /** The share of a document's chunks that have a vector. */
@@ -26,51 +37,49 @@ export class Indexer {
   }
 
   /** Embeds what a stored document lacks, saving each batch. False when the embedder is missing. */
-  async complete(documentId: number, signal: AbortSignal, onProgress: (share: number) => void): Promise<boolean> {
-    const missing = this.#db.prepare<[number, number], StoredChunk>(
-      `SELECT id, heading, text FROM chunks WHERE document_id = ? AND id > ?
-       AND NOT EXISTS (SELECT 1 FROM chunk_vectors WHERE chunk_id = id) ORDER BY id LIMIT ${BATCH}`,
-    );
-    let { done, total } = this.#count(documentId);
-    for (let batch = missing.all(documentId, 0); batch.length > 0; ) {
-      const vectors = await this.#embed(batch.map(withHeading), signal);
-      if (!vectors) return false;
-      const ids = batch.map(({ id }) => id);
-      this.save(ids, vectors);
-      done += batch.length;
-      batch = missing.all(documentId, Math.max(...ids));
-      if (batch.length > 0) onProgress(Math.min(1, done / total));
+  async complete(
+    documentId: number,
+    signal: AbortSignal,
+    onProgress: (share: number, chunks: number) => void,
+  ): Promise<boolean> {
+    // A second round is needed when the embedder was changed during the first.
+    for (let { done, total } = this.#count(documentId); done < total; { done, total } = this.#count(documentId)) {
+      const embedded = await this.#embedAll(this.#missing(documentId), signal, (batch, embeddings) => {
+        const ids = batch.map(({ id }) => id);
+        this.save(ids, embeddings);
+        sealFilledBlocks(this.#db, ids);
+        done += batch.length;
+        onProgress(Math.min(1, done / total), batch.length);
+      });
+      if (!embedded) return false;
     }
     return true;
   }
 
   /** Vectors for a document's next version, reusing those of unchanged chunks. Gaps mean a missing embedder. */
-  async prepare(documentId: number, chunks: Chunk[], signal: AbortSignal): Promise<(Buffer | undefined)[]> {
-    const stored = this.#db
-      .prepare<[number], StoredChunk & { vector: Buffer }>(
-        'SELECT id, heading, text, vector FROM chunks JOIN chunk_vectors ON chunk_id = id WHERE document_id = ?',
-      )
-      .all(documentId);
-    const known = new Map<string, Buffer | undefined>(stored.map((chunk) => [withHeading(chunk), chunk.vector]));
-    const texts = chunks.map(withHeading);
-    const fresh = texts.filter((text) => !known.has(text));
-    for (let start = 0; start < fresh.length; start += BATCH) {
-      const batch = fresh.slice(start, start + BATCH);
-      const vectors = await this.#embed(batch, signal);
-      if (!vectors) break;
-      for (const [index, text] of batch.entries()) known.set(text, vectors[index]);
-    }
-    return texts.map((text) => known.get(text));
+  async prepare(documentId: number, chunks: Chunk[], signal: AbortSignal): Promise<(Embedding | undefined)[]> {
+    const known = this.#stored(documentId);
+    const fresh = chunks.filter((chunk) => !known.has(withHeading(chunk)));
+    const batches = Array.from({ length: Math.ceil(fresh.length / BATCH) }, (_, index) =>
+      fresh.slice(index * BATCH, (index + 1) * BATCH),
+    );
+    await this.#embedAll(batches.values(), signal, (batch, embeddings) => {
+      for (const [index, chunk] of batch.entries()) known.set(withHeading(chunk), embeddings[index]);
+    });
+    return chunks.map((chunk) => known.get(withHeading(chunk)));
   }
 
-  /** Passes over chunks that were removed, or embedded by another process, in the meantime. */
-  save(chunkIds: number[], vectors: (Buffer | undefined)[]): void {
+  /** Passes over chunks that were removed or embedded meanwhile, and vectors of an embedder that was replaced. */
+  save(chunkIds: number[], embeddings: (Embedding | undefined)[]): void {
     const insert = this.#db.prepare(
       'INSERT OR IGNORE INTO chunk_vectors (chunk_id, vector) SELECT id, ? FROM chunks WHERE id = ?',
     );
     this.#db
       .transaction(() => {
-        for (const [index, vector] of vectors.entries()) if (vector) insert.run(vector, chunkIds[index]);
+        const { model } = embedderState(this.#db);
+        for (const [index, embedding] of embeddings.entries()) {
+          if (embedding?.model === model) insert.run(embedding.vector, chunkIds[index]);
+        }
       })
       .immediate();
   }
@@ -84,13 +93,52 @@ export class Indexer {
       .get(documentId) as { done: number; total: number };
   }
 
-  async #embed(texts: string[], signal: AbortSignal): Promise<Buffer[] | undefined> {
-    signal.throwIfAborted();
-    try {
-      return (await this.#encoders.embed(texts, signal)).map(toBlob);
-    } catch (error) {
-      if (toFailure(error).code === 'model-missing') return undefined;
-      throw error;
+  /** By the text that was embedded. */
+  #stored(documentId: number): Map<string, Embedding | undefined> {
+    const rows = this.#db
+      .prepare<[number], Omit<StoredChunk, 'id'> & Embedding>(
+        `SELECT heading, text, vector, (SELECT model FROM search_state) AS model
+         FROM chunks JOIN chunk_vectors ON chunk_id = id WHERE document_id = ?`,
+      )
+      .all(documentId);
+    return new Map(rows.map(({ model, vector, ...chunk }) => [withHeading(chunk), { model, vector }]));
+  }
+
+  *#missing(documentId: number): Generator<StoredChunk[]> {
+    const select = this.#db.prepare<[number, number], StoredChunk>(
+      `SELECT id, heading, text FROM chunks WHERE document_id = ? AND id > ?
+       AND NOT EXISTS (SELECT 1 FROM chunk_vectors WHERE chunk_id = id) ORDER BY id LIMIT ${BATCH}`,
+    );
+    for (let batch = select.all(documentId, 0); batch.length > 0; ) {
+      yield batch;
+      batch = select.all(documentId, Math.max(...batch.map(({ id }) => id)));
     }
+  }
+
+  /** Keeps two batches under way, so that the embedder works on while one is saved. False when it is missing. */
+  async #embedAll<Item extends Omit<StoredChunk, 'id'>>(
+    batches: IteratorObject<Item[]>,
+    signal: AbortSignal,
+    onEmbedded: (batch: Item[], embeddings: Embedding[]) => void,
+  ): Promise<boolean> {
+    const failed = new AbortController();
+    const stop = AbortSignal.any([signal, failed.signal]);
+    const work = async (): Promise<void> => {
+      for (const batch of batches) {
+        await this.#whenRunning?.(stop);
+        stop.throwIfAborted();
+        const { model } = embedderState(this.#db);
+        const vectors = await this.#encoders.embed(batch.map(withHeading), stop, { background: true, model });
+        onEmbedded(
+          batch,
+          vectors.map((vector) => ({ model, vector: toBlob(vector) })),
+        );
+      }
+    };
+    await Promise.all([work(), work()].map((worker) => worker.catch((error: unknown) => failed.abort(error))));
+    signal.throwIfAborted();
+    if (!failed.signal.aborted) return true;
+    if (toFailure(failed.signal.reason).code === 'model-missing') return false;
+    throw failed.signal.reason;
   }
 }

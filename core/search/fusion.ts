@@ -8,6 +8,8 @@ const KEYWORD_WEIGHT = 0.3;
 const RELEVANCE_WEIGHT = 0.05;
 /** The cross-encoder's logit for text that has nothing to do with the question. */
 const LOWEST_RELEVANCE = -12;
+/** The multilingual embedder's cosine from which a passage is likely to be on the question's subject. */
+const LEAST_SIMILARITY = 0.35;
 
 /** Chunks with their fused scores, best first. */
 export function fuse(keyword: Scores, cosine: Scores): [chunkId: number, score: number][] {
@@ -26,4 +28,9 @@ export function fuse(keyword: Scores, cosine: Scores): [chunkId: number, score: 
 /** Adds the cross-encoder's opinion. It never lowers a score, so reranked hits stay ahead of the rest. */
 export function blend(fused: number, relevance: number): number {
   return fused + RELEVANCE_WEIGHT * Math.max(0, relevance - LOWEST_RELEVANCE);
+}
+
+/** Evidence for a passage in another language than the question, which neither words nor the reranker can give. */
+export function matchesInMeaning({ similarity = 0 }: { similarity?: number }): boolean {
+  return similarity >= LEAST_SIMILARITY;
 }

@@ -1,13 +1,20 @@
 import { toFailure } from '../errors.ts';
 import { withHeading } from '../library/chunks.ts';
+import { MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { Database } from '../store/database.ts';
+import { embedderState } from './embedder-state.ts';
 import { blend, fuse, type Scores } from './fusion.ts';
 import { keywordScores } from './keywords.ts';
-import type { Encoders, Hit } from './types.ts';
-import { nearestScores, vectorScores } from './vectors.ts';
+import { isForeign } from './language.ts';
+import { inScope, scopeParameters, selectChunks } from './scope.ts';
+import type { Encoders, Hit, Scope } from './types.ts';
+import { VectorIndex } from './vector-index.ts';
+import { vectorScores } from './vectors.ts';
 
 export interface SearchOptions {
   count?: number;
+  /** Without one, the whole library. */
+  scope?: Scope;
   signal?: AbortSignal;
 }
 
@@ -22,6 +29,8 @@ export const RERANK_COUNT = 12;
 const DEFAULT_COUNT = 10;
 /** How many chunks each index offers for fusion. */
 const POOL = 200;
+/** The hits whose language decides whether the reranker is asked. */
+const LEADING_HITS = 3;
 
 /** Why a model's step is skipped. A cancellation is thrown on. */
 function excuse(model: string, error: unknown, signal?: AbortSignal): string {
@@ -30,35 +39,57 @@ function excuse(model: string, error: unknown, signal?: AbortSignal): string {
   return code === 'model-missing' ? `the ${model} is not installed.` : `the ${model} failed. ${message}`;
 }
 
+/** The reranker reads English only. In other languages it would undo what a multilingual embedder has found. */
+function isBeyondReranker(query: string, hits: Hit[]): boolean {
+  if (hits.every(({ similarity }) => similarity === undefined)) return false;
+  return isForeign(query) || hits.slice(0, LEADING_HITS).some(({ text }) => isForeign(text));
+}
+
 export class Search {
   readonly #db: Database;
   readonly #encoders: Encoders;
+  readonly #vectors: VectorIndex;
 
   constructor({ db, encoders }: { db: Database; encoders: Encoders }) {
     this.#db = db;
     this.#encoders = encoders;
+    this.#vectors = new VectorIndex(db);
+  }
+
+  /** Keeps indexing waiting until it is disposed of, so that an answer has the cores to itself. */
+  hold(): Disposable {
+    return this.#encoders.hold();
   }
 
   /** The best passages by keyword and meaning together; by default, as many as are worth reranking. */
-  async retrieve(query: string, { count = RERANK_COUNT, signal }: SearchOptions = {}): Promise<Retrieved> {
+  async retrieve(query: string, { count = RERANK_COUNT, scope, signal }: SearchOptions = {}): Promise<Retrieved> {
     signal?.throwIfAborted();
     const db = this.#db;
     if (!query.trim() || !db.prepare('SELECT 1 FROM chunks LIMIT 1').get()) return { hits: [], notes: [] };
+    using _hold = this.hold();
     const notes: string[] = [];
-    const [vector] = await this.#encoders.embed([query], signal).catch((error: unknown) => {
+    const { model } = embedderState(db);
+    const [vector] = await this.#encoders.embed([query], signal, { model }).catch((error: unknown) => {
       notes.push(`Searched by keyword only: ${excuse('search model', error, signal)}`);
       return [];
     });
-    // One snapshot, as another process may be importing or removing.
-    return db.transaction(() => {
+    if (vector) await this.#vectors.load(signal);
+    // One snapshot, as another process may be importing, removing or changing the embedder.
+    const retrieved = db.transaction((): Retrieved | undefined => {
+      if (embedderState(db).model !== model) return undefined;
       const pool = Math.max(POOL, count);
-      const keyword = keywordScores(db, query, pool);
+      const selection = selectChunks(db, scope);
+      const keyword = keywordScores(db, query, pool, selection);
       const cosine: Scores = new Map(
-        vector && [...nearestScores(db, vector, pool), ...vectorScores(db, vector, [...keyword.keys()])],
+        vector && [...this.#vectors.nearest(vector, pool, selection), ...vectorScores(db, vector, [...keyword.keys()])],
       );
-      notes.push(...this.#backlog(vector !== undefined));
-      return { hits: this.#load(fuse(keyword, cosine).slice(0, count)), notes };
+      const hits = this.#load(
+        fuse(keyword, cosine).slice(0, count),
+        model === MULTILINGUAL_EMBEDDER ? cosine : undefined,
+      );
+      return { hits, notes: [...notes, ...this.#backlog(vector !== undefined, scope)] };
     })();
+    return retrieved ?? this.retrieve(query, { count, scope, signal });
   }
 
   /** Reorders retrieved hits with the cross-encoder, which reads every one of them. */
@@ -67,7 +98,7 @@ export class Search {
     hits: Hit[],
     { signal }: Pick<SearchOptions, 'signal'> = {},
   ): Promise<Retrieved & { reranked: boolean }> {
-    if (hits.length === 0) return { hits, notes: [], reranked: false };
+    if (hits.length === 0 || isBeyondReranker(query, hits)) return { hits, notes: [], reranked: false };
     try {
       const logits = await this.#encoders.rerank(query, hits.map(withHeading), signal);
       const scored = hits.map((hit, index) => {
@@ -81,15 +112,19 @@ export class Search {
   }
 
   /** Retrieves and reranks. Hits beyond the first `RERANK_COUNT` keep their retrieved order. */
-  async query(query: string, { count = DEFAULT_COUNT, signal }: SearchOptions = {}): Promise<Hit[]> {
-    const { hits } = await this.retrieve(query, { count: Math.max(count, RERANK_COUNT), signal });
+  async query(query: string, { count = DEFAULT_COUNT, scope, signal }: SearchOptions = {}): Promise<Hit[]> {
+    using _hold = this.hold();
+    const { hits } = await this.retrieve(query, { count: Math.max(count, RERANK_COUNT), scope, signal });
     const best = await this.rerank(query, hits.slice(0, RERANK_COUNT), { signal });
     return [...best.hits, ...hits.slice(RERANK_COUNT)].slice(0, count);
   }
 
-  #backlog(byMeaning: boolean): string[] {
+  #backlog(byMeaning: boolean, scope?: Scope): string[] {
     const count = (statuses: string): number =>
-      this.#db.prepare(`SELECT count(*) FROM documents WHERE status IN (${statuses})`).pluck().get() as number;
+      this.#db
+        .prepare(`SELECT count(*) FROM documents WHERE status IN (${statuses}) AND ${scope ? inScope('id') : 'id > 0'}`)
+        .pluck()
+        .get(scopeParameters(scope ?? {})) as number;
     const documents = (number: number): string => (number === 1 ? '1 document is' : `${number} documents are`);
     const unread = count("'queued', 'reading'");
     const unindexed = byMeaning ? count("'indexing'") : 0;
@@ -99,14 +134,15 @@ export class Search {
     ];
   }
 
-  #load(ranking: [chunkId: number, score: number][]): Hit[] {
+  #load(ranking: [chunkId: number, score: number][], similarities?: Scores): Hit[] {
     const select = this.#db.prepare<[number], Omit<Hit, 'score'>>(
       `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, heading, text
        FROM chunks JOIN documents ON documents.id = document_id WHERE chunks.id = ?`,
     );
     return ranking.flatMap(([id, score]) => {
       const hit = select.get(id);
-      return hit ? [{ ...hit, score }] : [];
+      const similarity = similarities?.get(id);
+      return hit ? [{ ...hit, score, ...(similarity !== undefined && { similarity }) }] : [];
     });
   }
 }

@@ -9,6 +9,8 @@ export interface Hit extends Passage {
   score: number;
   /** The cross-encoder's logit, once reranked. Unlike `score`, it is comparable between questions. */
   relevance?: number;
+  /** The cosine to the question, given only by an embedder that compares across languages. */
+  similarity?: number;
 }
 
 /** The union of these collections and documents. One that matches nothing finds nothing. */

@@ -4,7 +4,7 @@ import type { Scores } from './fusion.ts';
 
 const SIMILARITY = 'SELECT chunk_id, 1 - vec_distance_cosine(vector, ?) AS score FROM chunk_vectors';
 
-/** The nearest chunks by cosine, from an exact scan. */
+/** The nearest chunks by cosine, from an exact scan: what the index is measured against. */
 export function nearestScores(db: Database, query: Float32Array, count: number): Scores {
   const rows = db.prepare(`${SIMILARITY} ORDER BY score DESC LIMIT ?`).raw().all(toBlob(query), count);
   return new Map(rows as [number, number][]);

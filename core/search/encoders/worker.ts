@@ -1,3 +1,4 @@
+import { Lane } from '../../library/lane.ts';
 import type { Call } from '../../worker/protocol.ts';
 import { serve } from '../../worker/serve.ts';
 import { loadEmbedder } from './embedder.ts';
@@ -29,7 +30,7 @@ const embedderAt = keepLoaded(loadEmbedder, 2);
 const rerankerAt = keepLoaded(loadReranker, 1);
 
 /** Calls take turns text by text, so that the cores serve one text at a time and a question can step in. */
-let lastTurn: Promise<unknown> = Promise.resolve();
+const turns = new Lane();
 const questions = new Holds();
 
 async function inTurns<Result>(
@@ -41,22 +42,26 @@ async function inTurns<Result>(
   const results: Result[] = [];
   for (const text of texts) {
     if (background) await questions.released(signal);
-    const turn = lastTurn.then(() => {
+    const turn = turns.run(() => {
       signal.throwIfAborted();
       return encode(text);
     });
-    lastTurn = turn.catch(() => {});
     results.push(await turn);
   }
   return results;
 }
 
+/** Background batches end one by one, so that the next is at work while the last is being saved. */
+const batches = new Lane();
+
 const methods = {
-  embed: (
+  embed(
     { path, texts, background }: { path: string; texts: string[]; background: boolean },
     { signal }: Call,
-  ): Promise<Float32Array[]> =>
-    inTurns(texts, { signal, background }, async (text) => (await embedderAt(path)).embed(text)),
+  ): Promise<Float32Array[]> {
+    const run = () => inTurns(texts, { signal, background }, async (text) => (await embedderAt(path)).embed(text));
+    return background ? batches.run(run) : run();
+  },
   rerank: (
     { path, query, passages }: { path: string; query: string; passages: string[] },
     { signal }: Call,

@@ -19,7 +19,9 @@ INSERT INTO chunk_words (rowid, heading, text) SELECT id, search_fold(heading), 
 CREATE TABLE search_state (
   id INTEGER PRIMARY KEY CHECK (id = 1),
   model TEXT NOT NULL,
-  next_model TEXT
+  next_model TEXT,
+  -- next_vectors still holds vectors of a model that was replaced or given up.
+  leftovers INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 INSERT INTO search_state (id, model) VALUES (1, 'embedder');
 
