@@ -46,11 +46,11 @@ export class OcrLanguages {
   async add(code: string, signal?: AbortSignal): Promise<OcrLanguageInfo[]> {
     const path = this.#pathOf(code);
     if (this.#has(code)) return this.list();
-    const packed = await this.#download(code, signal);
+    const data = await this.#download(code, signal);
     const partial = `${path}.${randomUUID()}.partial`;
     try {
       await mkdir(this.#folder, { recursive: true });
-      await writeFile(partial, packed, { flush: true });
+      await writeFile(partial, data, { flush: true });
       await rename(partial, path);
     } catch (cause) {
       await rm(partial, { force: true }).catch(() => {});
@@ -95,16 +95,15 @@ export class OcrLanguages {
       maxResponseSize: LARGEST_DATA,
     });
     try {
-      const url = new URL(`${endpoint}/@tesseract.js-data/${code}@1.0.0/${DATA_VARIANT}/${code}${DATA_SUFFIX}`);
+      const url = new URL(`${endpoint}/@tesseract.js-data/${code}@1.0.0/${DATA_VARIANT}/${code}${DATA_SUFFIX}.gz`);
       const { statusCode, body } = await request(url, { dispatcher, signal, headers: { 'user-agent': 'carrel' } });
       const packed = Buffer.from(await body.arrayBuffer());
       if (statusCode !== 200) throw new Error(`${url.host} answered HTTP ${statusCode}`);
       try {
-        unpackLanguage(packed);
+        return unpackLanguage(packed);
       } catch (cause) {
         throw new Error(`what ${url.host} sent is not a whole language file`, { cause });
       }
-      return packed;
     } catch (cause) {
       signal?.throwIfAborted();
       const reason = toFailure(cause).message || 'the connection failed';

@@ -1,93 +1,33 @@
-// Finds lines, paragraphs and their order among the pieces of text that a PDF page draws.
-import type { TextItem } from 'pdfjs-dist/types/src/display/api.js';
+// Finds paragraphs, tables and their order among the pieces of text on a page.
 import { startsItem } from '../sentences.ts';
-import { cleanText } from './clean.ts';
+import { columnOf, findColumns, untangle, withoutColumnText } from './pdf-columns.ts';
+import type { Grid } from './pdf-grid.ts';
+import {
+  type Extent,
+  extentOf,
+  type Fragment,
+  joinFragments,
+  type Line,
+  overlap,
+  runsOf,
+  toBands,
+  toLines,
+} from './pdf-lines.ts';
+import { findTables } from './pdf-tables.ts';
 
-/** Coordinates follow the text's own direction: x runs along a line and y down the page. */
-export interface Line {
-  text: string;
-  left: number;
-  right: number;
-  baseline: number;
-  size: number;
-  /** Quarter turns of the text on the page. */
-  turn: number;
-}
-
-export interface Block {
+export interface Block extends Extent {
+  /** In the order of reading. */
   lines: Line[];
-  left: number;
-  right: number;
   top: number;
   bottom: number;
   size: number;
   turn: number;
+  /** Set for a table. */
+  grid?: Grid;
 }
 
 /** Ordering is quadratic, and a page with more blocks is a map or a drawing. */
 const MOST_BLOCKS_TO_ORDER = 1000;
-
-function toFragment({ str, transform, width, height, dir }: TextItem): Line {
-  const [a = 1, b = 0, c = 0, d = 1, x = 0, y = 0] = transform as number[];
-  const vertical = dir === 'ttb';
-  const turn = (Math.round(Math.atan2(b, a) / (Math.PI / 2)) + (vertical ? 3 : 4)) % 4;
-  const cos = Math.round(Math.cos((turn * Math.PI) / 2));
-  const sin = Math.round(Math.sin((turn * Math.PI) / 2));
-  const left = x * cos + y * sin;
-  const right = left + Math.abs(vertical ? height : width);
-  return { text: str, left, right, baseline: x * sin - y * cos, size: Math.hypot(c, d) || 1, turn };
-}
-
-const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
-
-function joinFragments(fragments: [Line, ...Line[]]): Line {
-  const all = fragments.map(({ text }) => text).join('');
-  const rightToLeft = count(all, /[\p{sc=Arabic}\p{sc=Hebrew}]/gu) > count(all, /\p{L}/gu) / 2;
-  const main = fragments.reduce((longest, next) => (next.text.length > longest.text.length ? next : longest));
-  // The slack keeps an accent or a subscript in the order in which it was drawn.
-  const slack = rightToLeft ? 0 : main.size / 2;
-  fragments.sort((a, b) =>
-    Math.abs(a.left - b.left) <= slack ? 0 : rightToLeft ? b.right - a.right : a.left - b.left,
-  );
-  const line = { ...main, text: '', left: fragments[0].left, right: fragments[0].right };
-  let previous: Line | undefined;
-  for (const fragment of fragments) {
-    // Bold is sometimes faked by drawing the text twice.
-    if (fragment.text === previous?.text && Math.abs(fragment.left - previous.left) < main.size / 10) continue;
-    const gap = (rightToLeft ? line.left - fragment.right : fragment.left - line.right) / main.size;
-    const bullet = line.text.length < 5 && startsItem(`${line.text} `);
-    line.text += (gap > 1.5 && !bullet ? '\t' : gap > 0.12 ? ' ' : '') + fragment.text;
-    line.left = Math.min(line.left, fragment.left);
-    line.right = Math.max(line.right, fragment.right);
-    previous = fragment;
-  }
-  // Word processors draw bullets from the private area of a symbol font.
-  line.text = cleanText(line.text.replace(/^[\uf000-\uf0ff](?=\s)/, '•'))
-    .replace(/\s+/g, (space) => (space.includes('\t') ? '\t' : ' '))
-    .trim();
-  return line;
-}
-
-function toLines(items: TextItem[]): Line[] {
-  const rows: [Line, ...Line[]][] = [];
-  let spaced = false;
-  for (const item of items) {
-    if (!item.str.trim()) {
-      spaced ||= item.str !== '';
-      continue;
-    }
-    const fragment = toFragment(item);
-    const row = rows.at(-1);
-    const last = row?.at(-1);
-    const near = last && Math.abs(last.baseline - fragment.baseline) < 0.6 * Math.max(last.size, fragment.size);
-    if (row && near && last.turn === fragment.turn) {
-      if (spaced && fragment.left > last.left && item.dir !== 'rtl') fragment.text = ` ${fragment.text}`;
-      row.push(fragment);
-    } else rows.push([fragment]);
-    spaced = false;
-  }
-  return rows.map(joinFragments).filter(({ text }) => text);
-}
 
 /** The page's usual distance between the lines of a paragraph, in font sizes. */
 function usualLeading(lines: Line[]): number {
@@ -103,6 +43,7 @@ function continues(block: Block, line: Line, leading: number): boolean {
   const last = block.lines.at(-1) ?? line;
   const indented = line.left - last.left > 0.7 * line.size && /[.!?]["”]?$/.test(last.text) && !startsItem(last.text);
   return (
+    !block.grid &&
     line.turn === block.turn &&
     step > 0 &&
     step < leading * 1.25 &&
@@ -113,20 +54,28 @@ function continues(block: Block, line: Line, leading: number): boolean {
   );
 }
 
-function toBlocks(lines: Line[]): Block[] {
-  const leading = usualLeading(lines);
-  const blocks: Block[] = [];
+function toBlock(lines: Line[], grid?: Grid): Block {
+  const { size, turn } = lines[0] as Line;
+  const top = lines.reduce((least, { baseline }) => Math.min(least, baseline), Infinity) - size * 0.7;
+  const bottom = lines.reduce((most, { baseline }) => Math.max(most, baseline), -Infinity);
+  return { lines, ...extentOf(lines), top, bottom, size, turn, grid };
+}
+
+/** Each table takes the place of the first of its lines. */
+function toBlocks(lines: Line[], tables: Map<Line, Block>): Block[] {
+  const leading = usualLeading(lines.filter((line) => !tables.has(line)));
+  const blocks = new Set<Block>();
+  let block: Block | undefined;
   for (const line of lines) {
-    const block = blocks.at(-1);
-    const { left, right, baseline, size, turn } = line;
-    if (block && continues(block, line, leading)) {
+    if (block && !tables.has(line) && continues(block, line, leading)) {
       block.lines.push(line);
-      block.left = Math.min(block.left, left);
-      block.right = Math.max(block.right, right);
-      block.bottom = baseline;
-    } else blocks.push({ lines: [line], left, right, top: baseline - size * 0.7, bottom: baseline, size, turn });
+      Object.assign(block, extentOf([block, line]), { bottom: line.baseline });
+    } else {
+      block = tables.get(line) ?? toBlock([line]);
+      blocks.add(block);
+    }
   }
-  return blocks;
+  return [...blocks];
 }
 
 /** Keeps the order of drawing, which follows columns, but lets no block come before one that stands above it. */
@@ -151,6 +100,42 @@ function inReadingOrder(blocks: Block[]): Block[] {
   return ordered;
 }
 
-export function layOut(items: TextItem[]): Block[] {
-  return inReadingOrder(toBlocks(toLines(items)));
+/** Joins again what a wide gap parted, where it turned out to part neither cells nor columns. */
+function rejoin(lines: Line[], tables: Map<Line, Block>, columns: Extent[]): Line[] {
+  const inOtherColumns = (a: number, b: number) => a >= 0 && b >= 0 && a !== b;
+  return runsOf(
+    lines,
+    (next, _, last) =>
+      next.row === last.row &&
+      !tables.has(next) &&
+      !tables.has(last) &&
+      !inOtherColumns(columnOf(next, columns), columnOf(last, columns)),
+  ).flatMap((run) => {
+    const fragments = run.flatMap((line) => line.fragments);
+    return run.length > 1 ? joinFragments(fragments, (run[0] as Line).row, true) : run;
+  });
+}
+
+export function layOut(fragments: Fragment[]): Block[] {
+  const lines = toLines(fragments);
+  const [main = []] = [...Map.groupBy(lines, ({ turn }) => turn).values()].sort((a, b) => b.length - a.length);
+  const bands = toBands(main);
+  const columns = findColumns(bands);
+  const tables = new Map<Line, Block>();
+  for (const grid of findTables(withoutColumnText(bands, columns))) {
+    const table = toBlock(grid.rows.flat(2), grid);
+    for (const line of table.lines) tables.set(line, table);
+  }
+  return inReadingOrder(toBlocks(untangle(rejoin(lines, tables, columns), columns), tables));
+}
+
+/** Puts the blocks read from a picture after the typed text above it. */
+export function insertBlocks(typed: Block[], pictured: Block[]): Block[] {
+  const [first] = pictured;
+  if (!first) return typed;
+  const extent = extentOf(pictured);
+  const comparable = typed.some(({ turn }) => turn === first.turn);
+  const isAbove = (block: Block) =>
+    block.turn === first.turn && block.bottom <= first.top && overlap(block, extent) > 0;
+  return typed.toSpliced(comparable ? typed.findLastIndex(isAbove) + 1 : typed.length, 0, ...pictured);
 }

@@ -1,9 +1,11 @@
-// Turns the blocks of a PDF into running text with headings.
+// Turns the blocks of a PDF into running text with headings and tables.
 import { startsItem } from '../sentences.ts';
-import type { Block, Line } from './pdf-layout.ts';
-import type { Heading, ParsedPage } from './types.ts';
+import type { PageWord } from '../types.ts';
+import type { Row } from './pdf-grid.ts';
+import type { Block } from './pdf-layout.ts';
+import { type Line, tidy, UNSPACED } from './pdf-lines.ts';
+import type { Heading, ParsedPage, Table } from './types.ts';
 
-const UNSPACED = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}，：；（）]/u;
 const HEADING_SCALE = 1.08;
 const LONGEST_HEADING = 160;
 
@@ -47,48 +49,72 @@ function wraps(line: Line, next: Line, block: Block): boolean {
   return line.right - line.left > 14 * line.size && room < (firstWord.length + 2) * 0.6 * line.size;
 }
 
+/** A line as it reads when the next one goes on from it. */
+function leadInto(text: string, next: string, spelling: Spelling): string {
+  if (isSoftHyphen(text, next, spelling)) return text.slice(0, -1);
+  const unspaced = UNSPACED.test(text.slice(-1)) && UNSPACED.test(next.charAt(0));
+  return unspaced || /\S-$/.test(text) ? text : `${text} `;
+}
+
 function paragraphOf(block: Block, spelling: Spelling): string {
   const parts = block.lines.map((line, index) => {
-    const { text } = line;
     const next = block.lines[index + 1];
-    if (!next) return text;
-    if (!wraps(line, next, block)) return `${text}\n`;
-    if (isSoftHyphen(text, next.text, spelling)) return text.slice(0, -1);
-    const unspaced = UNSPACED.test(text.slice(-1)) && UNSPACED.test(next.text.charAt(0));
-    return unspaced || /\S-$/.test(text) ? text : `${text} `;
+    if (!next) return line.text;
+    return wraps(line, next, block) ? leadInto(line.text, next.text, spelling) : `${line.text}\n`;
   });
   return parts.join('');
 }
 
+function rowOf(row: Row, spelling: Spelling): string {
+  const cellOf = (lines: Line[]) =>
+    lines.map(({ text }, index) => leadInto(text, lines[index + 1]?.text ?? '', spelling)).join('');
+  return row.map((cell) => cellOf(cell).trim().replaceAll('|', '¦')).join(' | ');
+}
+
+/** Finds the fragments that have a box in the text that was made of them. */
+function wordsOf(block: Block, text: string, offset: number): PageWord[] {
+  const fragments = block.lines.flatMap((line) => line.fragments);
+  if (!fragments.some(({ box }) => box)) return [];
+  let end = 0;
+  return fragments.flatMap(({ text: raw, box }) => {
+    const word = tidy(raw).replace(/-$/, '');
+    const start = word && word !== '|' ? text.indexOf(word, end) : -1;
+    if (start < 0) return [];
+    end = start + word.length;
+    return box ? { start: offset + start, end: offset + end, box } : [];
+  });
+}
+
+function toPage(blocks: Block[], page: number, spelling: Spelling, documentSize: number): ParsedPage {
+  const headings: Heading[] = [];
+  const tables: Table[] = [];
+  const words: PageWord[][] = [];
+  let text = '';
+  for (const block of blocks) {
+    const rows = block.grid?.rows.map((row) => rowOf(row, spelling));
+    const paragraph = rows?.join('\n') ?? paragraphOf(block, spelling);
+    if (text) text += '\n\n';
+    const span = { start: text.length, end: text.length + paragraph.length };
+    const isHeading =
+      // A stamp down the margin is large, but heads nothing.
+      block.turn === blocks[Math.floor(blocks.length / 2)]?.turn &&
+      block.size >= documentSize * HEADING_SCALE &&
+      paragraph.length <= LONGEST_HEADING &&
+      /\p{L}{2}/u.test(paragraph) &&
+      !/[.,。]$/.test(paragraph);
+    if (rows) tables.push({ ...span, headerEnd: span.start + (block.grid?.hasHeader ? (rows[0]?.length ?? 0) : 0) });
+    else if (isHeading)
+      headings.push({ ...span, title: paragraph.replace(/\s+/g, ' '), level: -Math.round(block.size) });
+    words.push(wordsOf(block, paragraph, span.start));
+    text += paragraph;
+  }
+  const boxed = words.flat();
+  return { page, text, headings, tables, ...(boxed.length > 0 && { words: boxed }) };
+}
+
 export function toPages(layouts: Block[][]): ParsedPage[] {
-  const linesOf = (blocks: Block[]): Line[] => blocks.flatMap((block) => block.lines);
-  const lines = layouts.flatMap(linesOf);
+  const lines = layouts.flat().flatMap((block) => block.lines);
   const spelling = spellingOf(lines);
   const documentSize = bodySize(lines);
-  return layouts.map((blocks, index) => {
-    const headings: Heading[] = [];
-    let text = '';
-    for (const block of blocks) {
-      const paragraph = paragraphOf(block, spelling);
-      if (text) text += '\n\n';
-      const isHeading =
-        // A stamp down the margin is large, but heads nothing.
-        block.turn === blocks[Math.floor(blocks.length / 2)]?.turn &&
-        block.size >= documentSize * HEADING_SCALE &&
-        paragraph.length <= LONGEST_HEADING &&
-        /\p{L}{2}/u.test(paragraph) &&
-        !/[.,。]$/.test(paragraph);
-      if (isHeading) {
-        const title = paragraph.replace(/\s+/g, ' ');
-        headings.push({
-          start: text.length,
-          end: text.length + paragraph.length,
-          title,
-          level: -Math.round(block.size),
-        });
-      }
-      text += paragraph;
-    }
-    return { page: index + 1, text, headings };
-  });
+  return layouts.map((blocks, index) => toPage(blocks, index + 1, spelling, documentSize));
 }

@@ -1,9 +1,18 @@
 import { fileURLToPath } from 'node:url';
 import { getDocument, type PDFDocumentProxy, VerbosityLevel } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { CarrelError, toFailure } from '../../errors.ts';
-import { type Block, layOut } from './pdf-layout.ts';
+import { OCR_NOTES, Ocr } from '../ocr/ocr.ts';
+import { MOST_PIXELS } from '../ocr/picture.ts';
+import { type PageReading, type Remark, readPage } from './pdf-page.ts';
 import { toPages } from './pdf-prose.ts';
-import type { Parsed } from './types.ts';
+import type { OnProgress, Parsed, Source } from './types.ts';
+
+const NOTES: Record<Remark, string> = {
+  ...OCR_NOTES,
+  blank: 'no text found.',
+  damaged: 'damaged, and left out.',
+  'picture-unread': 'a scan or picture could not be read.',
+};
 
 /** pdf.js wants a final forward slash on every system. */
 function dataFolder(name: string): string {
@@ -28,20 +37,36 @@ function listPages(pages: number[]): string {
   return `${pages.length > 1 ? 'Pages' : 'Page'} ${runs.join('').slice(2)}`;
 }
 
-async function readPage(pdf: PDFDocumentProxy, number: number): Promise<Block[]> {
-  const page = await pdf.getPage(number);
-  const { items } = await page.getTextContent();
-  page.cleanup();
-  return layOut(items.filter((item) => 'str' in item));
-}
-
 /** The database is encrypted itself, and a copy without the password can be shown without asking for it again. */
 async function withoutPassword(bytes: Uint8Array, password: string): Promise<Uint8Array> {
   const { PDFDocument } = await import('@cantoo/pdf-lib');
   return (await PDFDocument.load(bytes, { password, updateMetadata: false })).save({ updateFieldAppearances: false });
 }
 
-async function read(bytes: Uint8Array, password?: string): Promise<Parsed> {
+function notesOn(readings: PageReading[]): string[] {
+  return Object.entries(NOTES).flatMap(([remark, note]) => {
+    const pages = readings.flatMap((reading, index) => (reading.remark === remark ? index + 1 : []));
+    return pages.length > 0 ? `${listPages(pages)}: ${note}` : [];
+  });
+}
+
+/** The stored title is often a file's name or a template's, so it counts only if the first page bears it out. */
+async function titleOf(pdf: PDFDocumentProxy, firstPage = ''): Promise<string | undefined> {
+  const info = (await pdf.getMetadata().catch(() => undefined))?.info as { Title?: unknown } | undefined;
+  const title = typeof info?.Title === 'string' ? info.Title.replace(/\s+/g, ' ').trim() : '';
+  return title.length > 3 && firstPage.replace(/\s+/g, ' ').includes(title) ? title : undefined;
+}
+
+/** A picture's dictionary is never packed or encrypted, so this spares most text PDFs the search of each page. */
+function hasPictures(bytes: Uint8Array): boolean {
+  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let at = file.indexOf('/Image'); at >= 0; at = file.indexOf('/Image', at + 1)) {
+    if (/^\/Image\b/.test(file.toString('latin1', at, at + 7))) return true;
+  }
+  return false;
+}
+
+async function read({ bytes, password, ocr: languages }: Source, onProgress?: OnProgress): Promise<Parsed> {
   const task = getDocument({
     // pdf.js takes the buffer that it is given.
     data: new Uint8Array(bytes),
@@ -49,41 +74,43 @@ async function read(bytes: Uint8Array, password?: string): Promise<Parsed> {
     cMapUrl: dataFolder('cmaps'),
     standardFontDataUrl: dataFolder('standard_fonts'),
     wasmUrl: dataFolder('wasm'),
+    maxImageSize: 2 * MOST_PIXELS,
     verbosity: VerbosityLevel.ERRORS,
   });
+  const ocr = new Ocr(languages);
   try {
     const pdf = await task.promise.catch((error: unknown) => {
       throw explain(error, password);
     });
-    const layouts: Block[][] = [];
-    const damaged: number[] = [];
-    const blank: number[] = [];
+    const context = { ocr, hasPictures: hasPictures(bytes) };
+    const readings: PageReading[] = [];
     for (let number = 1; number <= pdf.numPages; number++) {
-      const blocks = await readPage(pdf, number).catch(() => undefined);
-      if (!blocks?.length) (blocks ? blank : damaged).push(number);
-      layouts.push(blocks ?? []);
+      readings.push(await readPage(pdf, number, context));
+      onProgress?.(number / pdf.numPages);
     }
-    if (damaged.length === pdf.numPages) throw new CarrelError('broken-file', 'Every page of this PDF is damaged.');
-    if (damaged.length + blank.length === pdf.numPages) {
-      throw new CarrelError('no-text', 'This PDF holds no text. It may be a scan, which Carrel cannot read.');
+    if (readings.every(({ remark }) => remark === 'damaged')) {
+      throw new CarrelError('broken-file', 'Every page of this PDF is damaged.');
     }
-    const notes = [];
-    if (blank.length > 0) notes.push(`${listPages(blank)}: no text found (blank, or a scan).`);
-    if (damaged.length > 0) notes.push(`${listPages(damaged)}: damaged, and left out.`);
-    return { pages: toPages(layouts), notes, original: bytes };
+    const notes = notesOn(readings);
+    if (readings.every(({ blocks }) => blocks.length === 0)) {
+      throw new CarrelError('no-text', `This PDF holds no text that can be read. ${notes.join(' ')}`);
+    }
+    const pages = toPages(readings.map(({ blocks }) => blocks));
+    return { pages, notes, title: await titleOf(pdf, pages[0]?.text), original: bytes };
   } finally {
-    await task.destroy();
+    await Promise.all([task.destroy(), ocr.close()]);
   }
 }
 
-export async function parsePdf(bytes: Uint8Array, password?: string): Promise<Parsed> {
+export async function parsePdf(source: Source, onProgress?: OnProgress): Promise<Parsed> {
+  const { bytes, password } = source;
   try {
     // One password may be given for many files, of which only some need it.
-    return await read(bytes);
+    return await read({ ...source, password: undefined }, onProgress);
   } catch (error) {
     if (!password || toFailure(error).code !== 'needs-password') throw error;
   }
-  const parsed = await read(bytes, password);
+  const parsed = await read(source, onProgress);
   try {
     return { ...parsed, original: await withoutPassword(bytes, password) };
   } catch {

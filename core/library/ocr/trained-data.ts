@@ -1,33 +1,32 @@
 // Where Tesseract's language files are, and what makes one usable.
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 
 export const SHIPPED_LANGUAGE = 'eng';
-export const DATA_SUFFIX = '.traineddata.gz';
+export const DATA_SUFFIX = '.traineddata';
 /** The variant of each language package that holds only the neural recogniser. */
 export const DATA_VARIANT = '4.0.0_best_int';
 export const LARGEST_DATA = 100_000_000;
 
 /** The index of the neural recogniser in a language file's table of contents. */
-const LSTM_PART = 17;
+const RECOGNISER = 17;
+const MOST_PARTS = 100;
 
-const unpack = (packed: Uint8Array): Buffer => gunzipSync(packed, { maxOutputLength: LARGEST_DATA });
-
-export async function readShipped(code: typeof SHIPPED_LANGUAGE | 'osd'): Promise<Buffer> {
-  const folder = import.meta.resolve(`@tesseract.js-data/${code}/package.json`);
-  return unpack(await readFile(new URL(`${DATA_VARIANT}/${code}${DATA_SUFFIX}`, folder)));
+export function shippedFolder(code: typeof SHIPPED_LANGUAGE | 'osd'): string {
+  return fileURLToPath(new URL(DATA_VARIANT, import.meta.resolve(`@tesseract.js-data/${code}/package.json`)));
 }
 
-/** Throws unless gzip's checksum holds and the file has a recogniser. */
+/** Whether the table of contents names a recogniser, and no part beyond the file's end. */
+export function isLanguage(data: Buffer): boolean {
+  const parts = data.length > 4 + 8 * MOST_PARTS ? data.readInt32LE(0) : 0;
+  if (parts <= RECOGNISER || parts > MOST_PARTS) return false;
+  const offsets = Array.from({ length: parts }, (_, part) => Number(data.readBigInt64LE(4 + 8 * part)));
+  return (offsets[RECOGNISER] ?? 0) > 0 && offsets.every((offset) => offset < data.length);
+}
+
+/** Throws unless gzip's checksum holds and the content is a language. */
 export function unpackLanguage(packed: Uint8Array): Buffer {
-  const data = unpack(packed);
-  const parts = data.readInt32LE(0);
-  const offset = parts > LSTM_PART && parts < 100 ? data.readBigInt64LE(4 + 8 * LSTM_PART) : 0n;
-  if (offset <= 0 || offset >= data.length) throw new Error('It holds no recogniser.');
+  const data = gunzipSync(packed, { maxOutputLength: LARGEST_DATA });
+  if (!isLanguage(data)) throw new Error('It holds no recogniser.');
   return data;
-}
-
-export async function readAdded(folder: string, code: string): Promise<Buffer> {
-  return unpackLanguage(await readFile(join(folder, code + DATA_SUFFIX)));
 }

@@ -1,0 +1,72 @@
+// Reads one page: its typed text, what was filled in, and what only OCR can read.
+import type { PDFDocumentProxy, PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { CarrelError } from '../../errors.ts';
+import type { Ocr, OcrRemark } from '../ocr/ocr.ts';
+import { placeWords } from '../ocr/place.ts';
+import { type Drawing, readDrawing } from './pdf-drawing.ts';
+import { withEntries } from './pdf-fields.ts';
+import { toFragments } from './pdf-fragments.ts';
+import { type Block, insertBlocks, layOut } from './pdf-layout.ts';
+import { mendLigatures } from './pdf-ligatures.ts';
+import type { Box, Fragment } from './pdf-lines.ts';
+import { drawScan, findScan, hasRoomForPicture } from './pdf-scan.ts';
+
+export type Remark = OcrRemark | 'blank' | 'damaged' | 'picture-unread';
+
+export interface PageReading {
+  blocks: Block[];
+  remark?: Remark;
+}
+
+interface Context {
+  ocr: Ocr;
+  hasPictures: boolean;
+}
+
+/** What a font gives that does not say which letters its glyphs are. */
+function isGibberish(fragments: Fragment[]): boolean {
+  const text = fragments.map((fragment) => fragment.text).join('');
+  return (text.match(/[\p{Cc}\p{Co}\ufffd]/gu)?.length ?? 0) > 0.3 * text.length;
+}
+
+async function read(page: PDFPageProxy, { ocr, hasPictures }: Context): Promise<PageReading> {
+  const viewport = page.getViewport({ scale: 1 });
+  const whole: Box = [0, 0, viewport.width, viewport.height];
+  let drawing: Promise<Drawing> | undefined;
+  const getDrawing = () => (drawing ??= readDrawing(page));
+
+  // pdf.js would spell out Arabic ligatures before it reverses the line.
+  let items = (await page.getTextContent({ disableNormalization: true })).items.filter((item) => 'str' in item);
+  if (items.some(({ dir }) => dir === 'rtl')) items = mendLigatures(items, (await getDrawing()).glyphs);
+  const fragments = toFragments(items, viewport);
+  const typed = isGibberish(fragments) ? [] : fragments;
+  const blocks = layOut(withEntries(typed, await page.getAnnotations(), viewport));
+  const withoutScan: PageReading = { blocks, remark: blocks.length === 0 ? 'blank' : undefined };
+  if (typed.length > 0 && !(hasPictures && hasRoomForPicture(typed, whole))) return withoutScan;
+
+  try {
+    const scan = findScan(await getDrawing(), typed, whole);
+    if (!scan) return withoutScan;
+    const reading = await ocr.read(await drawScan(page, scan, typed), { tryEveryTurn: typed.length === 0 });
+    if (!reading.remark) return withoutScan;
+    const pictured = layOut(placeWords(reading, scan.box, viewport));
+    return { blocks: insertBlocks(blocks, pictured), remark: reading.remark };
+  } catch (error) {
+    if (error instanceof CarrelError) throw error;
+    return { blocks, remark: 'picture-unread' };
+  }
+}
+
+export async function readPage(pdf: PDFDocumentProxy, number: number, context: Context): Promise<PageReading> {
+  let page: PDFPageProxy | undefined;
+  try {
+    page = await pdf.getPage(number);
+    return await read(page, context);
+  } catch (error) {
+    // OCR that cannot start is no fault of the page.
+    if (error instanceof CarrelError) throw error;
+    return { blocks: [], remark: 'damaged' };
+  } finally {
+    page?.cleanup();
+  }
+}

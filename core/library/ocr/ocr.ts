@@ -1,0 +1,106 @@
+import type Tesseract from 'tesseract.js';
+import type { OnProgress, Source } from '../formats/types.ts';
+import { encodePicture, type Picture, turnPicture } from './picture.ts';
+import { startOrientationDetector, startRecogniser } from './workers.ts';
+
+export const OCR_NOTES = {
+  recognised: 'read by OCR, which may get words wrong.',
+  doubtful: 'hard to read by OCR, so text is missing or wrong. It may be blurred, handwritten or in another language.',
+};
+
+export type OcrRemark = keyof typeof OCR_NOTES;
+
+export interface Reading {
+  /** The clockwise quarter turns that set the text upright. The size and all boxes are of the picture so turned. */
+  turns: number;
+  width: number;
+  height: number;
+  lines: Tesseract.Line[];
+  /** Absent where there seems to be no text. */
+  remark?: OcrRemark;
+}
+
+interface Attempt extends Omit<Reading, 'remark'> {
+  /** Counts of letters and digits. */
+  seen: number;
+  sure: number;
+}
+
+/** Of Tesseract's confidence, from 0 to 100. */
+const SURE = 70;
+const NOISE = 45;
+/** The share of sure letters that text of the right way up and language reaches. */
+const WELL_READ = 0.6;
+/** Fewer letters may be specks in a photo, and are too few for the orientation detector. */
+const FEW_LETTERS = 150;
+const FEWEST_SURE = 3;
+const SURE_ORIENTATION = 2;
+
+const lettersIn = (words: Tesseract.Word[]): number =>
+  words.reduce((sum, { text }) => sum + (text.match(/[\p{L}\p{N}]/gu)?.length ?? 0), 0);
+
+/** Tesseract reads some sideways lines by itself, but not in their order. */
+const isLevel = ({ bbox, text }: Tesseract.Line): boolean =>
+  bbox.x1 - bbox.x0 > bbox.y1 - bbox.y0 || text.trim().length < 3;
+
+const isWellRead = ({ sure, seen }: Attempt): boolean => sure >= FEWEST_SURE && sure >= WELL_READ * seen;
+
+/** Reads the pictures of one document. Tesseract starts with the first, and ends with `close`. */
+export class Ocr {
+  readonly #languages: Source['ocr'];
+  #recogniser: Promise<Tesseract.Worker> | undefined;
+  #detector: Promise<Tesseract.Worker> | undefined;
+  #onProgress: OnProgress | undefined;
+  /** The pages of a scan mostly lie the same way. */
+  #likelyTurns = 0;
+
+  constructor(languages: Source['ocr']) {
+    this.#languages = languages;
+  }
+
+  /** `tryEveryTurn` spends more time on a picture with too little text to tell its orientation. */
+  async read(picture: Picture, options: { tryEveryTurn: boolean; onProgress?: OnProgress }): Promise<Reading> {
+    this.#onProgress = options.onProgress;
+    let best = await this.#recognise(picture, this.#likelyTurns);
+    this.#onProgress = undefined;
+    if (best.seen > 0 && !isWellRead(best)) {
+      const detected = best.seen < FEW_LETTERS ? undefined : await this.#detectTurns(picture);
+      const guesses = options.tryEveryTurn || best.seen >= FEW_LETTERS ? [0, 1, 3, 2] : [0];
+      for (const turns of detected === undefined ? guesses : [detected]) {
+        if (turns === this.#likelyTurns || isWellRead(best)) continue;
+        const attempt = await this.#recognise(picture, turns);
+        if (attempt.sure > best.sure) best = attempt;
+      }
+    }
+    if (isWellRead(best)) {
+      this.#likelyTurns = best.turns;
+      return { ...best, remark: 'recognised' };
+    }
+    const hasText = best.seen >= FEW_LETTERS || best.sure >= 4 * FEWEST_SURE;
+    return hasText ? { ...best, remark: 'doubtful' } : { ...best, lines: [] };
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.#recogniser, this.#detector].map(async (worker) => (await worker)?.terminate()));
+  }
+
+  async #recognise(picture: Picture, turns: number): Promise<Attempt> {
+    this.#recogniser ??= startRecogniser(this.#languages, (share) => this.#onProgress?.(share));
+    const worker = await this.#recogniser;
+    const turned = turnPicture(picture, turns);
+    await worker.setParameters({ tessedit_pageseg_mode: '3' as Tesseract.PSM.AUTO, user_defined_dpi: '300' });
+    const { data } = await worker.recognize(encodePicture(turned), {}, { text: false, blocks: true });
+    const found = (data.blocks ?? []).flatMap(({ paragraphs }) => paragraphs.flatMap(({ lines }) => lines));
+    const lines = found.filter((line) => isLevel(line) && line.confidence >= NOISE && lettersIn(line.words) > 0);
+    const sureWords = lines.flatMap(({ words }) => words).filter(({ confidence }) => confidence >= SURE);
+    const seen = lettersIn(found.flatMap(({ words }) => words));
+    return { turns, width: turned.width, height: turned.height, lines, seen, sure: lettersIn(sureWords) };
+  }
+
+  async #detectTurns(picture: Picture): Promise<number | undefined> {
+    this.#detector ??= startOrientationDetector();
+    const { data } = await (await this.#detector).detect(encodePicture(picture));
+    const isSure = (data.orientation_confidence ?? 0) >= SURE_ORIENTATION;
+    return isSure ? (data.orientation_degrees ?? 0) / 90 : undefined;
+  }
+}
