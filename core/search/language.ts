@@ -40,16 +40,11 @@ export function isForeign(text: string): boolean {
 /** The share of the library's passages that are not in English, from an even sample. */
 export function foreignShare(db: Database): number {
   const total = db.prepare('SELECT count(*) FROM chunks').pluck().get() as number;
-  // Steps along the index, because removed documents leave gaps of any size between ids.
-  const select = db.prepare<[number, number, number], { documentId: number; id: number }>(
-    `SELECT document_id AS documentId, id FROM chunks WHERE (document_id, id) > (?, ?)
-     ORDER BY document_id, id LIMIT 1 OFFSET ?`,
-  );
-  const textOf = db.prepare<[number], string>('SELECT text FROM chunks WHERE id = ?').pluck();
-  const skipped = Math.floor(total / SAMPLES);
-  const texts: string[] = [];
-  for (let row = select.get(0, 0, skipped); row; row = select.get(row.documentId, row.id, skipped)) {
-    texts.push(textOf.get(row.id) ?? '');
-  }
+  const texts = db
+    .prepare<[number], string>(
+      'SELECT text FROM chunks WHERE id IN (SELECT id FROM chunks WHERE document_id > 0 AND id % ? = 0)',
+    )
+    .pluck()
+    .all(Math.floor(total / SAMPLES) + 1);
   return texts.filter(isForeign).length / Math.max(1, texts.length);
 }

@@ -3,7 +3,7 @@ import { withHeading } from '../library/chunks.ts';
 import { MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { Database } from '../store/database.ts';
 import { embedderState } from './embedder-state.ts';
-import { blend, fuse, type Scores } from './fusion.ts';
+import { blend, fuse, matchesInMeaning, type Scores } from './fusion.ts';
 import { keywordScores } from './keywords.ts';
 import { isForeign } from './language.ts';
 import { inScope, scopeParameters, selectChunks } from './scope.ts';
@@ -42,7 +42,8 @@ function excuse(model: string, error: unknown, signal?: AbortSignal): string {
 /** The reranker reads English only. In other languages it would undo what a multilingual embedder has found. */
 function isBeyondReranker(query: string, hits: Hit[]): boolean {
   if (hits.every(({ similarity }) => similarity === undefined)) return false;
-  return isForeign(query) || hits.slice(0, LEADING_HITS).some(({ text }) => isForeign(text));
+  const leading = hits.slice(0, LEADING_HITS).filter((hit, rank) => rank === 0 || matchesInMeaning(hit));
+  return isForeign(query) || leading.some(({ text }) => isForeign(text));
 }
 
 export class Search {

@@ -1,5 +1,7 @@
 import { CarrelError } from '../errors.ts';
 import { testModel } from '../models/testing.ts';
+import type { Database } from '../store/database.ts';
+import { toBlob } from '../store/vector.ts';
 import { createEncoders } from './encoders/index.ts';
 import type { Encoders } from './types.ts';
 
@@ -18,4 +20,32 @@ export const missingEncoders: Encoders = {
 /** The starter set's embedder and reranker, from the test models. */
 export function realEncoders(): Encoders {
   return createEncoders({ locate: (role) => testModel(role === 'embed' ? 'embedder' : 'reranker') });
+}
+
+/** Stores a document with a chunk for each text, and the vectors if they are given. */
+export function storeDocument(
+  db: Database,
+  name: string,
+  texts: string[],
+  vectors: Float32Array[] = [],
+): { documentId: number; chunkIds: number[] } {
+  return db.transaction(() => {
+    const documentId = db
+      .prepare(
+        `INSERT INTO documents (path, origin, name, format, status, added_at)
+         VALUES (:name, 'upload', :name, 'text', 'ready', 0) RETURNING id`,
+      )
+      .pluck()
+      .get({ name }) as number;
+    db.prepare(
+      `INSERT INTO chunks (document_id, page, start, end, heading, text) SELECT ?, 1, 0, 0, '', value FROM json_each(?)`,
+    ).run(documentId, JSON.stringify(texts));
+    const chunkIds = db
+      .prepare<[number], number>('SELECT id FROM chunks WHERE document_id = ? ORDER BY id')
+      .pluck()
+      .all(documentId);
+    const insert = db.prepare('INSERT INTO chunk_vectors (chunk_id, vector) VALUES (?, ?)');
+    for (const [index, vector] of vectors.entries()) insert.run(chunkIds[index], toBlob(vector));
+    return { documentId, chunkIds };
+  })();
 }
