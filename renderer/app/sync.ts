@@ -1,7 +1,7 @@
 // Keeps each feature's copy of the core's state current: a snapshot when the link opens, then events.
 import { create } from 'zustand';
 import type { CoreEvent } from '../../core/api.ts';
-import { loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
+import { forgetQuotes, loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
 import { connection, onLinkChange, request } from '../client/client.ts';
 import { loadCollections } from '../collections/store.ts';
 import { loadFolders, useFolders } from '../folders/store.ts';
@@ -44,12 +44,17 @@ function startAfresh(): void {
   void loadEverything();
 }
 
+function forgetDocument(documentId: number): void {
+  receiveDocument(documentId, undefined);
+  forgetQuotes(documentId);
+}
+
 function receive(event: CoreEvent): void {
   if (event.type === 'answer') receiveAnswerEvent(event.turnId, event.event);
   else if (event.type === 'turn') receiveTurn(event.turn);
   else if (event.type === 'model') receiveModel(event.model);
   else if (event.type === 'document') receiveDocument(event.document.id, event.document);
-  else if (event.type === 'document-removed') receiveDocument(event.documentId, undefined);
+  else if (event.type === 'document-removed') forgetDocument(event.documentId);
   else if (event.type === 'queue') useQueue.setState({ queue: event.queue });
   else if (event.type === 'folders') useFolders.setState({ folders: event.folders });
   else if (event.type === 'embedder') useEmbedder.setState({ embedder: event.embedder });

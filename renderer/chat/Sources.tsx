@@ -30,7 +30,7 @@ function Source({ citation }: { citation: Citation }) {
           {pageCount !== 1 && <span className="hint">page {citation.page}</span>}
         </span>
         <span className="source-quote" dir="auto">
-          {citation.quote}
+          {citation.quote || 'The quote was removed with its document.'}
         </span>
       </button>
     </li>

@@ -57,6 +57,12 @@ async function loadTurns(): Promise<void> {
   useTurns.setState({ turns: turns.map(toLiveTurn) });
 }
 
+/** The core erases a removed document's quotes from the chats. */
+export function forgetQuotes(documentId: number): void {
+  const cites = ({ answer }: LiveTurn) => answer.citations.some((citation) => citation.documentId === documentId);
+  if (useTurns.getState().turns.some(cites)) loadTurns().catch(showError);
+}
+
 export async function loadChats(): Promise<void> {
   await loadList();
   const chatId = openChatId();

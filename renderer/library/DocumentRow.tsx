@@ -88,8 +88,8 @@ export function DocumentRow({ document, onTick }: Props) {
           onClick={() => useLibraryView.setState({ expanded: expanded ? undefined : id })}
         />
         <RemoveButton verb="Remove" name={name} onConfirm={() => removeDocuments([id])}>
-          Carrel deletes its copy and stops answering from it. Your own file is not touched, and earlier answers keep
-          their quotes.
+          Carrel deletes its copy and stops answering from it. Earlier answers lose their quotes from it. Your own file
+          is not touched.
           {document.folderId !== undefined && ' The file is in a watched folder, so it comes back when it changes.'}
         </RemoveButton>
       </div>

@@ -69,8 +69,8 @@ export function SelectionBar({ listed }: { listed: DocumentInfo[] }) {
           onClose={() => setRemoving(undefined)}
         >
           <p>
-            Carrel deletes its copies and stops answering from them. Your own files are not touched, and earlier answers
-            keep their quotes.
+            Carrel deletes its copies and stops answering from them. Earlier answers lose their quotes from them. Your
+            own files are not touched.
           </p>
         </FormDialog>
       )}

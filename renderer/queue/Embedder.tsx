@@ -2,7 +2,7 @@ import { Languages, RotateCcw } from 'lucide-react';
 import { create } from 'zustand';
 import { persist } from 'zustand/middleware';
 import type { ModelInfo } from '../../core/api.ts';
-import { ignoreCancelled, request } from '../client/client.ts';
+import { ignoreCancelled } from '../client/client.ts';
 import { describeProgress } from '../models/ModelRow.tsx';
 import { isInstalling, useModel } from '../models/store.ts';
 import { Button } from '../ui/Button.tsx';
@@ -12,7 +12,7 @@ import { formatSize } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
 import { showError } from '../ui/Toasts.tsx';
-import { switchEmbedder, useEmbedder } from './store.ts';
+import { switchEmbedder, useEmbedder, useQueue } from './store.ts';
 
 const useDeclined = create(persist<{ model?: string }>(() => ({}), { name: 'carrel-declined-embedder' }));
 
@@ -56,6 +56,7 @@ export function EmbedderOffer() {
 export function Reindexing() {
   const { embedder } = useEmbedder();
   const model = useModel(embedder?.next?.model ?? '');
+  const paused = useQueue(({ queue }) => queue.paused);
   if (!embedder?.next) return null;
   const { next } = embedder;
   const title = model?.title ?? next.model;
@@ -65,16 +66,13 @@ export function Reindexing() {
     ? download.progress && download.progress.done / (download.progress.total || 1)
     : next.progress;
 
-  const cancel = async () => {
-    startSwitch(embedder.model);
-    if (download) await request('models.cancel', { model: download.id });
-  };
+  const done = `${Math.floor(next.progress * 100)}% done${paused ? ', and paused with the import queue' : ''}`;
 
   return (
     <section className="card" aria-label="Search model">
       <SettingRow
         title={next.error ? `The switch to ${title} has stopped` : doing}
-        hint={`${download ? describeProgress(download) : `${Math.floor(next.progress * 100)}% done`} · Search uses the present model until this ends.`}
+        hint={`${download ? describeProgress(download) : done} · Search uses the present model until this ends.`}
         below={next.error ? <Notice tone="error">{next.error}</Notice> : <Progress label={doing} fraction={fraction} />}
       >
         {next.error && (
@@ -82,7 +80,7 @@ export function Reindexing() {
             Try again
           </Button>
         )}
-        <Button onClick={() => cancel().catch(showError)}>Cancel</Button>
+        <Button onClick={() => startSwitch(embedder.model)}>Cancel</Button>
       </SettingRow>
     </section>
   );
