@@ -1,4 +1,6 @@
+import { matchesInMeaning } from '../search/fusion.ts';
 import type { Candidates } from './retrieve.ts';
+import { withHeader } from './tables.ts';
 import { coverage, terms, words } from './words.ts';
 
 export const NOT_FOUND = 'I could not find this in your documents.';
@@ -12,8 +14,10 @@ const MIN_COVERAGE = 0.5;
  */
 export function shouldAbstain({ question, passages }: Candidates): boolean {
   const wanted = terms(question);
-  return !passages.some(({ relevance, name, text }) => {
-    const covered = coverage(wanted, terms(`${name} ${text}`));
+  return !passages.some((passage) => {
+    if (matchesInMeaning(passage)) return true;
+    const { relevance, name } = passage;
+    const covered = coverage(wanted, terms(`${name} ${withHeader(passage)}`));
     return relevance === undefined ? covered > 0 : relevance >= MIN_RELEVANCE || covered >= MIN_COVERAGE;
   });
 }

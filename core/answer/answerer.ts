@@ -9,6 +9,7 @@ import type { Database } from '../store/database.ts';
 import { isRefusal, NOT_FOUND, shouldAbstain } from './abstain.ts';
 import { chooseModel, type Models, withoutDraftNote } from './choose-model.ts';
 import { cite, plainText } from './cite.ts';
+import { countRows } from './count-rows.ts';
 import { fitToContext, MAX_TOKENS, promptBudget } from './fit.ts';
 import { generate } from './generate.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
@@ -22,6 +23,7 @@ import { type Candidates, retrieve, toQuery } from './retrieve.ts';
 import { Run } from './run.ts';
 import { select } from './select.ts';
 import { quotationOf } from './support.ts';
+import { tableExcerptNotes } from './tables.ts';
 import type { AnswerOptions, AnswerRequest } from './types.ts';
 
 export interface AnswererParts {
@@ -45,6 +47,7 @@ export class Answerer {
 
   async answer(request: AnswerRequest, options: AnswerOptions = {}): Promise<Answer> {
     const run = new Run(options);
+    using _indexingWaits = this.#parts.search.hold();
     try {
       return run.finish(await this.#answer({ ...request, question: checkQuestion(request.question) }, run));
     } catch (error) {
@@ -55,6 +58,8 @@ export class Answerer {
   }
 
   async #answer(request: AnswerRequest, run: Run): Promise<Partial<Answer>> {
+    const counted = request.sources === 'documents' && countRows(this.#parts.db, request, run);
+    if (counted) return counted;
     const found = request.sources === 'documents' ? await this.#find(request, run) : undefined;
     if (found?.passages.length === 0) return { text: NOT_FOUND, abstained: true };
 
@@ -68,6 +73,7 @@ export class Answerer {
     }
 
     const parts = await run.wait(this.#fit(request, found, writer, run));
+    run.note(...tableExcerptNotes(this.#parts.db, parts.sources));
     await this.#write(request, parts, writer, run);
     if (!found) return {};
     if (isRefusal(plainText(run.answer))) return { text: NOT_FOUND, abstained: true, citations: [], draftedRanges: [] };
@@ -82,15 +88,16 @@ export class Answerer {
   }
 
   /** Finds no passages when the documents hold nothing relevant. */
-  async #find({ question, history = [] }: AnswerRequest, run: Run): Promise<Candidates> {
+  async #find(request: AnswerRequest, run: Run): Promise<Candidates> {
+    const { question, scope } = request;
     const { db, search } = this.#parts;
     run.begin('search');
-    const opening = openingPassages(db, toQuery(question));
+    const opening = openingPassages(db, toQuery(question), scope);
     if (opening[0]) {
       run.note(`Only the opening of ${opening[0].name} was read.`);
       return { question, passages: opening, isOpening: true };
     }
-    const retrieved = await run.wait(retrieve(search, question, history, run));
+    const retrieved = await run.wait(retrieve(search, request, run));
     run.begin('rerank');
     const found = await run.wait(rerank(search, question, retrieved, run));
     if (found.question !== toQuery(question)) run.note(`Read as a follow-up: “${found.question}”`);

@@ -1,5 +1,7 @@
 // "What is this document about?" has no words to search for, so it is answered from the document's opening.
+import type { Scope } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
+import { documentsNamed } from './named.ts';
 import type { Evidence } from './types.ts';
 import { terms } from './words.ts';
 
@@ -12,13 +14,9 @@ const OVERVIEW_TERMS = terms(
 const OPENING_PASSAGES = 5;
 
 /** The first passages of the document that the question names, or else of the newest. Empty for any other question. */
-export function openingPassages(db: Database, question: string): Evidence[] {
+export function openingPassages(db: Database, question: string, scope?: Scope): Evidence[] {
   if (!ASKS_FOR_OVERVIEW.test(question)) return [];
-  const named = terms(question).difference(OVERVIEW_TERMS);
-  const document = db
-    .prepare<[], { id: number; name: string }>('SELECT id, name FROM documents WHERE page_count > 0 ORDER BY id DESC')
-    .all()
-    .find(({ name }) => named.isSubsetOf(terms(name)));
+  const [document] = documentsNamed(db, terms(question).difference(OVERVIEW_TERMS), scope);
   if (!document) return [];
   return db
     .prepare<[number, number], Evidence>(

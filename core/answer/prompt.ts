@@ -1,5 +1,6 @@
 import type { ChatTurn, LoadedModel, Prompt } from '../engine/types.ts';
 import { NOT_FOUND } from './abstain.ts';
+import { withHeader } from './tables.ts';
 import type { Evidence, Exchange } from './types.ts';
 
 export interface Source extends Evidence {
@@ -47,7 +48,7 @@ function conversation(history: Exchange[], last: string): ChatTurn[] {
 /** What changes with each question comes last, so the instructions and earlier turns stay in the engine's cache. */
 function citingChat({ question, history, sources }: PromptParts): ChatTurn[] {
   const passages = sources.map(
-    ({ label, name, page, text }) => `[${label}] ${oneLine(name)}, page ${page}\n${blockQuote(text)}\n\n`,
+    (source) => `[${source.label}] ${oneLine(source.name)}, page ${source.page}\n${blockQuote(withHeader(source))}\n\n`,
   );
   return [
     { role: 'system', text: INSTRUCTIONS },
@@ -56,7 +57,7 @@ function citingChat({ question, history, sources }: PromptParts): ChatTurn[] {
 }
 
 function readingTask({ question, sources }: PromptParts): string {
-  const passages = sources.map(({ text }) => oneLine(text)).join('\n\n');
+  const passages = sources.map((source) => oneLine(withHeader(source))).join('\n\n');
   return `Read this and answer the question.\n\n${passages}\n\nQuestion: ${question}`;
 }
 

@@ -1,7 +1,7 @@
 import type { Search } from '../search/search.ts';
 import { type Reading, readingsOf } from './follow-up.ts';
 import type { Run } from './run.ts';
-import type { Evidence, Exchange } from './types.ts';
+import type { AnswerRequest, Evidence } from './types.ts';
 
 const MAX_QUERY_LENGTH = 1000;
 
@@ -12,14 +12,18 @@ export interface Candidates extends Reading {
   isOpening?: boolean;
 }
 
-export async function retrieve(search: Search, question: string, history: Exchange[], run: Run): Promise<Candidates[]> {
+export async function retrieve(
+  search: Search,
+  { question, history = [], scope }: AnswerRequest,
+  run: Run,
+): Promise<Candidates[]> {
   if (question.length > MAX_QUERY_LENGTH) {
     run.note(`The question is long, so the search used only its first and last ${MAX_QUERY_LENGTH / 2} characters.`);
   }
   const earlier = history.map((exchange) => ({ ...exchange, question: toQuery(exchange.question) }));
   const found: Candidates[] = [];
   for (const reading of readingsOf(toQuery(question), earlier)) {
-    const { hits, notes } = await search.retrieve(reading.question, { signal: run.signal });
+    const { hits, notes } = await search.retrieve(reading.question, { signal: run.signal, scope });
     run.note(...notes);
     found.push({ ...reading, passages: hits });
   }

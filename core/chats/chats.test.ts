@@ -90,3 +90,41 @@ test('a long chat is removed whole, also while it runs', async () => {
   expect(db.prepare('SELECT count(*) FROM turns').pluck().get()).toBe(0);
   expect(() => chats.ask(first.chatId, 'And?', OPTIONS)).toThrow('no longer exists');
 });
+
+test('a chat keeps its scope until it is changed or cleared', async () => {
+  const { chats, requests } = openChats((await temporaryStore()).db);
+  const scopes = [{ collectionIds: [3] }, undefined, { documentIds: [1, 2] }, null];
+  const listed = [];
+  for (const scope of scopes) {
+    await chats.stop(chats.ask(chats.list()[0]?.id, 'Why?', { ...OPTIONS, scope }).id);
+    listed.push(chats.list()[0].scope);
+  }
+  expect(listed).toEqual([scopes[0], scopes[0], scopes[2], undefined]);
+  expect(requests.map(({ scope }) => scope)).toEqual(listed);
+});
+
+test('an answer that cannot be saved says so, stays on show, and is saved once that is possible', async () => {
+  const { db } = await temporaryStore();
+  const { chats, events } = openChats(db);
+  const { id, chatId } = chats.ask(undefined, 'Why?', OPTIONS);
+  db.pragma('query_only = ON');
+  await chats.stop(id);
+  expect(events.at(-1).turn.answer.notes).toEqual([expect.stringContaining('could not be saved')]);
+  expect(chats.turns(chatId)).toMatchObject([{ status: 'stopped', answer: { text: 'So far' } }]);
+  db.pragma('query_only = OFF');
+  await chats.close();
+  expect(new ChatStore(db).turns(chatId)).toMatchObject([{ status: 'stopped', answer: { text: 'So far', notes: [] } }]);
+});
+
+test('an answer that ends after its document was removed is stored without the quote', async () => {
+  const store = new ChatStore((await temporaryStore()).db);
+  const { turn } = store.begin(undefined, 'Why?');
+  const citations = [{ documentId: 7, number: 1, quote: 'It costs $5 (or\nso).' }];
+  const answer = { ...turn.answer, text: 'It costs $5 (or so). [1] Cheap!', draftedRanges: [[25, 31]], citations };
+  store.save({ ...turn, status: 'done', answer });
+  expect(store.turns(turn.chatId)[0].answer).toMatchObject({
+    text: '(removed with its document) [1] Cheap!',
+    draftedRanges: [[32, 38]],
+    citations: [{ quote: '' }],
+  });
+});

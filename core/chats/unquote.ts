@@ -5,6 +5,8 @@ import { emptyAnswer } from '../answer/progress.ts';
 import type { Answer } from './types.ts';
 
 const GAP = '(removed with its document)';
+/** Without quotation marks, anything shorter may stand in the answer by chance. */
+const MIN_BARE_LENGTH = 10;
 
 export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) => boolean): Answer {
   const gone = answer.citations.filter(({ documentId }) => isRemoved(documentId));
@@ -13,7 +15,9 @@ export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) =>
   for (const { quote } of gone.toSorted((a, b) => b.quote.length - a.quote.length)) {
     if (!quote.trim()) continue;
     const words = quote.trim().split(/\s+/).map(RegExp.escape).join('\\s+');
-    const copies = written.text.matchAll(new RegExp(`“${words}”|${words}`, 'g'));
+    const copies = written.text.matchAll(
+      new RegExp(quote.length < MIN_BARE_LENGTH ? `“${words}”` : `“${words}”|${words}`, 'g'),
+    );
     const edits = Array.from(copies, ({ index, 0: copy }) => ({ start: index, end: index + copy.length, text: GAP }));
     written = applyEdits(written, edits);
   }
