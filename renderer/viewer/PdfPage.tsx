@@ -1,20 +1,10 @@
 import type { PDFDocumentProxy } from 'pdfjs-dist';
 import { useEffect, useEffectEvent, useRef, useState } from 'react';
-import type { Page } from '../../core/api.ts';
 import { messageOf } from '../ui/format.ts';
-import type { Span } from './locate.ts';
+import { marksOf, typedText } from './boxes.ts';
 import { drawPage, openPdf } from './pdf.ts';
-import { reveal } from './reveal.ts';
+import { type DrawnPageProps, Sheet } from './Sheet.tsx';
 import './pdf-page.css';
-
-interface Props {
-  documentId: number;
-  page: Page;
-  passage?: Span;
-  /** 1 fits the page to the viewer's width. */
-  zoom: number;
-  onUnavailable(reason: string): void;
-}
 
 function explain(error: unknown): string {
   if (error instanceof Error && error.name === 'PasswordException') {
@@ -23,16 +13,18 @@ function explain(error: unknown): string {
   return `The page could not be drawn (${messageOf(error)}).`;
 }
 
-export default function PdfPage({ documentId, page, passage, zoom, onUnavailable }: Props) {
+export default function PdfPage({ documentId, page, passage, zoom, onUnavailable }: DrawnPageProps) {
   const sheet = useRef<HTMLDivElement>(null);
   const [pdf, setPdf] = useState<PDFDocumentProxy>();
   const [room, setRoom] = useState(0);
+  const [drawn, setDrawn] = useState<{ page: number }>();
   const giveUp = useEffectEvent(onUnavailable);
   const { start, end } = passage ?? {};
 
   useEffect(() => {
     const observer = new ResizeObserver(([entry]) => setRoom(Math.floor(entry?.contentRect.width ?? 0)));
-    if (sheet.current?.parentElement) observer.observe(sheet.current.parentElement);
+    const desk = sheet.current?.closest('.viewer-desk');
+    if (desk) observer.observe(desk);
     return () => observer.disconnect();
   }, []);
 
@@ -49,13 +41,19 @@ export default function PdfPage({ documentId, page, passage, zoom, onUnavailable
     if (!pdf || !element || room === 0) return;
     const controller = new AbortController();
     const { signal } = controller;
-    const highlight = start === undefined || end === undefined ? undefined : { start, end, pageText: page.text };
+    const highlight = start === undefined || end === undefined ? undefined : { start, end, pageText: typedText(page) };
+    const boxed = marksOf(page, highlight).length > 0;
     drawPage(pdf, element, { page: page.page, width: room * zoom, highlight, signal }).then(
-      (placed) => (placed ? reveal(element) : giveUp('The passage could not be placed on the drawn page.')),
+      (placed) =>
+        placed || boxed ? setDrawn({ page: page.page }) : giveUp('The passage could not be placed on the drawn page.'),
       (error) => signal.aborted || giveUp(explain(error)),
     );
     return () => controller.abort();
   }, [pdf, page, start, end, room, zoom]);
 
-  return <div ref={sheet} className="pdf-page" />;
+  return (
+    <Sheet page={page} passage={passage} drawing={drawn?.page === page.page ? drawn : undefined}>
+      <div ref={sheet} className="pdf-page" />
+    </Sheet>
+  );
 }

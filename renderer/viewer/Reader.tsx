@@ -1,16 +1,22 @@
 import { ChevronLeft, ChevronRight, Highlighter, ZoomIn, ZoomOut } from 'lucide-react';
-import { lazy, Suspense, useEffect, useState } from 'react';
+import { type ComponentType, lazy, Suspense, useEffect, useState } from 'react';
 import type { DocumentInfo, Page } from '../../core/api.ts';
 import { request } from '../client/client.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Segmented } from '../ui/controls.tsx';
 import { messageOf } from '../ui/format.ts';
 import { Explanation } from './Explanation.tsx';
+import { ImagePage } from './ImagePage.tsx';
 import { findCitation } from './locate.ts';
+import type { DrawnPageProps } from './Sheet.tsx';
 import { type Place, turnTo } from './store.ts';
 import { TextPage } from './TextPage.tsx';
 
 const PdfPage = lazy(() => import('./PdfPage.tsx'));
+const DRAWINGS: Partial<Record<DocumentInfo['format'], ComponentType<DrawnPageProps>>> = {
+  pdf: PdfPage,
+  image: ImagePage,
+};
 const ZOOMS = [1, 1.5, 2, 3];
 
 function usePage(documentId: number, page: number): { loaded?: Page; error?: string } {
@@ -33,9 +39,10 @@ export function Reader({ info, place: { page, citation } }: { info: DocumentInfo
   const [zoom, setZoom] = useState(0);
   const [whyText, setWhyText] = useState<string>();
   const { loaded, error } = usePage(info.id, page);
-  const isPdf = info.format === 'pdf';
-  const drawn = isPdf && view === 'page';
-  const cited = loaded && citation?.page === loaded.page;
+  const Drawing = DRAWINGS[info.format];
+  const drawn = Drawing && view === 'page';
+  // Removing a document erases its quotes, and it may since have been added again.
+  const cited = loaded && citation?.page === loaded.page && citation.quote !== '';
   const passage = cited ? findCitation(loaded.text, citation) : undefined;
 
   function changeView(next: typeof view, reason?: string) {
@@ -45,7 +52,7 @@ export function Reader({ info, place: { page, citation } }: { info: DocumentInfo
 
   return (
     <>
-      {(isPdf || info.pageCount > 1) && (
+      {(Drawing || info.pageCount > 1) && (
         <div className="viewer-tools">
           <IconButton
             icon={ChevronLeft}
@@ -77,7 +84,7 @@ export function Reader({ info, place: { page, citation } }: { info: DocumentInfo
               />
             </>
           )}
-          {isPdf && (
+          {Drawing && (
             <Segmented
               label="View"
               value={view}
@@ -106,7 +113,7 @@ export function Reader({ info, place: { page, citation } }: { info: DocumentInfo
         <section className="viewer-desk" tabIndex={0} aria-label={`Page ${loaded.page}`}>
           {drawn ? (
             <Suspense>
-              <PdfPage
+              <Drawing
                 documentId={info.id}
                 page={loaded}
                 passage={passage}
@@ -115,7 +122,7 @@ export function Reader({ info, place: { page, citation } }: { info: DocumentInfo
               />
             </Suspense>
           ) : (
-            <TextPage key={loaded.page} text={loaded.text} passage={passage} />
+            <TextPage key={loaded.page} text={loaded.text} format={info.format} passage={passage} />
           )}
         </section>
       )}

@@ -32,6 +32,18 @@ test('of cells in another order, only those that stand once are marked', () => {
   expect(marked(['0', 'Total', 'Tax', '0'], 'Tax\t0\nTotal\t0', 'Total\t0')).toEqual([[1, 'Total']]);
 });
 
+test('a repeated cell is marked in the row of its neighbours', () => {
+  const items = ['Tax', 'Total', '0', '0'];
+  const parts = locateInItems(items, 'Tax | 0\nTotal | 0', { start: 8, end: 17 }, (a, b) => a % 2 === b % 2);
+  expect([...parts.keys()]).toEqual([1, 3]);
+});
+
+test('a word that import has mended does not cost the line its highlight', () => {
+  expect(marked(['حل المشكالت من خلف'], 'حل المشكلات من خلف', 'حل المشكلات من خلف')).toEqual([
+    [0, 'حل المشكالت من خلف'],
+  ]);
+});
+
 test('text that the page does not draw is not marked', () => {
   expect(marked(['Something else'], 'A quote', 'A quote')).toEqual([]);
 });

@@ -64,7 +64,10 @@ export async function drawPage(pdf: PDFDocumentProxy, sheet: HTMLElement, drawin
 }
 
 function markPassage(layer: TextLayer, highlight: Span & { pageText: string }): boolean {
-  const parts = locateInItems(layer.textContentItemsStr, highlight.pageText, highlight);
+  // pdf.js places each item in percent of the page.
+  const topOf = (item: number) => Number.parseFloat(layer.textDivs[item]?.style.top ?? '');
+  const inOneRow = (a: number, b: number) => Math.abs(topOf(a) - topOf(b)) < 0.4;
+  const parts = locateInItems(layer.textContentItemsStr, highlight.pageText, highlight, inOneRow);
   for (const [item, { start, end }] of parts) {
     const text = layer.textContentItemsStr[item] ?? '';
     const mark = document.createElement('mark');

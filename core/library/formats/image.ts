@@ -66,7 +66,7 @@ export async function parseImage({ bytes, ocr: languages }: Source, onProgress?:
   check(file);
   const picture = await decode(file);
   const ocr = new Ocr(languages);
-  const reading = await ocr.read(picture, { tryEveryTurn: true, onProgress }).finally(() => ocr.close());
+  const reading = await ocr.read(picture, { thorough: true, onProgress }).finally(() => ocr.close());
   if (!reading.remark || reading.lines.length === 0) {
     const advice = reading.remark ? ' If it is in another language, add that language and try again.' : '';
     throw new CarrelError('no-text', `No text could be read in this image.${advice}`);

@@ -1,10 +1,22 @@
 // Tells the columns of a page's running text from the columns of a table.
-import { type Extent, extentOf, type Line, overlap, readsRightToLeft, runsOf, UNSPACED, widthOf } from './pdf-lines.ts';
+import {
+  type Extent,
+  extentOf,
+  type Line,
+  overlap,
+  readsRightToLeft,
+  runsOf,
+  toBands,
+  UNSPACED,
+  widthOf,
+} from './pdf-lines.ts';
 
 const SHORTEST_PARAGRAPH = 3;
 /** No cell of a table is likely to have this many lines. */
 const TALL_PARAGRAPH = 12;
 const WIDEST_COLUMN = 0.62;
+/** In font sizes. */
+const SECTION_GAP = 2.2;
 
 function isLong({ text }: Line): boolean {
   return UNSPACED.test(text.charAt(0)) ? text.length >= 14 : text.length >= 24 && text.split(' ', 4).length === 4;
@@ -52,15 +64,26 @@ export function columnOf(line: Line, columns: Extent[]): number {
   return columns.findIndex(({ left, right }) => line.left > left - 2 * line.size && line.right < right + 2 * line.size);
 }
 
-/** Leaves out the running text: lines that have a column's width to themselves. */
-export function withoutColumnText(bands: Line[][], columns: Extent[]): Line[][] {
-  const isText = (line: Line, band: Line[]): boolean => {
+/**
+ * Cuts the page into the parts that a table cannot leave: a column where there is running text, and the whole width
+ * elsewhere. Each part is a list of bands.
+ */
+export function toRegions(bands: Line[][], columns: Extent[]): Line[][][] {
+  const crosses = (band: Line[]) =>
+    band.some((line) => columnOf(line, columns) < 0 && columns.some((column) => overlap(column, line) > 0));
+  const isClose = ([upper]: Line[], [lower]: Line[]) =>
+    upper !== undefined && lower !== undefined && lower.baseline - upper.baseline < SECTION_GAP * lower.size;
+  const fillsColumn = (line: Line) => {
     const column = columns[columnOf(line, columns)];
-    if (!column || band.some((other) => other !== line && overlap(other, column) > other.size / 2)) return false;
-    const indent = readsRightToLeft([line]) ? column.right - line.right : line.left - column.left;
-    return isLong(line) || indent < 2.5 * line.size;
+    return column !== undefined && isLong(line) && widthOf(line) > 0.7 * widthOf(column);
   };
-  return bands.map((band) => band.filter((line) => !isText(line, band))).filter((band) => band.length > 0);
+  const sections = runsOf(bands, (next, _, last) => isClose(last, next) && !crosses(last) && !crosses(next));
+  const marked = sections.map((section) => ({ section, hasText: section.flat().filter(fillsColumn).length > 1 }));
+  return runsOf(marked, (next, _, last) => next.hasText === last.hasText).flatMap((run) => {
+    const stretch = run.flatMap(({ section }) => section);
+    if (!run[0]?.hasText) return [stretch];
+    return [...Map.groupBy(stretch.flat(), (line) => columnOf(line, columns)).values()].map(toBands);
+  });
 }
 
 /** Where a page is drawn straight across its columns, puts one column after the other. */

@@ -10,6 +10,14 @@ const COSINES = [1, 0, -1, 0];
 
 const axes = (turn: number) => ({ cos: COSINES[turn] ?? 1, sin: COSINES[(turn + 3) % 4] ?? 0 });
 
+function plainLetters(text: string): string {
+  // Of upright brackets and stops, the wide forms are meant.
+  const widen = (mark: string) => String.fromCharCode(mark.charCodeAt(0) + 0xfee0);
+  return normalizeUnicode(text).replace(SHAPES, (shapes: string) =>
+    shapes.normalize('NFKC').replace(/[(),:;!?]/g, widen),
+  );
+}
+
 function toFragment({ str, transform, width, height, dir }: TextItem, viewport: PageViewport): Fragment {
   const [a = 1, b = 0, c = 0, d = 1, x = 0, y = 0] = Util.transform(viewport.transform, transform) as number[];
   const vertical = dir === 'ttb';
@@ -17,7 +25,7 @@ function toFragment({ str, transform, width, height, dir }: TextItem, viewport: 
   const { cos, sin } = axes(turn);
   const left = x * cos - y * sin;
   return {
-    text: normalizeUnicode(str).replace(SHAPES, (shapes: string) => shapes.normalize('NFKC')),
+    text: plainLetters(str),
     left,
     right: left + Math.abs(vertical ? height : width) * viewport.userUnit,
     baseline: x * sin + y * cos,

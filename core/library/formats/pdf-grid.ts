@@ -85,7 +85,9 @@ export function toGrid(bands: Line[][]): Grid | undefined {
   const lines = bands.flat();
   const columns = findColumns(bands);
   const spanning = lines.filter((line) => columns.filter((column) => overlap(column, line) > 0).length > 1);
-  if (columns.length < 2 || spanning.length > lines.length / 4) return undefined;
+  // A form is both sparse and ragged, and reads best in the order in which it was drawn.
+  const isSparse = lines.length < 0.6 * columns.length * bands.length;
+  if (columns.length < 2 || spanning.length > lines.length / (isSparse ? 12 : 4)) return undefined;
   if (readsRightToLeft(lines)) columns.reverse();
   const sorted = bands.map((band) => toRow(band, columns));
   if (isSideBySide(sorted)) return undefined;

@@ -1,6 +1,6 @@
 // Finds paragraphs, tables and their order among the pieces of text on a page.
 import { startsItem } from '../sentences.ts';
-import { columnOf, findColumns, untangle, withoutColumnText } from './pdf-columns.ts';
+import { columnOf, findColumns, toRegions, untangle } from './pdf-columns.ts';
 import type { Grid } from './pdf-grid.ts';
 import {
   type Extent,
@@ -112,7 +112,7 @@ function rejoin(lines: Line[], tables: Map<Line, Block>, columns: Extent[]): Lin
       !inOtherColumns(columnOf(next, columns), columnOf(last, columns)),
   ).flatMap((run) => {
     const fragments = run.flatMap((line) => line.fragments);
-    return run.length > 1 ? joinFragments(fragments, (run[0] as Line).row, true) : run;
+    return run.length > 1 ? joinFragments(fragments, (run[0] as Line).row, '\t') : run;
   });
 }
 
@@ -122,7 +122,7 @@ export function layOut(fragments: Fragment[]): Block[] {
   const bands = toBands(main);
   const columns = findColumns(bands);
   const tables = new Map<Line, Block>();
-  for (const grid of findTables(withoutColumnText(bands, columns))) {
+  for (const grid of toRegions(bands, columns).flatMap(findTables)) {
     const table = toBlock(grid.rows.flat(2), grid);
     for (const line of table.lines) tables.set(line, table);
   }

@@ -90,23 +90,27 @@ export function tidy(text: string): string {
     .trim();
 }
 
-/** In a right-to-left line, the words of a left-to-right phrase fill the room that its first word skipped. */
-function turnsBack(fragment: Fragment, before?: Fragment): boolean {
-  return before !== undefined && fragment.left - before.right > 0.12 * fragment.size && /^\w/.test(fragment.text);
+function isNewWord(fragment: Fragment, before: Fragment, size: number): boolean {
+  const ends = [before.text.slice(-1), fragment.text.charAt(0)];
+  // OCR takes each Chinese character for a word.
+  if (fragment.box && ends.every((letter) => UNSPACED.test(letter))) return false;
+  const changesDirection = /^\p{L}{2}$/u.test(ends.join('')) && count(ends.join(''), RIGHT_TO_LEFT) === 1;
+  return fragment.spaced || changesDirection || -overlap(before, fragment) > 0.12 * size;
 }
 
-/** Takes fragments in the order of reading. */
-export function joinFragments(fragments: Fragment[], row: number, tabs = false): Line {
+/** Takes fragments in the order of reading. A wide gap between them becomes `wideGap`. */
+export function joinFragments(fragments: Fragment[], row: number, wideGap = ' '): Line {
   const main = fragments.reduce((longest, next) => (next.text.length > longest.text.length ? next : longest));
   let text = '';
-  let extent: Extent | undefined;
-  for (const [index, fragment] of fragments.entries()) {
-    const gap = extent ? -overlap(extent, fragment) / main.size : 0;
-    const unspaced = fragment.box && UNSPACED.test(text.slice(-1)) && UNSPACED.test(fragment.text.charAt(0));
-    if (gap > 1.5 && tabs && !MARKER.test(text.trim())) text += '\t';
-    else if (!unspaced && (fragment.spaced || gap > 0.12 || turnsBack(fragment, fragments[index - 1]))) text += ' ';
+  let extent = extentOf(fragments.slice(0, 1));
+  let before: Fragment | undefined;
+  for (const fragment of fragments) {
+    if (-overlap(extent, fragment) > 1.5 * main.size && !MARKER.test(text.trim())) text += wideGap;
+    else if (before && isNewWord(fragment, before, main.size)) text += ' ';
     text += fragment.text;
-    extent = extent ? extentOf([extent, fragment]) : extentOf([fragment]);
+    extent = extentOf([extent, fragment]);
+    // An accent or a subscript lies within the fragment before it.
+    if (!before || overlap(before, fragment) < widthOf(fragment) || fragment.text.length > 2) before = fragment;
   }
   return { ...main, ...extent, text: tidy(text), fragments, row };
 }

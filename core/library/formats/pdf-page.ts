@@ -47,7 +47,7 @@ async function read(page: PDFPageProxy, { ocr, hasPictures }: Context): Promise<
   try {
     const scan = findScan(await getDrawing(), typed, whole);
     if (!scan) return withoutScan;
-    const reading = await ocr.read(await drawScan(page, scan, typed), { tryEveryTurn: typed.length === 0 });
+    const reading = await ocr.read(await drawScan(page, scan, typed), { thorough: typed.length === 0 });
     if (!reading.remark) return withoutScan;
     const pictured = layOut(placeWords(reading, scan.box, viewport));
     return { blocks: insertBlocks(blocks, pictured), remark: reading.remark };

@@ -6,6 +6,7 @@ import type { Block } from './pdf-layout.ts';
 import { type Line, tidy, UNSPACED } from './pdf-lines.ts';
 import type { Heading, ParsedPage, Table } from './types.ts';
 
+const LABELLED = /^[\p{L} ]{2,24}: /u;
 const HEADING_SCALE = 1.08;
 const LONGEST_HEADING = 160;
 
@@ -43,6 +44,7 @@ function isSoftHyphen(line: string, next: string, { words, hyphenates }: Spellin
 function wraps(line: Line, next: Line, block: Block): boolean {
   if (startsItem(next.text) || line.text.includes('\t') || next.text.includes('\t')) return false;
   if (/^\p{Ll}/u.test(next.text)) return true;
+  if (LABELLED.test(line.text) && LABELLED.test(next.text)) return false;
   const firstWord = /^\S{0,15}/.exec(next.text)?.[0] ?? '';
   const room =
     block.right - line.right + (/^[\p{sc=Arabic}\p{sc=Hebrew}]/u.test(line.text) ? line.left - block.left : 0);

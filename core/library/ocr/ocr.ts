@@ -35,6 +35,8 @@ const WELL_READ = 0.6;
 const FEW_LETTERS = 150;
 const FEWEST_SURE = 3;
 const SURE_ORIENTATION = 2;
+const PAGE = '3' as Tesseract.PSM.AUTO;
+const SCATTERED = '11' as Tesseract.PSM.SPARSE_TEXT;
 
 const lettersIn = (words: Tesseract.Word[]): number =>
   words.reduce((sum, { text }) => sum + (text.match(/[\p{L}\p{N}]/gu)?.length ?? 0), 0);
@@ -58,20 +60,27 @@ export class Ocr {
     this.#languages = languages;
   }
 
-  /** `tryEveryTurn` spends more time on a picture with too little text to tell its orientation. */
-  async read(picture: Picture, options: { tryEveryTurn: boolean; onProgress?: OnProgress }): Promise<Reading> {
-    this.#onProgress = options.onProgress;
-    let best = await this.#recognise(picture, this.#likelyTurns);
+  /** `thorough` spends more time on a picture with little text, which is worth it when the page has no other. */
+  async read(
+    picture: Picture,
+    { thorough, onProgress }: { thorough: boolean; onProgress?: OnProgress },
+  ): Promise<Reading> {
+    this.#onProgress = onProgress;
+    let best = await this.#recognise(picture, this.#likelyTurns, PAGE);
     this.#onProgress = undefined;
+    const attempt = async (turns: number, layout: Tesseract.PSM): Promise<void> => {
+      const next = await this.#recognise(picture, turns, layout);
+      if (next.sure > best.sure) best = next;
+    };
     if (best.seen > 0 && !isWellRead(best)) {
       const detected = best.seen < FEW_LETTERS ? undefined : await this.#detectTurns(picture);
-      const guesses = options.tryEveryTurn || best.seen >= FEW_LETTERS ? [0, 1, 3, 2] : [0];
+      const guesses = thorough || best.seen >= FEW_LETTERS ? [0, 1, 3, 2] : [0];
       for (const turns of detected === undefined ? guesses : [detected]) {
-        if (turns === this.#likelyTurns || isWellRead(best)) continue;
-        const attempt = await this.#recognise(picture, turns);
-        if (attempt.sure > best.sure) best = attempt;
+        if (turns !== this.#likelyTurns && !isWellRead(best)) await attempt(turns, PAGE);
       }
     }
+    // The analysis of a page takes the labels of a chart or a sign for parts of a picture.
+    if (thorough && best.seen < 2 * FEW_LETTERS) await attempt(best.turns, SCATTERED);
     if (isWellRead(best)) {
       this.#likelyTurns = best.turns;
       return { ...best, remark: 'recognised' };
@@ -84,11 +93,11 @@ export class Ocr {
     await Promise.allSettled([this.#recogniser, this.#detector].map(async (worker) => (await worker)?.terminate()));
   }
 
-  async #recognise(picture: Picture, turns: number): Promise<Attempt> {
+  async #recognise(picture: Picture, turns: number, layout: Tesseract.PSM): Promise<Attempt> {
     this.#recogniser ??= startRecogniser(this.#languages, (share) => this.#onProgress?.(share));
     const worker = await this.#recogniser;
     const turned = turnPicture(picture, turns);
-    await worker.setParameters({ tessedit_pageseg_mode: '3' as Tesseract.PSM.AUTO, user_defined_dpi: '300' });
+    await worker.setParameters({ tessedit_pageseg_mode: layout, user_defined_dpi: '300' });
     const { data } = await worker.recognize(encodePicture(turned), {}, { text: false, blocks: true });
     const found = (data.blocks ?? []).flatMap(({ paragraphs }) => paragraphs.flatMap(({ lines }) => lines));
     const lines = found.filter((line) => isLevel(line) && line.confidence >= NOISE && lettersIn(line.words) > 0);

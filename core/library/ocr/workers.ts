@@ -16,7 +16,10 @@ async function start(
   return new Promise((resolve, reject) => {
     // A language that fails to load is reported only to this handler.
     const errorHandler = (cause: unknown) => reject(new CarrelError('ocr-failed', `OCR could not start (${cause}).`));
-    createWorker(languages, OEM[engine], { ...options, errorHandler }).then(resolve, errorHandler);
+    createWorker(languages, OEM[engine], { ...options, errorHandler }, 'debug_file /dev/null').then(
+      resolve,
+      errorHandler,
+    );
   });
 }
 
