@@ -101,11 +101,11 @@ export const requestSchemas = {
     collectionId: id.optional(),
   }),
   'library.addSamples': nothing,
-  /** Reads a document again, whether it failed or not. */
+  /** Reads a document again, whether it failed or not. The encoding is remembered, until it is given as `auto`. */
   'library.retry': z.strictObject({ documentId: id, password, encoding: text.optional() }),
   'library.remove': z.strictObject({ documentId: id }),
   'library.page': z.strictObject({ documentId: id, page: id }),
-  /** The file as it was imported, for drawing a PDF's pages. */
+  /** The file as it was imported, for drawing a PDF's pages or an image. */
   'library.original': z.strictObject({ documentId: id }),
   'queue.get': nothing,
   'queue.pause': nothing,

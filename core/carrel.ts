@@ -1,9 +1,10 @@
 // Puts the features together behind the message map.
 import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
+import { Backups } from './backup/backups.ts';
 import { chatHandlers } from './chats/handlers.ts';
 import { CarrelError, toFailure } from './errors.ts';
 import type { Handlers } from './handlers.ts';
-import { libraryHandlers } from './library/handlers.ts';
+import { libraryHandlers, ocrHandlers } from './library/handlers.ts';
 import { modelHandlers } from './models/handlers.ts';
 import { type Paths, resolvePaths } from './paths.ts';
 import { createRuntime } from './runtime.ts';
@@ -12,6 +13,7 @@ import { settingsHandlers } from './settings/handlers.ts';
 import { planHandlers } from './settings/plan-handlers.ts';
 import { statusOf } from './status.ts';
 import { explainStoreError } from './store/failures.ts';
+import type { Access, StoreOptions } from './store/store.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
 export interface Carrel extends Connection {
@@ -28,16 +30,21 @@ export interface CarrelOptions {
 export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelOptions = {}): Promise<Carrel> {
   const listeners = new Set<(event: CoreEvent) => void>();
   const runtime = createRuntime(paths, emit);
-  let workspace: Workspace | undefined;
-  let unlocking: Promise<unknown> = Promise.resolve();
-  let closing: Promise<void> | undefined;
-  let handlers: Partial<Handlers> = {
+  const backups = new Backups();
+  const closed = new AbortController();
+  const whileLocked: Partial<Handlers> = {
     'app.status': status,
     'app.unlock': (input) => unlock(input.passphrase).then(status),
   };
+  let handlers = whileLocked;
+  let workspace: Workspace | undefined;
+  let unlocking: Promise<unknown> = Promise.resolve();
+  /** Requests wait for it, while a restore has the store closed. */
+  let reopening: Promise<unknown> | undefined;
+  let closing: Promise<void> | undefined;
 
   function emit(event: CoreEvent): void {
-    if (event.type === 'model' && event.model.role === 'embed' && event.model.state === 'ready') resumeImports();
+    if (event.type === 'model' && event.model.role === 'embed' && event.model.state === 'ready') resumeIndexing();
     for (const listener of listeners) {
       try {
         listener(event);
@@ -52,35 +59,59 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     return statusOf(workspace?.store.keySource);
   }
 
-  function resumeImports(): void {
-    workspace?.library.resume().catch((error) => process.emitWarning(toFailure(error).message));
+  function resumeIndexing(): void {
+    workspace?.library.finishIndexing().catch(warn);
+    void workspace?.embedders.resume();
+  }
+
+  async function open(options: StoreOptions): Promise<void> {
+    workspace = await openWorkspace(options, runtime, emit);
+    const { store, settings, library, search, embedders, chats } = workspace;
+    handlers = {
+      'app.status': status,
+      'app.unlock': status,
+      'app.setPassphrase': (input) => store.setPassphrase(input.passphrase, input.current).then(status),
+      'backup.create': (input) => backups.create(store.access, input),
+      'backup.restore': (input) =>
+        backups.restore(store.access, input, (replace) => whileClosed(store.access, replace)).then(status),
+      ...settingsHandlers(settings, runtime.models),
+      ...modelHandlers(runtime),
+      ...planHandlers(runtime, settings, emit),
+      ...libraryHandlers(library, () => void embedders.resume()),
+      ...ocrHandlers(runtime.ocr, closed.signal),
+      ...searchHandlers(search, embedders),
+      ...chatHandlers(chats, settings),
+    } satisfies Handlers;
+    library.start().catch(warn);
+    void embedders.resume();
   }
 
   /** Attempts take turns, so the store is opened once. */
   function unlock(phrase: string | undefined): Promise<void> {
-    const attempt = unlocking.then(async () => {
-      if (workspace) return;
-      workspace = await openWorkspace({ home: paths.home, passphrase: phrase }, runtime, emit);
-      const { store, settings, library, search, chats } = workspace;
-      handlers = {
-        'app.status': status,
-        'app.unlock': status,
-        'app.setPassphrase': (input) => store.setPassphrase(input.passphrase).then(status),
-        ...settingsHandlers(settings, runtime.models),
-        ...modelHandlers(runtime),
-        ...planHandlers(runtime, settings, emit),
-        ...libraryHandlers(library),
-        ...searchHandlers(search),
-        ...chatHandlers(chats, settings),
-      } satisfies Handlers;
-      resumeImports();
-    });
+    const attempt = unlocking.then(() => (workspace ? undefined : open({ home: paths.home, passphrase: phrase })));
     unlocking = attempt.catch(() => {});
     return attempt;
   }
 
+  async function whileClosed(access: Access, replace: () => Promise<void>): Promise<void> {
+    const { promise, resolve } = Promise.withResolvers<void>();
+    const previous = workspace;
+    reopening = promise;
+    workspace = undefined;
+    handlers = whileLocked;
+    try {
+      await previous?.close();
+      await replace().finally(() => open(access));
+    } finally {
+      reopening = undefined;
+      resolve();
+    }
+    emit({ type: 'restored' });
+  }
+
   async function request(name: RequestName, input: unknown): Promise<Outcome<never>> {
     try {
+      if (reopening) await reopening;
       if (closing) throw new CarrelError('closed', 'Carrel is closing.');
       const checked = validate(name, input);
       const handler = handlers[name];
@@ -92,7 +123,9 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
   }
 
   async function close(): Promise<void> {
+    closed.abort();
     await unlocking;
+    await backups.close();
     await workspace?.close();
     await runtime.close();
     listeners.clear();
@@ -111,6 +144,12 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     },
     close: () => (closing ??= close()),
   };
+}
+
+/** For work that nobody waits for. Closing cancels it, which is no failure. */
+function warn(error: unknown): void {
+  const { code, message } = toFailure(error);
+  if (code !== 'cancelled') process.emitWarning(message);
 }
 
 function validate(name: RequestName, input: unknown): unknown {

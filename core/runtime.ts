@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import type { CoreEvent } from './api.ts';
 import { Engine } from './engine/engine.ts';
+import { OcrLanguages } from './library/ocr-languages.ts';
 import { ModelLibrary } from './models/library.ts';
 import type { Paths } from './paths.ts';
 import { createEncoders } from './search/encoders/index.ts';
@@ -10,6 +12,7 @@ export interface Runtime {
   models: ModelLibrary;
   encoders: Encoders;
   engine: Engine;
+  ocr: OcrLanguages;
   /** Deletes a downloaded model with its side file. */
   removeModel(id: string): Promise<void>;
   close(): Promise<void>;
@@ -23,6 +26,7 @@ export function createRuntime(paths: Pick<Paths, 'models'>, emit: (event: CoreEv
     models,
     encoders,
     engine,
+    ocr: new OcrLanguages(join(paths.models, 'ocr')),
     async removeModel(id) {
       const path = await models.locate(id).catch(() => undefined);
       await models.remove(id);

@@ -1,36 +1,52 @@
-import { basename } from 'node:path';
+import { basename, join, sep } from 'node:path';
+import { CarrelError, type Failure } from '../errors.ts';
 import type { Database } from '../store/database.ts';
+import { explainStoreError } from '../store/failures.ts';
 import { formatByName } from './formats/detect.ts';
-import type { ParsedDocument } from './parse.ts';
-import type { DocumentInfo, Page } from './types.ts';
+import type { DocumentInfo } from './types.ts';
 
 export type Origin = 'file' | 'upload';
 
-export interface DocumentRow extends Omit<DocumentInfo, 'error' | 'notes' | 'progress'> {
+export interface DocumentRow
+  extends Pick<DocumentInfo, 'id' | 'path' | 'name' | 'format' | 'bytes' | 'pageCount' | 'status' | 'addedAt'> {
   origin: Origin;
   error: string | null;
+  errorCode: string | null;
+  /** JSON, as is `collectionIds`. */
   notes: string;
+  collectionIds: string;
+  folderId: number | null;
+  encoding: string | null;
+  chosenEncoding: string | null;
   /** Null while no version is stored. */
   sha256: string | null;
+  /** The file's size and times when it was last queued or read. Null if it is to be looked at again. */
   stamp: string | null;
+  chunkCount: number;
+  readAgain: 0 | 1;
 }
 
-export interface Version extends ParsedDocument {
-  sha256: string;
-  stamp: string | null;
+/** A file as it was found. An upload has no stamp. */
+export interface Arrival {
+  path: string;
   bytes: number;
+  stamp: string | null;
 }
 
-const SELECT = `SELECT id, path, origin, name, format, bytes, page_count AS pageCount, status, error, notes,
-  added_at AS addedAt, sha256, stamp FROM documents`;
+// Rows with a negative id hold drafts.
+const SELECT = `SELECT id, path, origin, name, format, bytes, page_count AS pageCount, status, error,
+  error_code AS errorCode, notes, added_at AS addedAt, folder_id AS folderId, encoding,
+  chosen_encoding AS chosenEncoding, sha256, stamp, chunk_count AS chunkCount, read_again AS readAgain,
+  (SELECT json_group_array(collection_id) FROM collection_documents WHERE document_id = id) AS collectionIds
+  FROM documents WHERE +id > 0`;
 
-export function toInfo({ origin, sha256, stamp, error, notes, ...rest }: DocumentRow): DocumentInfo {
-  return { ...rest, notes: JSON.parse(notes) as string[], ...(error === null ? {} : { error }) };
-}
+export const isUnread = ({ status }: DocumentRow): boolean => status === 'queued' || status === 'reading';
 
-/** The library's tables. A document's status is also its place in the import queue, which so survives a restart. */
+/** The list of documents. A document's status is also its place in the import queue, which so survives a restart. */
 export class Documents {
   readonly #db: Database;
+  /** Failures that a full disk had no room for. The next start finds their documents still queued. */
+  readonly #unrecorded = new Map<number, Failure>();
 
   constructor(db: Database) {
     this.#db = db;
@@ -38,93 +54,107 @@ export class Documents {
 
   /** Takes the write lock first, since a reader that later writes cannot wait for another process. */
   atomically<Result>(work: () => Result): Result {
-    return this.#db.transaction(work).immediate();
+    try {
+      return this.#db.transaction(work).immediate();
+    } catch (error) {
+      throw explainStoreError(error);
+    }
   }
 
   all(): DocumentRow[] {
-    return this.#db.prepare<[], DocumentRow>(`${SELECT} ORDER BY id`).all();
+    return this.#select('TRUE');
   }
 
   unfinished(): DocumentRow[] {
-    return this.#db
-      .prepare<[], DocumentRow>(`${SELECT} WHERE status IN ('queued', 'reading', 'indexing') ORDER BY id`)
-      .all();
+    return this.#select(`status IN ('queued', 'reading', 'indexing') OR (status = 'ready' AND read_again)`);
+  }
+
+  under(folder: string): DocumentRow[] {
+    const prefix = join(folder, sep);
+    const end = prefix.slice(0, -1) + String.fromCharCode(sep.charCodeAt(0) + 1);
+    return this.#select('path > ? AND path < ?', prefix, end);
   }
 
   byId(id: number): DocumentRow | undefined {
-    return this.#db.prepare<[number], DocumentRow>(`${SELECT} WHERE id = ?`).get(id);
+    return this.#select('id = ?', id)[0];
   }
 
   byPath(path: string): DocumentRow | undefined {
-    return this.#db.prepare<[string], DocumentRow>(`${SELECT} WHERE path = ?`).get(path);
+    return this.#select('path = ?', path)[0];
   }
 
-  pages(id: number): Page[] {
-    return this.#db.prepare<[number], Page>('SELECT page, text FROM pages WHERE document_id = ? ORDER BY page').all(id);
+  require(id: number): DocumentRow {
+    const row = this.byId(id);
+    if (!row) throw new CarrelError('not-found', 'That document is no longer in the library.');
+    return row;
   }
 
-  page(id: number, page: number): Page | undefined {
-    return this.#db
-      .prepare<[number, number], Page>('SELECT page, text FROM pages WHERE document_id = ? AND page = ?')
-      .get(id, page);
+  backlog(): { waiting: number; failed: number } {
+    const { all, failed } = this.#db
+      .prepare(
+        `SELECT count(*) AS "all", total(error IS NOT NULL OR id IN (SELECT value FROM json_each(?))) AS failed
+         FROM documents WHERE status IN ('queued', 'reading', 'indexing', 'failed')`,
+      )
+      .get(JSON.stringify([...this.#unrecorded.keys()])) as { all: number; failed: number };
+    return { waiting: all - failed, failed };
   }
 
-  original(id: number): Buffer | undefined {
-    return this.#db.prepare<[number], { bytes: Buffer }>('SELECT bytes FROM originals WHERE document_id = ?').get(id)
-      ?.bytes;
+  enqueue({ path, bytes, stamp }: Arrival, origin: Origin): number {
+    const id =
+      this.byPath(path)?.id ??
+      (this.#db
+        .prepare(
+          `INSERT INTO documents (path, origin, name, format, status, added_at, bytes)
+           VALUES (?, ?, ?, ?, 'queued', ?, ?) RETURNING id`,
+        )
+        .pluck()
+        .get(path, origin, basename(path), formatByName(path), Date.now(), bytes) as number);
+    this.setStatus(id, 'queued');
+    this.setStamp(id, stamp);
+    return id;
   }
 
-  enqueue(path: string, origin: Origin): number {
-    const known = this.byPath(path);
-    if (known) {
-      this.setStatus(known.id, 'queued');
-      return known.id;
-    }
-    const { lastInsertRowid } = this.#db
-      .prepare(`INSERT INTO documents (path, origin, name, format, status, added_at) VALUES (?, ?, ?, ?, 'queued', ?)`)
-      .run(path, origin, basename(path), formatByName(path), Date.now());
-    return Number(lastInsertRowid);
+  setStatus(id: number, status: DocumentInfo['status'], failure?: Failure): void {
+    this.#db
+      .prepare('UPDATE documents SET status = ?, error = ?, error_code = ? WHERE id = ?')
+      .run(status, failure?.message ?? null, failure?.code ?? null, id);
+    this.#unrecorded.delete(id);
   }
 
-  setStatus(id: number, status: DocumentInfo['status'], error: string | null = null): void {
-    this.#db.prepare('UPDATE documents SET status = ?, error = ? WHERE id = ?').run(status, error, id);
+  failInMemory(id: number, failure: Failure): void {
+    this.#unrecorded.set(id, failure);
   }
 
   setStamp(id: number, stamp: string | null): void {
     this.#db.prepare('UPDATE documents SET stamp = ? WHERE id = ?').run(stamp, id);
   }
 
-  /** Puts `version` in the place of the stored one, and returns the ids of its chunks. Call it `atomically`. */
-  store(id: number, version: Version): number[] {
-    const db = this.#db;
-    const { format, bytes, sha256, stamp, pages, chunks, original, notes, encoding = null } = version;
-    this.clear(id);
-    db.prepare(
-      `UPDATE documents SET format = ?, bytes = ?, sha256 = ?, stamp = ?, page_count = ?, notes = ?, encoding = ?
-       WHERE id = ?`,
-    ).run(format, bytes, sha256, stamp, pages.length, JSON.stringify(notes), encoding, id);
-    if (original) db.prepare('INSERT INTO originals (document_id, bytes) VALUES (?, ?)').run(id, original);
-    const addPage = db.prepare('INSERT INTO pages (document_id, page, text) VALUES (?, ?, ?)');
-    for (const { page, text } of pages) addPage.run(id, page, text);
-    const addChunk = db.prepare(
-      'INSERT INTO chunks (document_id, page, start, end, heading, text) VALUES (?, ?, ?, ?, ?, ?)',
-    );
-    return chunks.map(({ page, start, end, heading, text }) =>
-      Number(addChunk.run(id, page, start, end, heading, text).lastInsertRowid),
-    );
-  }
-
-  /** Drops the stored version and keeps the entry. Call it `atomically`. */
-  clear(id: number): void {
-    for (const table of ['chunks', 'pages', 'originals']) {
-      this.#db.prepare(`DELETE FROM ${table} WHERE document_id = ?`).run(id);
-    }
+  /** Has the next reading parse the file even if it is unchanged. The encoding `auto` forgets an earlier choice. */
+  readAgain(id: number, encoding?: string): void {
     this.#db
-      .prepare(`UPDATE documents SET sha256 = NULL, stamp = NULL, page_count = 0, notes = '[]' WHERE id = ?`)
-      .run(id);
+      .prepare(
+        `UPDATE documents SET read_again = 1, chosen_encoding = nullif(coalesce(?, chosen_encoding), 'auto')
+         WHERE id = ?`,
+      )
+      .run(encoding ?? null, id);
   }
 
+  move(id: number, { path, stamp }: Arrival): void {
+    this.#db
+      .prepare('UPDATE documents SET path = ?, name = ?, stamp = ? WHERE id = ?')
+      .run(path, basename(path), stamp, id);
+  }
+
+  /** Versions.clear comes first, or a large document would be erased in one long step. */
   remove(id: number): void {
     this.#db.prepare('DELETE FROM documents WHERE id = ?').run(id);
+  }
+
+  #select(condition: string, ...values: (string | number)[]): DocumentRow[] {
+    const rows = this.#db.prepare<unknown[], DocumentRow>(`${SELECT} AND (${condition}) ORDER BY id`).all(...values);
+    return rows.map((row) => {
+      const failure = row.status === 'ready' ? undefined : this.#unrecorded.get(row.id);
+      return failure ? { ...row, status: 'failed', error: failure.message, errorCode: failure.code } : row;
+    });
   }
 }

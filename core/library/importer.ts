@@ -1,121 +1,165 @@
-import { createHash } from 'node:crypto';
-import { CarrelError, toFailure } from '../errors.ts';
+import { CarrelError, type Failure, toFailure } from '../errors.ts';
 import { explainStoreError } from '../store/failures.ts';
-import type { DocumentRow, Documents } from './documents.ts';
+import { CHUNK_BATCH } from './chunk-rows.ts';
+import { type DocumentRow, type Documents, isUnread } from './documents.ts';
+import type { Drafts } from './drafts.ts';
+import { loadFile, sha256Of } from './files.ts';
+import type { Source } from './formats/types.ts';
 import type { Indexer } from './indexer.ts';
-import { Lane } from './lane.ts';
-import type { Parser } from './parser.ts';
-import type { AddedFile } from './types.ts';
-
-export interface Job {
-  id: number;
-  path: string;
-  /** Absent when the stored text is current and only vectors may be missing. */
-  load?: () => Promise<{ bytes: Uint8Array; stamp: string | null }>;
-  password?: string;
-  signal: AbortSignal;
-}
+import type { ParseOptions, Parser } from './parser.ts';
+import type { Version, Versions } from './versions.ts';
 
 export interface ImporterParts {
   documents: Documents;
+  versions: Versions;
+  drafts: Drafts;
   indexer: Indexer;
   parser: Parser;
-  onChange: (id: number, progress?: number) => void;
+  /** The languages of scans and the embedder's vocabulary, as they are now. */
+  readingAids(): Promise<Pick<Source, 'ocr' | 'tokenizer'>>;
+  announce(id: number, progress?: number): void;
 }
 
 /** What reading did to the stored text. */
-type Change = 'first' | 'replaced' | 'none';
+export type Change = 'first' | 'replaced' | 'none';
 
-const describe = (error: unknown): string => toFailure(explainStoreError(error)).message;
+interface Loaded extends Pick<Version, 'sha256' | 'bytes'> {
+  content: Uint8Array;
+  stamp: string | null;
+}
 
-/** Takes queued documents to `ready`. Reading runs ahead of embedding, so keywords are searchable early. */
+export const REMOVED = 'It was removed from the library while it was being added.';
+/** Causes that lie outside the file, so that a scan tries it again although it has not changed. */
+const PASSING = new Set(['unreadable-file', 'disk-full', 'busy', 'unwritable-home']);
+
+function describe(cause: unknown): Failure {
+  const { code, message } = toFailure(explainStoreError(cause));
+  return { code: code === 'needs-password' || code === 'wrong-password' ? 'password' : code, message };
+}
+
+/** The steps that take a queued document to `ready`. Each leaves a whole version stored, or none. */
 export class Importer {
   readonly #parts: ImporterParts;
-  readonly #reading = new Lane();
-  readonly #embedding = new Lane();
 
   constructor(parts: ImporterParts) {
     this.#parts = parts;
   }
 
-  /** A file's failure is a result. Rejects only when the job's signal fires. */
-  async run(job: Job): Promise<AddedFile> {
-    const { id, path, load, signal } = job;
-    let change: Change | undefined;
-    try {
-      change = load ? await this.#reading.run(() => this.#read(job, load)) : 'none';
-      await this.#embedding.run(() => this.#embed(job));
-      return { path, status: change === 'none' ? 'unchanged' : 'added' };
-    } catch (cause) {
-      signal.throwIfAborted();
-      const error = change ? `Indexing failed. ${describe(cause)}` : describe(cause);
-      return { path, status: 'failed', error: this.#fail(id, error, change) };
+  async read(id: number, password: string | undefined, options: ParseOptions): Promise<Change> {
+    const { documents, parser, readingAids, announce } = this.#parts;
+    const before = this.#current(id);
+    documents.setStatus(id, 'reading');
+    announce(id);
+    const { content, stamp, ...file } = await this.#load(before);
+    options.signal.throwIfAborted();
+    if (file.sha256 === before.sha256 && !before.readAgain) {
+      this.#commit(id, stamp, (row) => {
+        if (row.sha256 === file.sha256) return;
+        throw new CarrelError('busy', 'Another Carrel process changed this document. Add it again.');
+      });
+      return 'none';
     }
+    const encoding = before.chosenEncoding ?? undefined;
+    const source = { name: before.name, bytes: content, password, encoding, ...(await readingAids()) };
+    await this.#store(before, { ...(await parser.parse(source, options)), ...file }, stamp, options.signal);
+    return before.sha256 ? 'replaced' : 'first';
+  }
+
+  /** False without an embedder: the document then stays `indexing`. */
+  async embed(id: number, signal: AbortSignal, onProgress: (share: number) => void): Promise<boolean> {
+    const { documents, versions, indexer, announce } = this.#parts;
+    if (!(await indexer.complete(id, signal, onProgress))) return false;
+    documents.atomically(() => {
+      if (this.#current(id).status !== 'indexing' || indexer.progress(id) < 1) return;
+      documents.setStatus(id, 'ready');
+      versions.dropSpareUpload(id);
+    });
+    announce(id);
+    return true;
+  }
+
+  /** Records a failure and returns its message. `change` is absent when reading failed. */
+  fail(id: number, cause: unknown, change?: Change): string {
+    const { documents, versions, announce } = this.#parts;
+    const failure = describe(cause);
+    if (change) failure.message = `Indexing failed. ${failure.message}`;
+    try {
+      documents.atomically(() => {
+        const row = documents.byId(id);
+        // Removed, or taken further by another process.
+        if (!row || !(change ? row.status === 'indexing' : isUnread(row))) return;
+        if (!change && row.sha256) failure.message += ' The earlier version is kept.';
+        if (change === 'first') versions.clear(id);
+        if (PASSING.has(failure.code)) documents.setStamp(id, null);
+        if (failure.code === 'unknown-encoding') documents.readAgain(id, 'auto');
+        // Text that was once reported as added is never dropped; the next start tries its vectors again.
+        documents.setStatus(id, change && change !== 'first' ? 'indexing' : 'failed', failure);
+      });
+    } catch {
+      documents.failInMemory(id, failure);
+    }
+    this.#eraseDrafts();
+    announce(id);
+    return failure.message;
+  }
+
+  /** In the background. What cannot be erased now stays hidden, and goes at the next start. */
+  #eraseDrafts(): void {
+    this.#parts.drafts.erase().catch(() => {});
   }
 
   #current(id: number): DocumentRow {
     const row = this.#parts.documents.byId(id);
-    if (!row) throw new CarrelError('removed', 'It was removed from the library while it was being added.');
+    if (!row) throw new CarrelError('removed', REMOVED);
     return row;
   }
 
-  async #read({ id, password, signal }: Job, load: NonNullable<Job['load']>): Promise<Change> {
-    const { documents, indexer, parser, onChange } = this.#parts;
-    signal.throwIfAborted();
-    const before = this.#current(id);
-    documents.setStatus(id, 'reading');
-    onChange(id);
-    const { bytes, stamp } = await load();
-    const sha256 = createHash('sha256').update(bytes).digest('hex');
-    const parsed =
-      sha256 === before.sha256 ? undefined : await parser.parse({ name: before.name, bytes, password }, signal);
-    // The old version serves until the new one is whole, vectors included.
-    const vectors = parsed && before.sha256 ? await indexer.prepare(id, parsed.chunks, signal) : [];
+  /** A document that is read again comes from its stored copy, which needs no password, unless the file has changed. */
+  async #load(row: DocumentRow): Promise<Loaded> {
+    const { id, path, origin, readAgain, sha256, bytes, stamp } = row;
+    const { versions } = this.#parts;
+    const copy = readAgain ? versions.original(id) : undefined;
+    try {
+      const file = origin === 'file' ? await loadFile(path) : { content: versions.upload(id), stamp: null };
+      if (!file.content) throw new CarrelError('interrupted', 'Carrel does not have this file. Add it again.');
+      const current = await sha256Of(file.content);
+      const content = copy && current === sha256 ? copy : file.content;
+      return { content, sha256: current, bytes: file.content.length, stamp: file.stamp };
+    } catch (error) {
+      if (copy && sha256) return { content: copy, sha256, bytes, stamp };
+      throw error;
+    }
+  }
+
+  async #store(before: DocumentRow, version: Version, stamp: string | null, signal: AbortSignal): Promise<void> {
+    const { versions, drafts, indexer } = this.#parts;
+    const { id } = before;
+    const { chunks } = version;
+    const draft = Math.max(chunks.length, before.chunkCount) > CHUNK_BATCH ? drafts.open() : undefined;
+    try {
+      if (draft) await drafts.fill(draft, id, chunks, signal);
+      // A small document's old version serves until the new one has its vectors too.
+      const vectors = !draft && before.sha256 ? await indexer.prepare(id, chunks, signal) : [];
+      signal.throwIfAborted();
+      this.#commit(id, stamp, ({ sha256, readAgain }) => {
+        // Another process may have stored the same version meanwhile.
+        if (sha256 !== version.sha256 || readAgain) indexer.save(versions.store(id, version, draft), vectors);
+      });
+    } finally {
+      if (draft) {
+        drafts.discard(draft);
+        this.#eraseDrafts();
+      }
+    }
+  }
+
+  #commit(id: number, stamp: string | null, write: (row: DocumentRow) => void): void {
+    const { documents, announce } = this.#parts;
     documents.atomically(() => {
-      // Another process may have stored the same version meanwhile.
-      if (this.#current(id).sha256 === sha256) documents.setStamp(id, stamp);
-      else if (parsed) indexer.save(documents.store(id, { ...parsed, sha256, stamp, bytes: bytes.length }), vectors);
-      else throw new CarrelError('busy', 'Another Carrel process changed this document. Add it again.');
+      write(this.#current(id));
+      documents.setStamp(id, stamp);
       documents.setStatus(id, 'indexing');
     });
-    onChange(id);
-    if (!parsed) return 'none';
-    return before.sha256 ? 'replaced' : 'first';
-  }
-
-  async #embed({ id, signal }: Job): Promise<void> {
-    const { documents, indexer, onChange } = this.#parts;
-    signal.throwIfAborted();
-    if (!(await indexer.complete(id, signal, (progress) => onChange(id, progress)))) return;
-    documents.atomically(() => {
-      if (this.#current(id).status === 'indexing' && indexer.progress(id) === 1) documents.setStatus(id, 'ready');
-    });
-    onChange(id);
-  }
-
-  /** Records a failure and returns its message. `change` is absent when reading failed. */
-  #fail(id: number, cause: string, change?: Change): string {
-    const { documents, onChange } = this.#parts;
-    try {
-      const message = documents.atomically(() => {
-        const row = documents.byId(id);
-        // Removed, or taken further by another import.
-        if (row?.status !== (change ? 'indexing' : 'reading')) return cause;
-        if (change === 'first') {
-          documents.clear(id);
-          documents.setStatus(id, 'failed', cause);
-          return cause;
-        }
-        // Text that was once reported as added is never dropped; the next start tries its vectors again.
-        const error = !change && row.sha256 ? `${cause} The earlier version is kept.` : cause;
-        documents.setStatus(id, change ? 'indexing' : 'failed', error);
-        return error;
-      });
-      onChange(id);
-      return message;
-    } catch {
-      // On a full disk even this write fails. The document stays in the queue for the next start.
-      return cause;
-    }
+    announce(id);
   }
 }

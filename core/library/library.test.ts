@@ -17,7 +17,7 @@ const statuses = (items) => items.map(({ status }) => status);
 async function setUp({ home = temporaryFolder(), models = real, ...options } = {}) {
   const { db } = await temporaryStore(home);
   const folder = temporaryFolder();
-  const encoders = { ...models, embed: vi.fn((texts, signal) => models.embed(texts, signal)) };
+  const encoders = { ...models, embed: vi.fn((...input) => models.embed(...input)) };
   const emit = vi.fn();
   const library = new Library({ db, encoders, emit, ...options });
   onTestFinished(() => library.close());
@@ -38,7 +38,7 @@ test('a PDF keeps its pages, and its bytes after the file is gone', async () => 
   const path = write('rivière.pdf', bytes);
   expect(await library.add([path])).toEqual([{ path, status: 'added' }]);
   rmSync(path);
-  expect(statuses(emit.mock.calls.map(([event]) => event.document))).toEqual([
+  expect([...new Set(statuses(emit.mock.calls.flatMap(([event]) => event.document ?? [])))]).toEqual([
     'queued',
     'reading',
     'indexing',
@@ -56,13 +56,13 @@ test('in a folder each bad file gets its reason, and the rest import', async () 
   write('a/deep/good.MD', 'Fine.');
   write('b.pdf', '%PDF-1.7 and no more');
   write('c.txt', '');
-  write('d.docx', 'PK');
+  write('d.docx', 'PK\x03\x04\0\0 and no more');
   truncateSync(write('e.txt', ''), 65 * 2 ** 20);
   write('.git/notes.txt', 'Hidden.');
-  write('photo.jpg', 'No document.');
+  write('film.mp4', 'No document.');
   symlinkSync(folder, join(folder, 'a', 'loop'), 'junction');
   const results = await library.add([folder, join(folder, 'absent.txt'), temporaryFolder()]);
-  const reasons = ['added', 'damaged', 'empty', '.docx', '64 MB', 'no such file', 'holds no'];
+  const reasons = ['added', 'damaged', 'empty', 'damaged', '64 MB', 'leads back', 'no such file', 'holds no'];
   expect(results.map(({ status, error }) => error ?? status)).toEqual(
     reasons.map((text) => expect.stringContaining(text)),
   );
@@ -175,9 +175,16 @@ test('removal reaches the index, the vectors and the log', async () => {
   await library.upload('a.pdf', await buildPdf(['A zyzzyx.']));
   const indexed = () => db.prepare('SELECT block FROM chunk_words_data').pluck().all().join().includes('zyzzyx');
   expect(indexed()).toBe(true);
-  library.remove(2);
+  await library.remove(2);
   expect(emit).toHaveBeenLastCalledWith({ type: 'document-removed', documentId: 2 });
-  expect([indexed(), ...['originals', 'pages', 'chunks', 'chunk_vectors'].map(count)]).toEqual([false, 0, 1, 1, 1]);
+  expect([indexed(), ...['originals', 'uploads', 'pages', 'chunks', 'chunk_vectors'].map(count)]).toEqual([
+    false,
+    0,
+    1,
+    1,
+    1,
+    1,
+  ]);
   expect(readFileSync(join(home, 'carrel.db-wal'))).toHaveLength(0);
 });
 

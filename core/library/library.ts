@@ -1,89 +1,66 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { join, resolve, win32 } from 'node:path';
-import type { CoreEvent } from '../api.ts';
+import { join, resolve } from 'node:path';
 import { CarrelError } from '../errors.ts';
 import { packageRoot } from '../paths.ts';
-import type { Encoders } from '../search/types.ts';
-import { type Database, purgeLog } from '../store/database.ts';
-import { explainStoreError } from '../store/failures.ts';
-import { type DocumentRow, Documents, toInfo } from './documents.ts';
-import { type Found, findFiles, loadFile } from './files.ts';
-import { checkSize, looksLikeDocument } from './formats/detect.ts';
-import { Importer, type Job } from './importer.ts';
-import { Indexer } from './indexer.ts';
-import { Parser } from './parser.ts';
+import type { Collections } from './collections.ts';
+import type { DocumentRow } from './documents.ts';
+import { Folders } from './folders/folders.ts';
+import { looksLikeDocument } from './formats/detect.ts';
+import { type AddOptions, addPaths, addUpload, type ReadingOptions } from './intake.ts';
+import { assembleParts, type LibraryOptions, type Parts } from './parts.ts';
+import type { Queue } from './queue.ts';
+import { removeDocuments } from './removal.ts';
 import type { AddedFile, DocumentInfo, Page } from './types.ts';
 
-export interface LibraryOptions {
-  db: Database;
-  encoders: Encoders;
-  emit: (event: CoreEvent) => void;
-  /** For parsing one file. */
-  timeLimitMs?: number;
-}
+export type { LibraryOptions };
 
 const SAMPLES = join(packageRoot, 'resources', 'samples');
 
-const isWaiting = ({ status }: DocumentRow): boolean => status === 'queued' || status === 'reading';
-
-const lostUpload = (): Promise<never> =>
-  Promise.reject(new CarrelError('interrupted', 'Carrel was closed before this file was read. Add it again.'));
-
 /** The user's documents: importing them, reading them back and removing them. */
 export class Library {
-  readonly #db: Database;
-  readonly #emit: LibraryOptions['emit'];
-  readonly #documents: Documents;
-  readonly #indexer: Indexer;
-  readonly #parser: Parser;
-  readonly #importer: Importer;
+  readonly queue: Queue;
+  readonly collections: Collections;
+  readonly folders: Folders;
+  readonly #parts: Parts;
   readonly #closing = new AbortController();
-  readonly #running = new Map<Promise<AddedFile>, number>();
 
-  constructor({ db, encoders, emit, timeLimitMs }: LibraryOptions) {
-    this.#db = db;
-    this.#emit = emit;
-    this.#documents = new Documents(db);
-    this.#indexer = new Indexer(db, encoders);
-    this.#parser = new Parser(timeLimitMs);
-    this.#importer = new Importer({
-      documents: this.#documents,
-      indexer: this.#indexer,
-      parser: this.#parser,
-      onChange: (id, progress) => this.#announce(id, progress),
-    });
+  constructor(options: LibraryOptions) {
+    this.#parts = assembleParts(options, this.#closing.signal);
+    this.queue = this.#parts.queue;
+    this.collections = this.#parts.collections;
+    this.folders = new Folders(this.#parts);
+  }
+
+  /** For a host that stays open: goes on with the queue unless it is paused, and follows the watched folders. */
+  async start(): Promise<void> {
+    this.#parts.pause.recall();
+    await Promise.all([this.resume(), this.folders.follow()]);
   }
 
   list(): DocumentInfo[] {
-    return this.#documents.all().map((row) => this.#describe(row));
+    const { documents, announcer } = this.#parts;
+    return documents.all().map((row) => announcer.describe(row));
   }
 
-  /** Imports files and folders, and resolves once all is searchable. `signal` withdraws the files not yet read. */
-  async add(paths: string[], options: { password?: string; signal?: AbortSignal } = {}): Promise<AddedFile[]> {
-    const signal = AbortSignal.any([this.#closing.signal, ...(options.signal ? [options.signal] : [])]);
-    const found = await findFiles(paths, signal);
-    signal.throwIfAborted();
-    const plans = this.#write(() => found.map((file) => this.#plan(file, { password: options.password, signal })));
-    const jobs = plans.filter((plan) => 'id' in plan);
-    for (const { id } of jobs) this.#announce(id);
-    const results = plans.map((plan) => ('id' in plan ? this.#start(plan) : plan));
-    await Promise.allSettled(results);
-    if (signal.aborted && !this.#closing.signal.aborted) for (const { id } of jobs) this.#withdraw(id);
-    return Promise.all(results);
+  /** The documents at a path or anywhere below it. `path` may also be the name of an upload. */
+  find(path: string): DocumentInfo[] {
+    const { documents, announcer } = this.#parts;
+    const row = this.#at(path);
+    return (row ? [row] : documents.under(resolve(path))).map((found) => announcer.describe(found));
+  }
+
+  /** Imports files and folders, and resolves once all is searchable. */
+  add(paths: string[], options: AddOptions = {}): Promise<AddedFile[]> {
+    return addPaths(this.#parts, paths, options);
   }
 
   /** Imports a file that has no path. Its name identifies it, so a later upload of that name replaces it. */
-  async upload(name: string, bytes: Uint8Array, { password }: { password?: string } = {}): Promise<AddedFile> {
-    const { signal } = this.#closing;
-    signal.throwIfAborted();
-    const path = win32.basename(name) || 'Untitled';
-    const id = this.#write(() => this.#documents.enqueue(path, 'upload'));
-    this.#announce(id);
-    const load = async () => {
-      checkSize(path, bytes.length);
-      return { bytes, stamp: null };
-    };
-    return this.#start({ id, path, load, password, signal });
+  upload(
+    name: string,
+    bytes: Uint8Array,
+    options: Pick<AddOptions, 'password' | 'collectionId'> = {},
+  ): Promise<AddedFile> {
+    return addUpload(this.#parts, name, bytes, options);
   }
 
   /** Uploaded, not added by path, so that they stay the same documents when the app moves. */
@@ -93,106 +70,81 @@ export class Library {
     return Promise.all(files.map(({ name, bytes }) => this.upload(name, bytes)));
   }
 
-  /** Erases the text, index entries, vectors and stored copy. The user's own file is not touched. */
-  remove(id: number): void {
-    this.#write(() => this.#documents.remove(id));
-    purgeLog(this.#db);
-    this.#announce(id);
+  /** Reads a document again, whether it failed or not. One that only lacks vectors gets those. */
+  async retry(id: number, { password, encoding }: ReadingOptions = {}): Promise<AddedFile> {
+    const { documents, announcer, closing } = this.#parts;
+    closing.throwIfAborted();
+    const { status, error } = documents.require(id);
+    const lacksVectors = status === 'indexing' && error !== null && encoding === undefined;
+    documents.atomically(() => {
+      documents.setStatus(id, lacksVectors ? 'indexing' : 'queued');
+      if (!lacksVectors) documents.readAgain(id, encoding);
+    });
+    if (!lacksVectors) return this.queue.read(documents.require(id), password);
+    announcer.document(id);
+    return this.queue.finish(documents.require(id));
+  }
+
+  /** Erases the text, index entries, vectors and stored copies. The user's own files are not touched. */
+  remove(ids: number | number[]): Promise<void> {
+    // A watched folder would bring the file straight back.
+    return removeDocuments(this.#parts, [ids].flat(), ({ path }) => this.#parts.folderTable.exclude(path));
   }
 
   page(id: number, page: number): Page & { document: DocumentInfo } {
-    const row = this.#require(id);
-    const found = this.#documents.page(id, page);
+    const { documents, versions, announcer } = this.#parts;
+    const row = documents.require(id);
+    const found = versions.page(id, page);
     if (!found) throw new CarrelError('not-found', `${row.name} has no page ${page}.`);
-    return { ...found, document: this.#describe(row) };
+    return { ...found, document: announcer.describe(row) };
   }
 
   /** The text as imported. `path` may also be the name of an upload. */
   pages(path: string): Page[] {
-    const row = this.#documents.byPath(resolve(path)) ?? this.#documents.byPath(path);
+    const row = this.#at(path);
     if (!row) throw new CarrelError('not-found', `${path} is not in the library.`);
     if (!row.sha256) throw new CarrelError('not-found', `${path} has not been read. ${row.error ?? ''}`.trim());
-    return this.#documents.pages(row.id);
+    return this.#parts.versions.pages(row.id);
   }
 
-  /** The stored copy of a PDF. */
+  /** The stored copy of a PDF or an image. */
   original(id: number): Uint8Array {
-    const { name } = this.#require(id);
-    const bytes = this.#documents.original(id);
+    const { name } = this.#parts.documents.require(id);
+    const bytes = this.#parts.versions.original(id);
     if (!bytes) throw new CarrelError('not-found', `Only the text of ${name} is stored.`);
     return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
-  /** Finishes interrupted imports and embeds chunks that lack vectors. Failures show on their documents. */
+  /** Finishes interrupted imports and removals, and reads what an older Carrel could not. Failures show on their documents. */
   async resume(): Promise<void> {
-    const { signal } = this.#closing;
-    if (signal.aborted) return;
-    const active = new Set(this.#running.values());
-    const jobs = this.#documents.unfinished().flatMap((row): Job[] => {
-      const { id, path, origin } = row;
-      if (!isWaiting(row)) return [{ id, path, signal }];
-      return active.has(id) ? [] : [{ id, path, signal, load: origin === 'file' ? () => loadFile(path) : lostUpload }];
-    });
-    await Promise.allSettled(jobs.map((job) => this.#start(job)));
+    const { documents, drafts, closing } = this.#parts;
+    if (closing.aborted) return;
+    // Work on a document that is to be read again begins at the start.
+    const rows = documents.unfinished().map((row): DocumentRow => (row.readAgain ? { ...row, status: 'queued' } : row));
+    await Promise.allSettled([drafts.erase(), ...rows.map((row) => this.queue.finish(row))]);
+  }
+
+  /** Embeds the chunks that lack vectors, until `signal` fires. Unread files are left to whoever queued them. */
+  async finishIndexing(signal = this.#closing.signal): Promise<void> {
+    if (signal.aborted || this.#closing.signal.aborted) return;
+    const rows = this.#parts.documents.unfinished().filter((row) => row.status === 'indexing');
+    const ids = rows.map(({ id }) => id);
+    const cancel = (): void => this.queue.cancel(ids, signal.reason);
+    signal.addEventListener('abort', cancel);
+    await Promise.allSettled(rows.map((row) => this.queue.finish(row)));
+    signal.removeEventListener('abort', cancel);
   }
 
   /** Stops all work. What is unfinished stays queued for `resume`. */
   async close(): Promise<void> {
+    const { drafts, parser, closing } = this.#parts;
     this.#closing.abort();
-    await Promise.allSettled(this.#running.keys());
-    await this.#parser.close();
+    await Promise.all([this.queue.close(closing.reason), this.folders.close()]);
+    await Promise.all([drafts.settled(), parser.close()]);
   }
 
-  #plan(file: Found, options: Pick<Job, 'password' | 'signal'>): Job | AddedFile {
-    const { path } = file;
-    if (file.error !== undefined) return { path, status: 'failed', error: file.error };
-    const known = this.#documents.byPath(path);
-    if (file.stamp && known?.stamp === file.stamp) {
-      if (known.status === 'ready') return { path, status: 'unchanged' };
-      if (known.status === 'indexing') return { id: known.id, path, ...options };
-    }
-    return { id: this.#documents.enqueue(path, 'file'), path, load: () => loadFile(path), ...options };
-  }
-
-  #start(job: Job): Promise<AddedFile> {
-    const result = this.#importer.run(job).finally(() => this.#running.delete(result));
-    this.#running.set(result, job.id);
-    return result;
-  }
-
-  #withdraw(id: number): void {
-    const row = this.#documents.byId(id);
-    if (!row || !isWaiting(row) || this.#running.values().some((other) => other === id)) return;
-    if (row.sha256) this.#documents.setStatus(id, this.#indexer.progress(id) === 1 ? 'ready' : 'indexing');
-    else this.#documents.remove(id);
-    this.#announce(id);
-  }
-
-  #write<Result>(work: () => Result): Result {
-    try {
-      return this.#documents.atomically(work);
-    } catch (error) {
-      throw explainStoreError(error);
-    }
-  }
-
-  #require(id: number): DocumentRow {
-    const row = this.#documents.byId(id);
-    if (!row) throw new CarrelError('not-found', 'That document is no longer in the library.');
-    return row;
-  }
-
-  #describe(row: DocumentRow, progress?: number): DocumentInfo {
-    if (row.status !== 'indexing') return toInfo(row);
-    return { ...toInfo(row), progress: progress ?? this.#indexer.progress(row.id) };
-  }
-
-  #announce(id: number, progress?: number): void {
-    const row = this.#documents.byId(id);
-    this.#emit(
-      row
-        ? { type: 'document', document: this.#describe(row, progress) }
-        : { type: 'document-removed', documentId: id },
-    );
+  #at(path: string): DocumentRow | undefined {
+    const { documents } = this.#parts;
+    return documents.byPath(resolve(path)) ?? documents.byPath(path);
   }
 }

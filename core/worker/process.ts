@@ -1,7 +1,9 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { extname } from 'node:path';
+import type { Duplex } from 'node:stream';
 import { CarrelError } from '../errors.ts';
 import type { Call, FromWorker, Methods, ToWorker } from './protocol.ts';
+import { CHECK_IN, LINE, MEMORY_VARIABLE, OUT_OF_MEMORY, type Supervision } from './supervision.ts';
 
 export interface CallOptions<Event = never> {
   /** Passed on to the method, which decides how to end. */
@@ -18,6 +20,7 @@ export interface WorkerOptions {
   entry: URL;
   env?: NodeJS.ProcessEnv;
   execArgv?: string[];
+  supervision?: Supervision;
 }
 
 type EventOf<Method> = Method extends (input: never, call: Call<infer Event>) => unknown ? Event : never;
@@ -82,14 +85,21 @@ export class WorkerProcess<M extends Methods> {
   }
 
   #start(): ChildProcess {
-    const { entry, env, execArgv = [] } = this.#options;
+    const { entry, env, execArgv = [], supervision } = this.#options;
+    // Native libraries print freely, and standard output belongs to the command's result.
+    const output = process.env.CARREL_DEBUG ? 2 : 'ignore';
     const child = fork(new URL(entry.href + extname(import.meta.filename)), {
       serialization: 'advanced',
       execArgv,
-      env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', ...env },
-      // Native libraries print freely, and standard output belongs to the command's result.
-      stdio: process.env.CARREL_DEBUG ? ['ignore', 2, 2, 'ipc'] : ['ignore', 'ignore', 'ignore', 'ipc'],
+      env: {
+        ...process.env,
+        ELECTRON_RUN_AS_NODE: '1',
+        [MEMORY_VARIABLE]: supervision?.memoryBytes.toString(),
+        ...env,
+      },
+      stdio: ['ignore', output, output, 'ipc', supervision ? 'pipe' : 'ignore'],
     });
+    if (supervision) this.#supervise(child, supervision);
     const died = (cause: string): void => {
       if (this.#child === child) this.#end('crashed', `stopped unexpectedly (${cause})`);
     };
@@ -97,6 +107,18 @@ export class WorkerProcess<M extends Methods> {
     child.on('error', (error) => died(error.message));
     child.on('close', (code, signal) => died(signal ?? `exit code ${code}`));
     return child;
+  }
+
+  #supervise(child: ChildProcess, { memoryBytes, onCheckIn }: Supervision): void {
+    const line = child.stdio?.[LINE] as Duplex | undefined;
+    const goOn = (): void => void line?.write(CHECK_IN);
+    // The line breaks when the child dies, which its `close` event reports.
+    line?.on('error', () => {});
+    line?.on('data', (data: Buffer) => {
+      if (this.#child !== child) return;
+      if (!data.includes(OUT_OF_MEMORY)) onCheckIn().then(goOn, goOn);
+      else this.#end('out-of-memory', `needed more than ${Math.round(memoryBytes / 2 ** 20)} MB of memory`);
+    });
   }
 
   #receive(message: FromWorker): void {

@@ -1,9 +1,11 @@
 import { toFailure } from '../errors.ts';
 import type { FromWorker, Methods, ToWorker } from './protocol.ts';
+import { acceptSupervision } from './supervision.ts';
 
 /** Makes this process answer a `WorkerProcess`. Calls run concurrently; a method that cannot must queue itself. */
 export function serve(methods: Methods): void {
   const running = new Map<number, AbortController>();
+  const checkIn = acceptSupervision();
   const send = (message: FromWorker): void => void (process.connected && process.send?.(message));
 
   // A worker holds nothing worth saving, and native threads must not keep an orphan alive.
@@ -19,7 +21,11 @@ export function serve(methods: Methods): void {
     try {
       const method = methods[message.method];
       if (!method) throw new Error(`Unknown method ${message.method}`);
-      const call = { signal: controller.signal, emit: (event: unknown) => send({ id, event }) };
+      const emit = (event: unknown): void => {
+        send({ id, event });
+        checkIn?.();
+      };
+      const call = { signal: controller.signal, emit };
       send({ id, result: await method(message.input as never, call) });
     } catch (error) {
       send({ id, failure: toFailure(error) });

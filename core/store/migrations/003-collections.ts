@@ -32,15 +32,16 @@ ALTER TABLE documents ADD COLUMN folder_id INTEGER REFERENCES folders ON DELETE 
 CREATE INDEX documents_by_folder ON documents (folder_id);
 ALTER TABLE documents ADD COLUMN error_code TEXT;
 ALTER TABLE documents ADD COLUMN chosen_encoding TEXT;
--- The file's stamp when it was last opened, so that a scan does not try a bad file again.
-ALTER TABLE documents ADD COLUMN tried_stamp TEXT;
--- Readings that began and never ended, because the process died.
-ALTER TABLE documents ADD COLUMN attempts INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE documents ADD COLUMN chunk_count INTEGER NOT NULL DEFAULT 0;
 UPDATE documents SET chunk_count = (SELECT count(*) FROM chunks WHERE document_id = documents.id);
--- Stored without OCR, with pages that gave no text.
-ALTER TABLE documents ADD COLUMN unread_scans INTEGER NOT NULL DEFAULT 0;
-UPDATE documents SET unread_scans = 1 WHERE format = 'pdf' AND notes LIKE '%no text found%';
+-- To be parsed even if its bytes are those of the stored version.
+ALTER TABLE documents ADD COLUMN read_again INTEGER NOT NULL DEFAULT 0;
+-- Read without OCR: a page with little or no text may be a scan, alone or under a typed header.
+UPDATE documents SET read_again = 1
+  WHERE format = 'pdf' AND id IN (SELECT document_id FROM pages WHERE length(text) < 200);
+UPDATE documents SET read_again = 1, status = 'queued', error = NULL
+  WHERE status = 'failed' AND origin = 'file' AND (error LIKE '%may be a scan%' OR error LIKE 'Carrel cannot read .%');
+UPDATE documents SET error_code = 'password' WHERE error LIKE '%PDF needs a password%' OR error LIKE 'The password for%';
 
 -- JSON: where the words that OCR read stand.
 ALTER TABLE pages ADD COLUMN words TEXT;
@@ -48,11 +49,10 @@ ALTER TABLE pages ADD COLUMN words TEXT;
 -- The bytes of a file without a path, while they may be needed to read it again.
 CREATE TABLE uploads (
   document_id INTEGER PRIMARY KEY REFERENCES documents ON DELETE CASCADE,
-  sha256 TEXT NOT NULL,
   bytes BLOB NOT NULL
 ) STRICT;
 
--- Large versions on their way in or out. Their rows in chunks and pages have the negated id as document_id.
+-- Large versions on their way in or out. Their chunks belong to a hidden row of documents, which has the negated id.
 CREATE TABLE drafts (
   id INTEGER PRIMARY KEY AUTOINCREMENT,
   -- NULL once it is only waiting to be erased.

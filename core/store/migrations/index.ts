@@ -1,7 +1,8 @@
 import library from './001-library.ts';
 import chats from './002-chats.ts';
 import collections from './003-collections.ts';
+import quotes from './003-quotes.ts';
 import search from './004-search.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
-export const migrations: readonly string[] = [library, chats, collections, search];
+export const migrations: readonly string[] = [library, chats, collections + quotes, search];

@@ -1,0 +1,159 @@
+import { hash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CarrelError } from '../errors.ts';
+import { type Database, purgeLog } from '../store/database.ts';
+import { CHUNK_BATCH, insertChunks } from './chunk-rows.ts';
+import type { Chunk } from './chunks.ts';
+
+/** Erasing a chunk from the keyword index costs far more than adding it. */
+const ERASE_BATCH = 32;
+/** Between batches, so that requests and other processes get their turn. */
+const REST_MS = 4;
+/** A draft untouched for this long is abandoned, even if another process now has its owner's pid. */
+const ABANDONED_MS = 600_000;
+
+const digest = ({ heading, text }: Pick<Chunk, 'heading' | 'text'>): string =>
+  hash('sha256', `${heading}\0${text}`, 'base64');
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+/** Keeps a large version's chunks out of sight while they are written or erased, a batch at a time. */
+export class Drafts {
+  readonly #db: Database;
+  readonly #closing: AbortSignal;
+  /** This process's own, even where a full disk has no room to say so. */
+  readonly #discarded = new Set<number>();
+  #erasing: Promise<unknown> = Promise.resolve();
+
+  constructor(db: Database, closing: AbortSignal) {
+    this.#db = db;
+    this.#closing = closing;
+  }
+
+  open(): number {
+    return this.#db.transaction(() => this.#create(process.pid)).immediate();
+  }
+
+  /** Chunks that the document's stored version shares keep their vectors. */
+  async fill(draft: number, documentId: number, chunks: Chunk[], signal: AbortSignal): Promise<void> {
+    const db = this.#db;
+    const embedded = await this.#embeddedChunks(documentId, signal);
+    const copyVector = db.prepare(
+      'INSERT INTO chunk_vectors (chunk_id, vector) SELECT ?, vector FROM chunk_vectors WHERE chunk_id = ?',
+    );
+    const write = db.transaction((batch: Chunk[]) => {
+      this.#touch(draft);
+      const ids = insertChunks(db, -draft, batch);
+      if (embedded.size === 0) return;
+      for (const [index, chunk] of batch.entries()) copyVector.run(ids[index], embedded.get(digest(chunk)) ?? null);
+    });
+    for (let start = 0; start < chunks.length; start += CHUNK_BATCH) {
+      write.immediate(chunks.slice(start, start + CHUNK_BATCH));
+      await sleep(REST_MS, undefined, { signal });
+    }
+  }
+
+  /** Hands a draft's chunks to a document. Call it in a transaction. */
+  publish(draft: number, documentId: number): void {
+    this.#touch(draft);
+    this.#moveChunks(-draft, documentId);
+    this.#drop(draft);
+  }
+
+  /** Hides a document's chunks until `erase` gets to them. Call it in a transaction. */
+  retire(documentId: number): void {
+    this.#moveChunks(documentId, -this.#create(null));
+  }
+
+  /** Leaves a draft to `erase`, unless it was published. */
+  discard(draft: number): void {
+    this.#discarded.add(draft);
+  }
+
+  /** Erases the drafts that were retired or discarded, or whose writer has died. */
+  erase(): Promise<void> {
+    const erased = this.#erasing.then(() => this.#eraseAll());
+    this.#erasing = erased.catch(() => {});
+    return erased;
+  }
+
+  async settled(): Promise<void> {
+    await this.#erasing;
+  }
+
+  async #eraseAll(): Promise<void> {
+    const db = this.#db;
+    this.#closing.throwIfAborted();
+    const unwanted = db
+      .prepare<[], { id: number; pid: number | null; touchedAt: number }>(
+        'SELECT id, owner_pid AS pid, touched_at AS touchedAt FROM drafts',
+      )
+      .all()
+      .filter(
+        ({ id, pid, touchedAt }) =>
+          this.#discarded.has(id) || !pid || !isAlive(pid) || Date.now() - touchedAt > ABANDONED_MS,
+      );
+    const eraseBatch = db.transaction((draft: number): boolean => {
+      db.prepare('UPDATE drafts SET owner_pid = NULL WHERE id = ?').run(draft);
+      const { changes } = db
+        .prepare(`DELETE FROM chunks WHERE id IN (SELECT id FROM chunks WHERE document_id = ? LIMIT ${ERASE_BATCH})`)
+        .run(-draft);
+      if (changes === 0) this.#drop(draft);
+      return changes > 0;
+    });
+    for (const { id } of unwanted) {
+      while (eraseBatch.immediate(id)) await sleep(REST_MS, undefined, { signal: this.#closing });
+    }
+    if (unwanted.length > 0) purgeLog(db);
+  }
+
+  async #embeddedChunks(documentId: number, signal: AbortSignal): Promise<Map<string, number>> {
+    const select = this.#db.prepare<[number, number], { id: number; heading: string; text: string }>(
+      `SELECT id, heading, text FROM chunks JOIN chunk_vectors ON chunk_id = id
+       WHERE document_id = ? AND id > ? ORDER BY id LIMIT ${4 * CHUNK_BATCH}`,
+    );
+    const ids = new Map<string, number>();
+    for (let last = 0; ; await sleep(0, undefined, { signal })) {
+      const batch = select.all(documentId, last);
+      if (batch.length === 0) return ids;
+      for (const chunk of batch) {
+        ids.set(digest(chunk), chunk.id);
+        last = chunk.id;
+      }
+    }
+  }
+
+  #create(owner: number | null): number {
+    const db = this.#db;
+    const insert = db.prepare('INSERT INTO drafts (owner_pid, touched_at) VALUES (?, ?)');
+    const draft = Number(insert.run(owner, Date.now()).lastInsertRowid);
+    // The path is neither absolute nor a bare name, so no file can have it.
+    db.prepare(
+      `INSERT INTO documents (id, path, origin, name, format, status, added_at)
+       VALUES (?, ?, 'draft', '', 'text', 'draft', 0)`,
+    ).run(-draft, `draft/${draft}`);
+    return draft;
+  }
+
+  #touch(draft: number): void {
+    const { changes } = this.#db
+      .prepare('UPDATE drafts SET touched_at = ? WHERE id = ? AND owner_pid IS NOT NULL')
+      .run(Date.now(), draft);
+    if (changes === 0) throw new CarrelError('busy', 'Storing it was interrupted for too long. Try again.');
+  }
+
+  #moveChunks(from: number, to: number): void {
+    this.#db.prepare('UPDATE chunks SET document_id = ? WHERE document_id = ?').run(to, from);
+  }
+
+  #drop(draft: number): void {
+    this.#db.prepare('DELETE FROM documents WHERE id = ?').run(-draft);
+    this.#db.prepare('DELETE FROM drafts WHERE id = ?').run(draft);
+  }
+}
