@@ -12,7 +12,7 @@ import { type CorpusPassage, evenSample, readCorpus, readQuestions } from '../da
 const SETS = ['scifact', 'multihop', 'squad2'];
 /** About the most that a chunk holds. */
 const CHARACTERS = 1000;
-const DOCUMENT_CHUNKS = 500;
+const DOCUMENT_CHUNKS = 2000;
 /** How many other vectors are mixed into one, and their share of its variance. */
 const STRANGERS = 8;
 const STRANGE_SHARE = 0.5;

@@ -1,6 +1,7 @@
 // A process that does nothing but search, so that its memory is the core's and its first search is a cold one.
 import { openCarrel } from '../../core/carrel.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
+import type { Scores } from '../../core/search/fusion.ts';
 import { keywordScores, toPhrases } from '../../core/search/keywords.ts';
 import { Search } from '../../core/search/search.ts';
 import { realEncoders } from '../../core/search/testing.ts';
@@ -62,7 +63,6 @@ const methods = {
     try {
       const vectors = await encoders.embed(questions);
       const search = new Search({ db, encoders });
-      const index = new VectorIndex(db);
       const retrieve = async (question: string): Promise<number> => {
         const [{ hits, notes }, ms] = await timed(() => search.retrieve(question));
         if (hits.length === 0 || notes.length > 0) throw new Error(`A step of search did not run. ${notes.join(' ')}`);
@@ -77,16 +77,22 @@ const methods = {
         keywordsKept: [],
         peakBytes: 0,
       };
+      const scanned = new Map<Float32Array, Scores>();
       for (const [at, question] of questions.entries()) {
         result.searchMs.push(await retrieve(question));
         if (at >= scans) continue;
         const vector = vectors[at] as Float32Array;
         const [exact, ms] = await timed(() => nearestScores(db, vector, TOP));
         result.scanMs.push(ms);
-        result.vectorsKept.push(shareKept(exact.keys(), index.nearest(vector, POOL).keys()));
+        scanned.set(vector, exact);
         result.keywordsKept.push(shareKept(allKeywords(db, question), keywordScores(db, question, POOL).keys()));
       }
-      return { ...result, peakBytes: 1024 * process.resourceUsage().maxRSS };
+      result.peakBytes = 1024 * process.resourceUsage().maxRSS;
+      const index = new VectorIndex(db);
+      for (const [vector, exact] of scanned) {
+        result.vectorsKept.push(shareKept(exact.keys(), index.nearest(vector, POOL).keys()));
+      }
+      return result;
     } finally {
       await encoders.close();
       await carrel.close();

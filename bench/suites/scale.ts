@@ -13,8 +13,8 @@ import { grow, readPassages, realVectors, sampleQuestions, vectorMaker } from '.
 import type { Measurement, ScaleMethods } from '../scale/worker.ts';
 
 /** The exact scans of each size read about so many vectors in all. */
-const SCANNED_VECTORS = 6_000_000;
-const LEAST_SCANS = 12;
+const SCANNED_VECTORS = 4_000_000;
+const LEAST_SCANS = 6;
 
 const mean = (values: number[]): number => sum(values) / values.length;
 const p95 = (values: number[]): number =>
@@ -69,8 +69,8 @@ export default async function run(args: string[]): Promise<Result> {
     args,
     options: {
       sizes: { type: 'string', default: '100000,1000000' },
-      questions: { type: 'string', default: '120' },
-      real: { type: 'string', default: '2000' },
+      questions: { type: 'string', default: '90' },
+      real: { type: 'string', default: '1500' },
     },
   });
   const sizes = values.sizes
@@ -105,6 +105,7 @@ export default async function run(args: string[]): Promise<Result> {
         // Only for filling: the library is thrown away, and is measured through a connection of its own.
         store.db.pragma('journal_mode = MEMORY');
         store.db.pragma('synchronous = OFF');
+        store.db.pragma('cache_size = -500000');
         grow(store.db, size, passages, nextVector);
       } finally {
         store.close();

@@ -2,7 +2,6 @@ import { setImmediate } from 'node:timers/promises';
 import type { CoreEvent } from '../api.ts';
 import { CarrelError, toFailure } from '../errors.ts';
 import { withHeading } from '../library/chunks.ts';
-import { Lane } from '../library/lane.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { ModelLibrary } from '../models/library.ts';
 import { parseReference } from '../models/model-id.ts';
@@ -19,6 +18,7 @@ import {
   switchEmbedder,
 } from './embedder-state.ts';
 import { foreignShare } from './language.ts';
+import { Turns } from './turns.ts';
 import type { EmbedderStatus, Encoders } from './types.ts';
 
 export interface EmbeddersOptions {
@@ -43,7 +43,7 @@ function requireEmbedder({ title, role }: Pick<ModelInfo, 'title' | 'role'>): vo
 export class Embedders {
   readonly #options: EmbeddersOptions;
   readonly #following: Disposable;
-  readonly #runs = new Lane();
+  readonly #runs = new Turns();
   /** Ends the work for the present choice. */
   #choice = new AbortController();
   #failure?: { model: string | null; error: string };

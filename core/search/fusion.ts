@@ -9,7 +9,7 @@ const RELEVANCE_WEIGHT = 0.05;
 /** The cross-encoder's logit for text that has nothing to do with the question. */
 const LOWEST_RELEVANCE = -12;
 /** The multilingual embedder's cosine from which a passage is likely to be on the question's subject. */
-const LEAST_SIMILARITY = 0.35;
+const LEAST_SIMILARITY = 0.4;
 
 /** Chunks with their fused scores, best first. */
 export function fuse(keyword: Scores, cosine: Scores): [chunkId: number, score: number][] {

@@ -13,6 +13,7 @@ export const missingEncoders: Encoders = {
   rerank: missing,
   embedderPath: async () => undefined,
   hold: () => new DisposableStack(),
+  released: async () => {},
   follow: () => new DisposableStack(),
   close: async () => {},
 };

@@ -51,6 +51,8 @@ export interface Encoders {
   embedderPath(): Promise<string | undefined>;
   /** Keeps background work waiting until it is disposed of. */
   hold(): Disposable;
+  /** Resolves once no hold is open. */
+  released(signal?: AbortSignal): Promise<void>;
   /** Without a source, only the starter set's embedder is known. */
   follow(source: EmbedderSource): Disposable;
   close(): Promise<void>;

@@ -6,9 +6,8 @@ import type { Selection } from './scope.ts';
 import { BLOCK_SIZE, type Block, blockStamps, offerBlock, readBlock } from './vector-blocks.ts';
 import { vectorScores } from './vectors.ts';
 
-/** More vectors crowd closer to the best, so the shortlist grows with the root of their number. */
-const SHORTLIST_BY_ROOT = 1.6;
-const LEAST_SHORTLIST = 500;
+/** How many more vectors are scored exactly than were asked for. Each costs the decryption of a page. */
+const SPARE = 100;
 
 /** Keeps the `size` ids with the highest scores. */
 class Shortlist {
@@ -58,15 +57,12 @@ export class VectorIndex {
   /** The nearest chunks with their exact cosines, best first. Call it in a transaction. */
   nearest(query: Float32Array, count: number, { mask }: Pick<Selection, 'mask'> = {}): Scores {
     for (const number of this.#outdated()) this.#blocks.set(number, readBlock(this.#db, number));
-    const total = this.#blocks.values().reduce((sum, { codes }) => sum + codes.places.length, 0);
-    const shortlist = new Shortlist(
-      Math.max(LEAST_SHORTLIST, 2 * count, Math.round(SHORTLIST_BY_ROOT * Math.sqrt(total))),
-    );
+    const shortlist = new Shortlist(count + SPARE);
     const estimate = estimator(query);
     for (const [number, { codes }] of this.#blocks) {
       const first = number * BLOCK_SIZE;
       if (codes.places.length === 0 || mask?.subarray(first, first + BLOCK_SIZE).includes(1) === false) continue;
-      const estimates = estimate(codes);
+      const estimates = estimate(codes, shortlist.bar);
       for (let row = 0; row < estimates.length; row++) {
         if ((estimates[row] as number) <= shortlist.bar) continue;
         const id = first + (codes.places[row] as number);

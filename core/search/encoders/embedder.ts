@@ -5,11 +5,14 @@ export interface Embedder extends AsyncDisposable {
   embed(text: string): Promise<Float32Array>;
 }
 
+/** Passages that were cut for the default embedder keep their length after a change to one that states a lower limit. */
+const LEAST_TOKENS = 256;
+
 export async function loadEmbedder(path: string): Promise<Embedder> {
   const { model, metadata, contextOptions, maxTokens } = await loadEncoderModel(path, 'embed');
   const context = await model.createEmbeddingContext(contextOptions);
   // The context puts a special token at each end.
-  const room = Math.min(maxTokens, Number(metadata[MAX_TOKENS_KEY] ?? maxTokens)) - 2;
+  const room = Math.min(maxTokens, Math.max(LEAST_TOKENS, Number(metadata[MAX_TOKENS_KEY] ?? maxTokens))) - 2;
   const emptyText = [model.tokens.bos ?? model.tokens.eos].filter((token) => token !== null);
   return {
     async embed(text) {

@@ -47,6 +47,7 @@ export function createEncoders({ locate }: EncoderOptions): Encoders {
     },
     embedderPath: async () => locateEmbedder(currentEmbedder()),
     hold: () => holds.take(),
+    released: (signal) => holds.released(signal),
     follow(followed) {
       source = followed;
       return {

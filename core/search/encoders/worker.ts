@@ -1,6 +1,6 @@
-import { Lane } from '../../library/lane.ts';
 import type { Call } from '../../worker/protocol.ts';
 import { serve } from '../../worker/serve.ts';
+import { Turns } from '../turns.ts';
 import { loadEmbedder } from './embedder.ts';
 import { Holds } from './holds.ts';
 import { loadReranker } from './reranker.ts';
@@ -30,7 +30,7 @@ const embedderAt = keepLoaded(loadEmbedder, 2);
 const rerankerAt = keepLoaded(loadReranker, 1);
 
 /** Calls take turns text by text, so that the cores serve one text at a time and a question can step in. */
-const turns = new Lane();
+const turns = new Turns();
 const questions = new Holds();
 
 async function inTurns<Result>(
@@ -52,7 +52,7 @@ async function inTurns<Result>(
 }
 
 /** Background batches end one by one, so that the next is at work while the last is being saved. */
-const batches = new Lane();
+const batches = new Turns();
 
 const methods = {
   embed(
