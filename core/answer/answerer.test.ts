@@ -29,7 +29,7 @@ beforeAll(async () => {
     'north.txt': 'The northern wheel is made of oak.',
     'south.txt': 'The southern wheel is made of iron.',
   })) {
-    await workspace.library.upload({ name, bytes: Buffer.from(text) });
+    await workspace.library.upload(name, Buffer.from(text));
     ids[name] = workspace.library.list().find((info) => info.name === name).id;
   }
 });

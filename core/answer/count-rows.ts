@@ -8,10 +8,11 @@ import { isRow } from './tables.ts';
 import type { AnswerRequest } from './types.ts';
 import { plural, terms } from './words.ts';
 
-const ASKS_FOR_ROWS = /\b(?:how many|number of|count(?: the)?) (?:data )?(?:rows|records|entries)\b|\brow count\b/i;
+const ASKS_FOR_ROWS = /\b(?:how many|number of|count(?: the)?) (?:data )?(?:rows|records)\b|\brow count\b/i;
 const COUNTING_TERMS = terms(
-  'number count data rows records entries total altogether contain hold table spreadsheet sheet workbook file document',
+  'number count data rows records total altogether contain hold table spreadsheet sheet workbook file document',
 );
+const MARKDOWN_RULE = /^[-|: ]+$/;
 const MAX_QUESTION_LENGTH = 300;
 /** Finding that a document has no table means reading all of it. */
 const MAX_DOCUMENTS_READ = 20;
@@ -44,6 +45,7 @@ function tablesOf(db: Database, { id, format }: NamedDocument): Table[] {
     let table: Table | undefined;
     for (const { line, start } of linesOf(text)) {
       if (!line.trim()) table = undefined;
+      else if (format === 'markdown' && table?.rows === 0 && MARKDOWN_RULE.test(line)) continue;
       else if (table) table.rows++;
       else if (format === 'csv' || isRow(line)) {
         table = { page, start, firstRow: line, rows: 0 };
@@ -51,7 +53,9 @@ function tablesOf(db: Database, { id, format }: NamedDocument): Table[] {
       }
     }
   }
-  return tables.filter(({ rows }) => rows > 0);
+  // Lines without cells above a table are its title, unless the file has only one column.
+  const hasCells = tables.some(({ firstRow }) => isRow(firstRow));
+  return tables.filter(({ rows, firstRow }) => rows > 0 && isRow(firstRow) === hasCells);
 }
 
 function describe({ id, name, path }: NamedDocument, tables: Table[]): Pick<Answer, 'text' | 'citations'> {

@@ -4,9 +4,10 @@ import type { Evidence } from './types.ts';
 
 export const isRow = (line: string): boolean => /(?:^| )\|(?: |$)/m.test(line);
 
-/** Rows mean little without their header, which a passage from the middle of a table carries in its heading. */
+/** Rows mean little without their header, which a passage from the middle of a table has below its headings. */
 export function withHeader({ heading = '', text }: Evidence): string {
-  return isRow(heading) && isRow(text) ? `${heading}\n${text}` : text;
+  const hasHeader = heading.includes('\n') || (isRow(heading) && isRow(text));
+  return hasHeader ? `${heading}\n${text}` : text;
 }
 
 interface Stored {

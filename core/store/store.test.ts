@@ -88,6 +88,35 @@ test('a passphrase takes over from the keychain', async () => {
   expect(await readNote({ home, passphrase: 'cre\u0300me' })).toBe('a private remark');
 });
 
+test('changing a passphrase takes the current one, even if another process set it', async () => {
+  const home = temporaryFolder();
+  const [store, other] = [await seed({ home }), await temporaryStore(home)];
+  await store.setPassphrase('first');
+  store.close();
+  const before = snapshot(home, ['key.json']);
+  await expect(other.setPassphrase('second')).rejects.toThrow('Enter the current passphrase');
+  await expect(other.setPassphrase('second', 'frist')).rejects.toThrow('current passphrase is wrong');
+  expect(snapshot(home, ['key.json'])).toEqual(before);
+  await other.setPassphrase('second', 'first');
+  other.close();
+  const closed = snapshot(home);
+  await expect(readNote({ home, passphrase: 'first' })).rejects.toMatchObject({ code: 'wrong-key' });
+  expect(snapshot(home)).toEqual(closed);
+  expect(await readNote({ home, passphrase: 'second' })).toBe('a private remark');
+});
+
+test("a foreign key leaves a crash's log untouched", async () => {
+  const [home, crashed] = [temporaryFolder(), temporaryFolder()];
+  const store = await seed({ home });
+  cpSync(home, crashed, { recursive: true });
+  store.close();
+  const names = ['carrel.db', 'carrel.db-wal'];
+  const before = snapshot(crashed, names);
+  await expect(readNote({ home: crashed, key: Buffer.alloc(32) })).rejects.toMatchObject({ code: 'wrong-key' });
+  expect(snapshot(crashed, names)).toEqual(before);
+  expect(await readNote({ home: crashed })).toBe('a private remark');
+});
+
 test.each([
   ['missing', (path) => rmSync(path)],
   ['damaged', (path) => writeFileSync(path, '{"source":')],
