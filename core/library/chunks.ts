@@ -1,123 +1,142 @@
+import { clip, cut, type Piece, type Ruler, SMALLEST_LIMIT, type Stretch } from './chunk-cuts.ts';
+import { CELL_SEPARATOR } from './formats/tables.ts';
 import type { Heading, ParsedPage } from './formats/types.ts';
-import { type Span, splitSentences, trimSpan } from './sentences.ts';
-import { estimateTokens } from './token-estimate.ts';
+import type { Span } from './sentences.ts';
+import { ESTIMATED_BUDGET, FULL_ROOM, type TokenBudget } from './token-budget.ts';
 
 export interface Chunk extends Span {
   page: number;
-  /** The headings that the chunk stands under and does not contain; with no headings at all, the document's title. */
+  /**
+   * The document's title and the headings that the chunk stands under and does not contain. Within a table, the
+   * header follows on a line of its own.
+   */
   heading: string;
   text: string;
 }
 
-interface Piece extends Span {
-  tokens: number;
+export interface ChunkOptions {
+  /** The title that the document gives itself. */
+  title?: string;
+  budget?: TokenBudget;
 }
 
-/** With its heading and two markers, a chunk fits the embedder's 256 tokens. */
+/** With its heading and two markers, a chunk fits 256 tokens. An embedder that reads less gets the same shares. */
 export const CHUNK_TOKENS = 220;
-const HEADING_TOKENS = 34;
-/** Size of the parts of a sentence that is too long for a chunk. */
-const FRAGMENT_TOKENS = 40;
+const HEADER_SHARE = 0.3;
+const SHRINK = 0.8;
 
-const total = (pieces: Piece[]): number => pieces.reduce((sum, piece) => sum + piece.tokens, 0);
-
-function measure(text: string, { start, end }: Span): Piece {
-  // White space has no tokens, but a chunk must not grow without bound.
-  return { start, end, tokens: Math.max(estimateTokens(text.slice(start, end)), (end - start) / 16) };
-}
-
-/** Joins neighbours while they fit `limit`, and closes a group where it comes nearest to `target`. */
-function pack(pieces: Piece[], limit: number, target = limit): Piece[] {
-  const groups: Piece[] = [];
-  for (const piece of pieces) {
-    const last = groups.at(-1);
-    if (last && last.tokens + piece.tokens <= limit && last.tokens + piece.tokens / 2 <= target) {
-      last.end = piece.end;
-      last.tokens += piece.tokens;
-    } else groups.push({ ...piece });
-  }
-  return groups;
-}
-
-function matches(text: string, { start, end }: Span, pattern: RegExp): Piece[] {
-  return Array.from(text.slice(start, end).matchAll(pattern), ({ index, 0: match }) =>
-    measure(text, { start: start + index, end: start + index + match.length }),
-  );
-}
-
-function sentencesOf(text: string, paragraph: Span): Piece[] {
-  return splitSentences(text.slice(paragraph.start, paragraph.end)).flatMap(({ start, end }) => {
-    const sentence = measure(text, { start: paragraph.start + start, end: paragraph.start + end });
-    if (sentence.tokens <= CHUNK_TOKENS) return sentence;
-    const lines = matches(text, sentence, /\S(?:[^\n]*\S)?/g);
-    return lines.flatMap((line) =>
-      line.tokens <= CHUNK_TOKENS ? line : pack(matches(text, line, /\S{1,40}/gu), FRAGMENT_TOKENS),
-    );
-  });
-}
-
-function paragraphsOf(text: string, { start, end }: Span): Piece[] {
-  const breaks = Array.from(text.slice(start, end).matchAll(/\n\s*\n/g), ({ index }) => start + index);
-  return [...breaks, end]
-    .flatMap((cut, index) => trimSpan(text, breaks[index - 1] ?? start, cut) ?? [])
-    .map((span) => measure(text, span));
-}
-
-/** Keeps paragraphs whole where they fit, and cuts longer ones between sentences into even parts. */
-function cutSection(text: string, section: Span, bodyStart: number): Piece[] {
-  const paragraphs = paragraphsOf(text, section);
-  const firstBody = paragraphs.findIndex((paragraph) => paragraph.end > bodyStart);
-  // A heading stays with the text that follows it.
-  const opening = pack(paragraphs.splice(0, firstBody + 1), Number.POSITIVE_INFINITY);
-  const parts = [...opening, ...paragraphs].flatMap((paragraph) => {
-    if (paragraph.tokens <= CHUNK_TOKENS) return paragraph;
-    const sentences = sentencesOf(text, paragraph);
-    const tokens = total(sentences);
-    return pack(sentences, CHUNK_TOKENS, tokens / Math.ceil(tokens / (CHUNK_TOKENS * 0.9)));
-  });
-  return pack(parts, CHUNK_TOKENS);
-}
-
-interface Section extends Span {
+interface Section extends Stretch {
   headings: Heading[];
 }
 
 /** A section starts at a heading; headings with no text between them open the same one. */
-function sectionsOf({ text, headings }: ParsedPage): Section[] {
-  let section: Section = { start: 0, end: text.length, headings: [] };
+function sectionsOf({ text, headings, tables = [] }: ParsedPage): Section[] {
+  const from = (start: number): Section => ({ start, end: text.length, bodyStart: start, headings: [], tables: [] });
+  let section = from(0);
   const sections = [section];
   for (const heading of headings) {
-    if (text.slice(section.headings.at(-1)?.end ?? section.start, heading.start).trim()) {
+    if (text.slice(section.bodyStart, heading.start).trim()) {
       section.end = heading.start;
-      section = { start: heading.start, end: text.length, headings: [] };
+      section = from(heading.start);
       sections.push(section);
     }
     section.headings.push(heading);
+    section.bodyStart = heading.end;
+  }
+  let index = 0;
+  for (const table of tables) {
+    while ((sections[index]?.end ?? Number.POSITIVE_INFINITY) <= table.start) index++;
+    sections[index]?.tables.push(table);
   }
   return sections;
 }
 
-/** The nearest headings that fit, outermost first. */
-function describe(titles: string[]): string {
-  const trail = titles.join(' › ');
-  if (estimateTokens(trail) <= HEADING_TOKENS) return trail;
-  if (titles.length > 1) return describe(titles.slice(1));
-  const words = matches(trail, { start: 0, end: trail.length }, /\S{1,20}/gu);
-  return trail.slice(0, pack(words, HEADING_TOKENS)[0]?.end);
+/** The one heading that stands above all others, if there is one: it serves as the title. */
+function soleTopHeading(pages: ParsedPage[]): Heading | undefined {
+  const headings = pages.flatMap((page) => page.headings);
+  const top = headings.reduce((least, { level }) => Math.min(least, level), Number.POSITIVE_INFINITY);
+  const tops = headings.filter(({ level }) => level === top);
+  return tops.length === 1 && tops[0]?.title ? tops[0] : undefined;
 }
 
-/** Cuts a document into passages that never cross a page: `page.text.slice(start, end)` is a chunk's text. */
-export function chunkPages(pages: ParsedPage[], title: string): Chunk[] {
+/** The title and the nearest headings that fit, outermost first. */
+function describe(title: string, headings: string[], ruler: Ruler): string {
+  const trail = [title, ...headings].filter(Boolean).join(' › ');
+  if (ruler.count(trail) <= ruler.limit) return trail;
+  const short = headings.length > 0 ? clip(title, { ...ruler, limit: ruler.limit / 3 }) : title;
+  if (short.length < title.length) return describe(short, headings, ruler);
+  return headings.length > 1 ? describe(title, headings.slice(1), ruler) : clip(trail, ruler);
+}
+
+class SectionCutter {
+  readonly #page: ParsedPage;
+  readonly #section: Section;
+  readonly #budget: TokenBudget;
+  readonly #trailAt: (start: number) => string;
+  readonly #headerRuler: Ruler;
+  #last: { header: Piece['header']; trail: string; heading: string } | undefined;
+
+  constructor(page: ParsedPage, section: Section, budget: TokenBudget, trailAt: (start: number) => string) {
+    this.#page = page;
+    this.#section = section;
+    this.#budget = budget;
+    this.#trailAt = trailAt;
+    this.#headerRuler = { count: budget.count, limit: Math.floor(budget.room * HEADER_SHARE) };
+  }
+
+  /** A chunk that the embedder's own count finds too long is cut again by that count, more tightly each time. */
+  *chunks(limit: number, measure = this.#budget.plan, { start, end }: Span = this.#section): Generator<Chunk> {
+    const { room, count } = this.#budget;
+    const { page, text } = this.#page;
+    const rulers = { prose: { limit, count: measure }, rows: { limit, count }, headerTokens: this.#headerRuler.limit };
+    for (const piece of cut(text, { ...this.#section, start, end }, rulers)) {
+      const heading = this.#headingOf(piece);
+      const chunk = { page, start: piece.start, end: piece.end, heading, text: text.slice(piece.start, piece.end) };
+      if (limit <= SMALLEST_LIMIT || count(withHeading(chunk)) <= room) yield chunk;
+      else yield* this.chunks(Math.max(SMALLEST_LIMIT, limit * SHRINK), count, piece);
+    }
+  }
+
+  #headingOf({ start, header }: Piece): string {
+    const trail = this.#trailAt(start);
+    if (!header) return trail;
+    const last = this.#last;
+    if (last?.trail === trail && last.header?.table === header.table && last.header.column === header.column) {
+      return last.heading;
+    }
+    const lines = this.#page.text.slice(header.table.start, header.table.headerEnd).split('\n');
+    const names = lines.map((line) => line.split(CELL_SEPARATOR).slice(header.column).join(CELL_SEPARATOR)).join('\n');
+    const heading = [trail, clip(names, this.#headerRuler)].filter((line) => line.trim()).join('\n');
+    this.#last = { header, trail, heading };
+    return heading;
+  }
+}
+
+/**
+ * Cuts a document into passages that never cross a page: `page.text.slice(start, end)` is a chunk's text.
+ * `name` is the title of a document that has no other.
+ */
+export function chunkPages(pages: ParsedPage[], name: string, options: ChunkOptions = {}): Chunk[] {
+  const { title, budget = ESTIMATED_BUDGET } = options;
+  const limit = Math.floor((budget.room * CHUNK_TOKENS) / FULL_ROOM);
+  const headingRuler = { limit: budget.room - limit, count: budget.plan };
+  const top = soleTopHeading(pages);
   const chunks: Chunk[] = [];
   let trail: Heading[] = [];
   for (const page of pages) {
     for (const section of sectionsOf(page)) {
       for (const heading of section.headings) trail = [...trail.filter(({ level }) => level < heading.level), heading];
-      for (const { start, end } of cutSection(page.text, section, section.headings.at(-1)?.end ?? 0)) {
-        const above = trail.filter((heading) => !section.headings.includes(heading) || heading.start < start);
-        const heading = describe(trail.length > 0 ? above.map((entry) => entry.title) : [title]);
-        chunks.push({ page: page.page, start, end, heading, text: page.text.slice(start, end) });
-      }
+      const [outermost] = trail;
+      const isTitled = outermost && (title ? outermost.title === title : outermost === top);
+      const own = new Set(section.headings);
+      const described: string[] = [];
+      const trailAt = (start: number): string => {
+        const above = trail.filter((one) => !own.has(one) || one.start < start).map((one) => one.title);
+        const heading = described[above.length] ?? describe(isTitled ? '' : (title ?? name), above, headingRuler);
+        described[above.length] = heading;
+        return heading;
+      };
+      for (const chunk of new SectionCutter(page, section, budget, trailAt).chunks(limit)) chunks.push(chunk);
     }
   }
   return chunks;

@@ -1,7 +1,11 @@
+import type { Call } from '../worker/protocol.ts';
 import { serve } from '../worker/serve.ts';
-import { parseDocument } from './parse.ts';
+import { parseDocument, type Source } from './parse.ts';
 
-const methods = { parse: parseDocument };
+const methods = {
+  /** Emits the share of the file that has been read. */
+  parse: (source: Source, { emit }: Call<number>) => parseDocument(source, emit),
+};
 
 export type ParserMethods = typeof methods;
 

@@ -1,9 +1,9 @@
-import { parse as parsePath } from 'node:path';
-import { CarrelError } from '../errors.ts';
 import { type Chunk, chunkPages } from './chunks.ts';
-import { detectFormat, type Format } from './formats/detect.ts';
-import { parseText } from './formats/text.ts';
-import type { Parsed, Source } from './formats/types.ts';
+import { titleFromName } from './formats/clean.ts';
+import type { Format } from './formats/detect.ts';
+import { readSource } from './formats/read.ts';
+import type { OnProgress, Parsed, Source } from './formats/types.ts';
+import { loadTokenBudget } from './token-budget.ts';
 
 export type { Source };
 
@@ -12,11 +12,8 @@ export interface ParsedDocument extends Parsed {
   chunks: Chunk[];
 }
 
-export async function parseDocument({ name, bytes, password }: Source): Promise<ParsedDocument> {
-  const format = detectFormat(name, bytes);
-  const parsed =
-    format === 'pdf' ? await (await import('./formats/pdf.ts')).parsePdf(bytes, password) : parseText(bytes, format);
-  const chunks = chunkPages(parsed.pages, parsePath(name).name.replace(/[-_]+/g, ' '));
-  if (chunks.length === 0) throw new CarrelError('no-text', 'The file holds no text.');
-  return { ...parsed, format, chunks };
+export async function parseDocument(source: Source, onProgress: OnProgress = () => {}): Promise<ParsedDocument> {
+  const parsed = await readSource(source, onProgress);
+  const budget = await loadTokenBudget(source.tokenizer);
+  return { ...parsed, chunks: chunkPages(parsed.pages, titleFromName(source.name), { title: parsed.title, budget }) };
 }

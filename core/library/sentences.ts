@@ -13,9 +13,12 @@ const ITEM = /^\s*(?:[-*+•◦▪‣–]|\d{1,3}[.)]|#{1,6})\s/;
 const STANDS_ALONE = /^\s*(?:#{1,6} |\||```)|\S *\t/;
 /** A shorter line was ended by its writer, not by the margin. */
 const WRAPPED_LINE_LENGTH = 45;
+/** Chinese, Japanese and Korean characters take two columns. */
+const WIDE = /[\u3000-\u9fff\uac00-\ud7a3\uff01-\uff60]/g;
 const LOOKAROUND = 16;
 
-const STOP = /[.!?…؟।]["'”’»)\]*_]{0,3}(?:\[\d{1,3}\]){0,9}(?=\s)|[。！？][。！？」』”’）]{0,3}/gu;
+const STOP =
+  /[.!?…؟۔।॥።։]["'”’»)\]*_]{0,3}(?:\[\d{1,3}\]){0,9}(?=\s)|(?:[。｡！？]|．(?![\d０-９]))[。！？」』”’）]{0,3}/gu;
 
 /** Whether a line begins a list item or a heading. */
 export function startsItem(line: string): boolean {
@@ -30,7 +33,7 @@ export function trimSpan(text: string, start: number, end: number): Span | undef
 
 function endsSentence(text: string, stop: number, after: number): boolean {
   const next = text.slice(after, after + LOOKAROUND).trimStart();
-  if (/[。！？]/.test(text.charAt(stop))) return true;
+  if (/[。｡．！？]/.test(text.charAt(stop))) return true;
   if (/^\p{Ll}/u.test(next)) return false;
   if (text[stop] !== '.') return true;
   const before = text.slice(Math.max(0, stop - LOOKAROUND), stop);
@@ -42,7 +45,11 @@ function breaksBetween(line: string, next: string): boolean {
   if (!line.trim() || !next.trim() || startsItem(next) || STANDS_ALONE.test(line) || STANDS_ALONE.test(next)) {
     return true;
   }
-  return line.length < WRAPPED_LINE_LENGTH && !/^\s*\p{Ll}/u.test(next);
+  return (
+    line.length < WRAPPED_LINE_LENGTH &&
+    line.replace(WIDE, '  ').length < WRAPPED_LINE_LENGTH &&
+    !/^\s*\p{Ll}/u.test(next)
+  );
 }
 
 /**

@@ -13,3 +13,19 @@ export function estimateTokens(text: string): number {
   }
   return tokens;
 }
+
+const ENGLISH = /\b(?:the|of|and|to|is|that|with|for|was|are|by|on|it|from|this|you|be|as|at|or)\b/gi;
+const LEAST_SHARE_OF_ENGLISH = 0.08;
+
+/** As `estimateTokens`, and high enough also for what an English vocabulary cuts small: other languages and data. */
+export function estimateTokensSafely(text: string): number {
+  const words = text.match(/\S+/g)?.length ?? 0;
+  if ((text.match(ENGLISH)?.length ?? 0) > words * LEAST_SHARE_OF_ENGLISH) return estimateTokens(text);
+  let tokens = 0;
+  for (const [piece, word, digits] of text.matchAll(PIECE)) {
+    if (word || digits) tokens += Math.max(1, piece.length / (word ? 2.2 : 1.7));
+    // A Korean syllable is spelt out letter by letter.
+    else tokens += piece >= '가' && piece <= '힣' ? 3 : 1;
+  }
+  return tokens;
+}

@@ -1,3 +1,4 @@
+import { parse as parsePath } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 
 /** One spelling for line ends, spaces and accents, without terminal colours and characters that nobody sees. */
@@ -10,4 +11,15 @@ export function cleanText(text: string): string {
     .replace(/[\u00a0\u202f]/g, ' ')
     .replace(/[\ufb00-\ufb06]/g, (ligature) => ligature.normalize('NFKC'))
     .normalize('NFC');
+}
+
+/** Data copied from a chat or a README may still have its code fence around it. */
+export function withoutFence(text: string): string {
+  const opening = /^\s*```\w* *\n/.exec(text)?.[0];
+  const trimmed = opening && text.trimEnd();
+  return opening && trimmed?.endsWith('\n```') ? trimmed.slice(opening.length, -3) : text;
+}
+
+export function titleFromName(name: string): string {
+  return parsePath(name).name.replace(/[-_]+/g, ' ');
 }

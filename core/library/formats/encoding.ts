@@ -1,7 +1,7 @@
-import { isUtf8 } from 'node:buffer';
-import { analyse } from 'chardet';
+import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { CarrelError } from '../../errors.ts';
+import { guessLegacyEncoding } from './encoding-guess.ts';
 
 export interface Decoded {
   text: string;
@@ -10,7 +10,17 @@ export interface Decoded {
   note?: string;
 }
 
+export interface EncodingHints {
+  /** The user's word, which overrides all else. */
+  chosen?: string;
+  /** Finds the name of the encoding at the start of a file of this format. */
+  declaration?: RegExp;
+}
+
 const SAMPLE_BYTES = 65_536;
+const DECLARATION_BYTES = 4096;
+/** The one common encoding that iconv-lite lacks. */
+const ISO_2022_JP = 'ISO-2022-JP';
 
 const MARKS = [
   ['fffe0000', 'UTF-32LE'],
@@ -20,91 +30,74 @@ const MARKS = [
   ['feff', 'UTF-16BE'],
 ] as const;
 
-const LEGACY_ENCODINGS = [
-  ...[1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874].map((page) => `windows-${page}`),
-  ...'ISO-8859-2 ISO-8859-5 ISO-8859-7 KOI8-R CP866 Shift_JIS EUC-JP EUC-KR GB18030 Big5 macintosh CP850'.split(' '),
-];
-
-/** Code pages that chardet knows only through a relative with the same letters. */
-const RELATIVES: Record<string, string> = { CP866: 'windows-1251', macintosh: 'windows-1252', CP850: 'windows-1252' };
-
-/** What text rarely holds, unless it was read in the wrong encoding. */
-const ODDITIES = [
-  /[\ufffd\u0080-\u009f\p{Co}¤¦¨¯¸ƒˆ˜ˇ˘˙˛˝‡‰]/gu,
-  /\p{L}(?![\0-\x7f´°®™])[\p{S}\p{No}§¶†‚„‹›«¡¿](?=\p{L})/gu,
-  /\p{Ll}(?![A-Z])\p{Lu}/gu,
-  /(?<!\p{L})(?![A-Z])\p{Lu}(?![a-z])\p{Ll}\p{Lu}/gu,
-  /[a-z](?![\p{sc=Latin}µ])\p{L}|(?![\p{sc=Latin}µ])\p{L}[a-z]/gu,
-  /(?![\0-\x7f])\p{sc=Latin}(?=(?:(?![\0-\x7f])[\p{sc=Latin}\p{S}\p{P}]){3})/gu,
-  /[\u2190-\u259f](?=(?![\0-\x7f])\p{sc=Latin})|(?![\0-\x7f])\p{sc=Latin}(?=[\u2190-\u259f])/gu,
-  /[\uff61-\uff9f]/g,
-];
-
 const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
-const family = (name: string): string =>
-  ({ 'ISO-8859-1': 'windows-1252', 'ISO-8859-8': 'windows-1255', 'ISO-8859-9': 'windows-1254' })[name] ?? name;
 
-function confidences(bytes: Buffer): Map<string, number> {
-  // Reversed, so that the best score of a name is the one that stays.
-  return new Map(
-    analyse(bytes)
-      .map(({ name, confidence }) => [family(name), confidence] as const)
-      .reverse(),
-  );
-}
-
-/** chardet's letter statistics are unreliable on short files, so the reading with the fewest oddities goes first. */
-function guessLegacyEncoding(sample: Buffer): string {
-  const known = confidences(sample);
-  const readings = LEGACY_ENCODINGS.map((encoding) => {
-    const text = iconv.decode(sample, encoding).slice(0, -1);
-    const relative = RELATIVES[encoding];
-    const confidence = (relative ? confidences(iconv.encode(text, relative)).get(relative) : known.get(encoding)) ?? 0;
-    const oddities = ODDITIES.reduce((sum, pattern) => sum + count(text, pattern), 0);
-    const prior = encoding === 'windows-1252' ? 8 : relative ? -4 : 0;
-    return { encoding, score: confidence + prior - (400 * oddities) / Math.max(1, count(text, /[^\0-\x7f]/g)) };
-  });
-  return readings.reduce((best, reading) => (reading.score > best.score ? reading : best)).encoding;
-}
-
-/** Unmarked UTF-16 shows itself by zero bytes that keep to one side of each pair. */
-function unmarkedUtf16(sample: Buffer): string | undefined {
+/** Unmarked UTF-16 and UTF-32 show themselves by zero bytes that keep to their places in each unit. */
+function unmarkedUnicode(sample: Buffer): string | undefined {
+  const zerosAt = (place: number): number => sample.filter((byte, index) => byte === 0 && index % 4 === place).length;
+  if (!sample.includes(0)) return undefined;
+  const units = sample.length / 4;
+  if (zerosAt(3) === units && zerosAt(2) > units / 2 && zerosAt(0) < units / 2) return 'UTF-32LE';
+  if (zerosAt(0) === units && zerosAt(1) > units / 2 && zerosAt(3) < units / 2) return 'UTF-32BE';
   let even = 0;
   let odd = 0;
   for (let index = 0; index + 1 < sample.length; index += 2) {
     if (sample[index] === 0 && sample[index + 1] !== 0) even++;
     if (sample[index] !== 0 && sample[index + 1] === 0) odd++;
   }
-  if (Math.max(even, odd) < sample.length / 50 + 4 * Math.min(even, odd)) return undefined;
+  // A stray NUL in a short file of single bytes is not evidence.
+  const least = isUtf8(sample) && even + odd < 3 ? sample.length / 4 : sample.length / 50;
+  if (Math.max(even, odd) < least + 4 * Math.min(even, odd)) return undefined;
   return odd > even ? 'UTF-16LE' : 'UTF-16BE';
 }
 
 function refuseBinary(text: string): void {
-  const sample = text.slice(0, SAMPLE_BYTES).replace(/\0+$/, '');
-  if (count(sample, /(?![\t-\r\x7f-\x9f])\p{Cc}/gu) > 2 + sample.length / 25) {
-    throw new CarrelError('unsupported-format', 'This is not a PDF, Markdown or text file.');
+  const sample = text.slice(0, SAMPLE_BYTES).replace(/(?<!\0)\0+$/, '');
+  if (count(sample, /(?![\t-\r\x1b\x7f-\x9f])\p{Cc}/gu) > 2 + sample.length / 25) {
+    throw new CarrelError(
+      'unsupported-format',
+      'This is not a PDF, an Office file, text or another format that Carrel reads.',
+    );
   }
 }
 
+function decode(bytes: Buffer, encoding: string): string {
+  if (encoding.toUpperCase() === ISO_2022_JP) return new TextDecoder(ISO_2022_JP).decode(bytes);
+  if (iconv.encodingExists(encoding)) return iconv.decode(bytes, encoding);
+  throw new CarrelError('unknown-encoding', `Carrel knows no encoding "${encoding}". Try one such as windows-1252.`);
+}
+
 function read(bytes: Buffer, encoding: string, guessed = false): Decoded {
-  const text = iconv.decode(bytes, encoding);
+  const text = decode(bytes, encoding);
   refuseBinary(text);
   if (guessed) return { text, encoding, note: `The file does not name its encoding and was read as ${encoding}.` };
   if (!text.includes('\ufffd')) return { text, encoding };
   return { text, encoding, note: 'Some characters are damaged and appear as \ufffd.' };
 }
 
-export function decodeText(data: Uint8Array): Decoded {
+/** A declaration outlives the saving of its file in another encoding, so one that the bytes belie is ignored. */
+function declaredEncoding(bytes: Buffer, declaration?: RegExp): string | undefined {
+  const label = declaration?.exec(bytes.toString('latin1', 0, DECLARATION_BYTES))?.[1];
+  if (!label || /^(?:utf|ucs|unicode)/i.test(label)) return undefined;
+  // As in browsers: files labelled Latin-1 hold Windows' quotes and dashes.
+  const encoding = /^(?:iso-?8859-1|latin-?1)$/i.test(label) ? 'windows-1252' : label;
+  return iconv.encodingExists(encoding) && !decode(bytes, encoding).includes('\ufffd') ? encoding : undefined;
+}
+
+export function decodeText(data: Uint8Array, { chosen, declaration }: EncodingHints = {}): Decoded {
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
+  if (chosen) return read(bytes, chosen);
   const head = bytes.toString('hex', 0, 4);
-  const unicode = MARKS.find(([mark]) => head.startsWith(mark))?.[1] ?? unmarkedUtf16(bytes.subarray(0, SAMPLE_BYTES));
+  const unicode =
+    MARKS.find(([mark]) => head.startsWith(mark))?.[1] ?? unmarkedUnicode(bytes.subarray(0, SAMPLE_BYTES));
   if (unicode) return read(bytes, unicode);
+  if (bytes.includes('\x1b$B') && isAscii(bytes)) return read(bytes, ISO_2022_JP);
   if (isUtf8(bytes)) return read(bytes, 'UTF-8');
 
   // A long file may be plain ASCII for most of its length.
-  const start = Math.max(0, bytes.findIndex((byte) => byte > 0x7f) - 1024);
-  const sample = bytes.subarray(start, start + SAMPLE_BYTES);
-  const asUtf8 = sample.toString();
+  const start = bytes.findIndex((byte) => byte > 0x7f);
+  const asUtf8 = bytes.toString('utf8', start, start + SAMPLE_BYTES);
   if (count(asUtf8, /[^\0-\x7f\ufffd]/g) > 2 * count(asUtf8, /\ufffd/g)) return read(bytes, 'UTF-8');
-  return read(bytes, guessLegacyEncoding(sample), true);
+  const declared = declaredEncoding(bytes, declaration);
+  return declared ? read(bytes, declared) : read(bytes, guessLegacyEncoding(bytes), true);
 }

@@ -1,0 +1,56 @@
+// The package that DOCX, PPTX and XLSX share: XML parts that point to one another.
+import { posix } from 'node:path';
+import { Archive, resolvePart } from './archive.ts';
+import { childrenOf, type Element, parseXml } from './markup.ts';
+import { damaged } from './refusals.ts';
+
+export class Part {
+  readonly #archive: Archive;
+  readonly #path: string;
+  #links: Map<string, { type: string; path: string }> | undefined;
+
+  constructor(archive: Archive, path: string) {
+    this.#archive = archive;
+    this.#path = path;
+  }
+
+  get bytes(): Uint8Array {
+    return this.#archive.read(this.#path);
+  }
+
+  xml(): Element {
+    return parseXml(this.bytes);
+  }
+
+  /** The part that a relationship's id names. */
+  follow(id: string | undefined): Part | undefined {
+    const link = this.#relationships().get(id ?? '');
+    return link && new Part(this.#archive, link.path);
+  }
+
+  /** The parts of a type such as `styles` or `footer`. */
+  related(type: string): Part[] {
+    const links = [...this.#relationships().values()].filter((link) => link.type === type);
+    return links.map(({ path }) => new Part(this.#archive, path));
+  }
+
+  /** Only those that lead to a part of this file. */
+  #relationships(): Map<string, { type: string; path: string }> {
+    if (this.#links) return this.#links;
+    const list = this.#archive.find(resolvePart(this.#path, `_rels/${posix.basename(this.#path)}.rels`));
+    this.#links = new Map();
+    for (const { attributes } of childrenOf(list && parseXml(list))) {
+      const { Id = '', Type = '', Target = '' } = attributes;
+      const path = resolvePart(this.#path, Target);
+      if (this.#archive.find(path)) this.#links.set(Id, { type: posix.basename(Type), path });
+    }
+    return this.#links;
+  }
+}
+
+export function mainPart(bytes: Uint8Array, usualPath: string): Part {
+  const archive = new Archive(bytes);
+  const [named] = new Part(archive, '').related('officeDocument');
+  if (!named && !archive.find(usualPath)) throw damaged('its main part is missing');
+  return named ?? new Part(archive, usualPath);
+}
