@@ -61,7 +61,7 @@ test('a model is downloaded with progress, cancelled, resumed, chosen and remove
   expect(await readdir(models)).not.toContain('qwen3-0.6b');
 });
 
-test('a passphrase replaces the weak key, and is asked for at the next start', async ({ carrel }) => {
+test('a passphrase replaces the weak key, can be changed, and is asked for at the next start', async ({ carrel }) => {
   let page = await carrel.start();
   await carrel.goTo('Settings');
   await page.getByRole('radio', { name: 'Dark' }).check();
@@ -75,11 +75,21 @@ test('a passphrase replaces the weak key, and is asked for at the next start', a
   await expect(page.getByRole('button', { name: 'Change passphrase' })).toBeVisible();
   await expect(page.getByText('That protects very little')).toBeHidden();
 
-  page = await carrel.start();
-  await page.getByLabel('Passphrase').fill('a loud desk');
+  await page.getByRole('button', { name: 'Change passphrase' }).click();
+  await page.getByLabel('Current passphrase').fill('a loud desk');
+  await page.getByLabel('New passphrase').fill('a tidy desk');
+  await page.getByLabel('Repeat it').fill('a tidy desk');
   await page.keyboard.press('Enter');
   await expect(page.getByRole('alert')).toContainText(/passphrase/i);
+  await page.getByLabel('Current passphrase').fill('a quiet desk');
+  await page.keyboard.press('Enter');
+  await expect(page.getByText('Your passphrase is changed.')).toBeVisible();
+
+  page = await carrel.start();
   await page.getByLabel('Passphrase').fill('a quiet desk');
+  await page.keyboard.press('Enter');
+  await expect(page.getByRole('alert')).toContainText(/passphrase/i);
+  await page.getByLabel('Passphrase').fill('a tidy desk');
   await page.keyboard.press('Enter');
   await expect(page.getByRole('textbox', { name: 'Question' })).toBeFocused();
   await expect(page.locator('html')).toHaveCSS('color-scheme', 'dark');

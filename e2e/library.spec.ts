@@ -1,16 +1,12 @@
-import { join } from 'node:path';
 import { buildPdf } from '../core/library/testing.ts';
-import { type Carrel, expect, test } from './support/carrel.ts';
+import { expect, test } from './support/carrel.ts';
 import { startHub } from './support/hub.ts';
-
-/** With no model, an answer quotes the documents word for word, which is what these tests need. */
-const startWithoutModels = (carrel: Carrel) => carrel.start({ CARREL_MODELS: join(carrel.folder, 'models') });
 
 test('markup in documents, names, questions and answers stays text and loads nothing', async ({ carrel }) => {
   using listener = await startHub({});
   const address = listener.env.HF_ENDPOINT;
   const markup = `<img src="${address}/a"> ![b](${address}/b) <script>document.title='ran'</script>`;
-  const page = await startWithoutModels(carrel);
+  const page = await carrel.startWithoutModels();
   await carrel.add({ 'a &amp; b.txt': `The walrus banner is ${markup} in full` });
 
   const turn = await carrel.ask('What is the <b>walrus</b> "banner" AND (NOT*)?');
@@ -24,7 +20,7 @@ test('markup in documents, names, questions and answers stays text and loads not
 });
 
 test('broken and locked PDFs give their reasons while the rest is imported', async ({ carrel }) => {
-  const page = await startWithoutModels(carrel);
+  const page = await carrel.startWithoutModels();
   await carrel.add({
     'broken.pdf': (await buildPdf(['Cut short.'])).subarray(0, 200),
     'locked.pdf': await buildPdf(['The safe is behind the atlas.'], { password: 'sesame' }),
@@ -38,14 +34,34 @@ test('broken and locked PDFs give their reasons while the rest is imported', asy
   await page.getByLabel('Password for locked.pdf').fill('wrong');
   await page.keyboard.press('Enter');
   await expect(row('locked.pdf')).toContainText('The password for this PDF is wrong');
-  await page.getByLabel('Password for locked.pdf').fill('sesame');
-  await page.keyboard.press('Enter');
+  await expect(page.getByLabel('Password for locked.pdf')).toBeFocused();
+  await page.keyboard.type('sesame\n');
   await page.getByRole('button', { name: 'Open locked.pdf' }).click();
   await expect(carrel.viewer).toContainText('The safe is behind the atlas.');
+
+  await page.getByRole('button', { name: 'Show why' }).click();
+  await expect(carrel.documents).toHaveText([/broken\.pdf/]);
+  await page.getByRole('button', { name: 'Try again' }).click();
+  await expect(page.locator('.toasts')).toContainText(/PDF/);
+});
+
+test('the encoding of a text file is shown, and another can be chosen', async ({ carrel }) => {
+  const page = await carrel.startWithoutModels();
+  await carrel.add({ 'menu.txt': Buffer.from('The café is open all day, and the crème brûlée is fresh.', 'latin1') });
+  await carrel.goTo('Library');
+  await expect(carrel.documents).toContainText([/Text.*windows-1252/i]);
+  await page.getByRole('button', { name: 'Open menu.txt' }).click();
+  await expect(carrel.viewer).toContainText('The café is open');
+
+  await page.getByRole('button', { name: 'Details of menu.txt' }).click();
+  await page.getByLabel('Encoding of menu.txt').selectOption('windows-1251');
+  await page.getByRole('button', { name: 'Read again' }).click();
+  await expect(carrel.viewer).toContainText('The cafй is open');
+  await expect(carrel.documents.locator('.document-title')).toContainText([/windows-1251/i]);
 });
 
 test('a citation scrolls to its passage, and explains a changed or removed document', async ({ carrel }) => {
-  const page = await startWithoutModels(carrel);
+  const page = await carrel.startWithoutModels();
   const { viewer } = carrel;
   const filler = 'Rain fell all day on the moor.\n\n'.repeat(200);
   await carrel.add({ 'diary.txt': `${filler}The otter lives under the bridge.` });
@@ -69,10 +85,11 @@ test('a citation scrolls to its passage, and explains a changed or removed docum
   await page.getByRole('button', { name: /^Where does the otter/ }).click();
   await openCitation();
   await expect(viewer).toContainText('removed from your library');
+  await expect(page.locator('body')).not.toContainText('under the bridge');
 });
 
 test('in a narrow window, a dropped file is added and the menu reaches every screen', async ({ carrel }) => {
-  const page = await startWithoutModels(carrel);
+  const page = await carrel.startWithoutModels();
   await page.setViewportSize({ width: 420, height: 760 });
   await expect(page.getByRole('textbox', { name: 'Question' })).toBeVisible();
   const dataTransfer = await page.evaluateHandle(() => {

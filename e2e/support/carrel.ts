@@ -36,6 +36,19 @@ export class Carrel {
     return this.page.getByRole('complementary', { name: 'Document viewer' });
   }
 
+  get dialog(): Locator {
+    return this.page.getByRole('dialog');
+  }
+
+  get documents(): Locator {
+    return this.page.getByRole('list', { name: 'Documents' }).getByRole('listitem');
+  }
+
+  /** With no model, search goes by keyword and an answer quotes the documents word for word. */
+  startWithoutModels(variables: Record<string, string> = {}): Promise<Page> {
+    return this.start({ CARREL_MODELS: join(this.folder, 'models'), ...variables });
+  }
+
   /** Starts Carrel, or restarts it on the same data. */
   async start(variables: Record<string, string> = {}): Promise<Page> {
     await this.stop();
@@ -69,6 +82,15 @@ export class Carrel {
       .getByRole('navigation')
       .getByRole('button', { name: new RegExp(`^${screen}`) })
       .click();
+  }
+
+  async watch(folder: string): Promise<void> {
+    await this.goTo('Library');
+    await this.page.getByRole('radio', { name: 'Folders' }).check();
+    await this.page.getByRole('button', { name: 'Watch a folder' }).press('Enter');
+    await this.dialog.getByLabel('Folder', { exact: true }).fill(folder);
+    await this.page.keyboard.press('Enter');
+    await expect(this.dialog).toBeHidden();
   }
 
   async writeFile(name: string, content: string | Uint8Array): Promise<string> {

@@ -13,7 +13,9 @@ import { FORMATS } from './formats.ts';
 import { isReadable, removeDocuments } from './store.ts';
 import { useLibraryView } from './view.ts';
 
-function describeStatus({ status, progress }: DocumentInfo, hasEmbedder: boolean): string {
+function describeStatus(document: DocumentInfo, hasEmbedder: boolean): string {
+  const { status, progress } = document;
+  if (status === 'failed' && needsPassword(document)) return 'Locked';
   if (status === 'indexing' && !(hasEmbedder && progress)) return 'Keyword search only';
   const word = { queued: 'Waiting', reading: 'Reading', indexing: 'Indexing', ready: 'Ready', failed: 'Failed' }[
     status
@@ -90,7 +92,7 @@ export function DocumentRow({ document, onTick }: Props) {
         <RemoveButton verb="Remove" name={name} onConfirm={() => removeDocuments([id])}>
           Carrel deletes its copy and stops answering from it. Earlier answers lose their quotes from it. Your own file
           is not touched.
-          {document.folderId !== undefined && ' The file is in a watched folder, so it comes back when it changes.'}
+          {document.folderId !== undefined && ' Its watched folder leaves it out from now on.'}
         </RemoveButton>
       </div>
       <div className="document-details stack">

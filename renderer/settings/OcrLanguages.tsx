@@ -32,7 +32,7 @@ export function OcrLanguages() {
   return (
     <SettingRow
       title="Languages of scans"
-      hint="Scans and pictures are read in these languages; each one more makes that slower. For a scan that is already in the library, choose Read again in its details."
+      hint="Scans and pictures are read in these languages; each extra one slows the reading. For a scan that is already in the library, choose Read again in its details."
       below={
         <>
           <ul className="row" aria-label="Languages of scans">
