@@ -69,6 +69,12 @@ test("a dead app's turn is closed at the next start, and a live one's is left al
   expect(store.turns(silent.chatId)[0].status).toBe('failed');
 });
 
+test('a turn that this process left when it closed the library does not block its chat', async () => {
+  const { db } = await temporaryStore();
+  const { chatId } = new ChatStore(db).begin(undefined, 'Why?').turn;
+  expect(openChats(db).chats.turns(chatId)).toMatchObject([{ failure: { code: 'interrupted' } }]);
+});
+
 test('a turn can be stopped from another app on the same library', async () => {
   const { db } = await temporaryStore();
   const owner = openChats(db);

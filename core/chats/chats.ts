@@ -36,6 +36,7 @@ interface Running {
 
 /** Runs turns and keeps them. Several processes may share the database, each running its own turns. */
 export class Chats {
+  static readonly #open = new Set<Chats>();
   readonly #store: ChatStore;
   readonly #answerer: ChatsOptions['answerer'];
   readonly #emit: ChatsOptions['emit'];
@@ -46,6 +47,7 @@ export class Chats {
     this.#store = new ChatStore(db);
     this.#answerer = answerer;
     this.#emit = emit;
+    Chats.#open.add(this);
     this.#closeAbandoned();
   }
 
@@ -94,6 +96,7 @@ export class Chats {
   async close(): Promise<void> {
     await Promise.all([...this.#running.keys()].map((turnId) => this.stop(turnId)));
     this.#saveUnsaved();
+    Chats.#open.delete(this);
   }
 
   async #run(turn: Turn, request: AnswerRequest, controller: AbortController): Promise<void> {
@@ -146,10 +149,16 @@ export class Chats {
   #closeAbandoned(): void {
     this.#saveUnsaved();
     for (const claim of this.#store.claims()) {
-      const isAlive = processExists(claim.pid) && Date.now() - claim.heartbeatAt < SILENCE_MS;
-      if (isAlive || this.#running.has(claim.turn.id) || this.#unsaved.has(claim.turn.id)) continue;
-      this.#closeClaim(claim, { status: 'failed', failure: INTERRUPTED });
+      if (!this.#isOwned(claim)) this.#closeClaim(claim, { status: 'failed', failure: INTERRUPTED });
     }
+  }
+
+  #isOwned({ turn, pid, heartbeatAt }: Claim): boolean {
+    const holds = (chats: Chats): boolean => chats.#running.has(turn.id) || chats.#unsaved.has(turn.id);
+    if (holds(this)) return true;
+    // This process may have opened the library before, or have been given its predecessor's id.
+    const isAlive = pid === process.pid ? Chats.#open.values().some(holds) : processExists(pid);
+    return isAlive && Date.now() - heartbeatAt < SILENCE_MS;
   }
 
   #closeClaim({ turn, heartbeatAt }: Claim, outcome: Pick<Turn, 'status' | 'failure'>): void {

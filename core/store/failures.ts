@@ -1,7 +1,13 @@
 import { CarrelError } from '../errors.ts';
 
 const causes: [codes: RegExp, code: string, message: string][] = [
-  [/^(SQLITE_FULL|ENOSPC|EDQUOT)/, 'disk-full', 'The disk that holds the library is full.'],
+  [/^(SQLITE_FULL|SQLITE_IOERR_SHMSIZE|ENOSPC|EDQUOT)/, 'disk-full', 'The disk that holds the library is full.'],
+  // SQLite does not tell these apart.
+  [
+    /^(SQLITE_IOERR_(WRITE|FSYNC)|EFBIG)/,
+    'unwritable-home',
+    'The data folder cannot be written. Its disk is full or failing, or has a quota or a limit on file size.',
+  ],
   [/^SQLITE_CORRUPT/, 'damaged-database', 'The database is damaged. Restore it from a backup.'],
   [/^SQLITE_BUSY/, 'busy', 'Another Carrel process is keeping the library busy. Try again.'],
   [
