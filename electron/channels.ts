@@ -2,6 +2,7 @@
 export const channels = {
   request: 'carrel:request',
   chooseFiles: 'carrel:choose-files',
+  chooseSavePath: 'carrel:choose-save-path',
   event: 'carrel:event',
   link: 'carrel:link',
 } as const;

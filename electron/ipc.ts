@@ -1,22 +1,8 @@
-import { type BrowserWindow, dialog, type IpcMainInvokeEvent, ipcMain, type OpenDialogOptions } from 'electron';
+import { type BrowserWindow, dialog, type IpcMainInvokeEvent, ipcMain } from 'electron';
 import { channels } from './channels.ts';
 import type { CoreHost } from './core-host.ts';
+import { openDialog, saveDialog } from './dialogs.ts';
 import { isAppUrl } from './session.ts';
-
-const documentsDialog: OpenDialogOptions = {
-  title: 'Add documents',
-  // Only macOS can offer files and folders in one dialog.
-  properties: ['openFile', 'multiSelections', ...(process.platform === 'darwin' ? (['openDirectory'] as const) : [])],
-};
-
-const modelDialog: OpenDialogOptions = {
-  title: 'Choose a model',
-  properties: ['openFile'],
-  filters: [
-    { name: 'GGUF models', extensions: ['gguf'] },
-    { name: 'All files', extensions: ['*'] },
-  ],
-};
 
 /** Answers the preload, for the window's own top frame only. The core validates each request. */
 export function connectWindow(window: BrowserWindow, core: CoreHost): void {
@@ -35,11 +21,13 @@ export function connectWindow(window: BrowserWindow, core: CoreHost): void {
   });
   ipcMain.handle(channels.chooseFiles, async (event, kind) => {
     checkSender(event);
-    const { canceled, filePaths } = await dialog.showOpenDialog(
-      window,
-      kind === 'model' ? modelDialog : documentsDialog,
-    );
+    const { canceled, filePaths } = await dialog.showOpenDialog(window, openDialog(kind));
     return canceled ? [] : filePaths;
+  });
+  ipcMain.handle(channels.chooseSavePath, async (event, name) => {
+    checkSender(event);
+    const { canceled, filePath } = await dialog.showSaveDialog(window, saveDialog(name));
+    return canceled ? undefined : filePath;
   });
   core.on('event', (event) => send(channels.event, event));
   core.on('link', (state) => send(channels.link, state));

@@ -70,7 +70,14 @@ test.for([
 });
 
 test('the bridge offers only its own functions', () => {
-  expect(Object.keys(carrel).sort()).toEqual(['chooseFiles', 'onLinkChange', 'pathOf', 'request', 'subscribe']);
+  expect(Object.keys(carrel).sort()).toEqual([
+    'chooseFiles',
+    'chooseSavePath',
+    'onLinkChange',
+    'pathOf',
+    'request',
+    'subscribe',
+  ]);
 });
 
 test("only the window's own top frame is answered", async () => {
@@ -84,6 +91,7 @@ test("only the window's own top frame is answered", async () => {
     const other = runPreload(window.preferences.preload, sender, frame).carrel;
     await expect(other.request('settings.get', {})).rejects.toThrow("Only Carrel's own page");
     await expect(other.chooseFiles('model')).rejects.toThrow("Only Carrel's own page");
+    await expect(other.chooseSavePath('a')).rejects.toThrow("Only Carrel's own page");
   }
 });
 
@@ -120,6 +128,26 @@ test('the file dialog gives paths, or none when dismissed', async () => {
   const show = vi.spyOn(dialog, 'showOpenDialog').mockResolvedValue({ canceled: false, filePaths: ['/a.gguf'] });
   expect(await carrel.chooseFiles('model')).toEqual(['/a.gguf']);
   expect(show.mock.calls[0][1].filters[0].extensions).toEqual(['gguf']);
+});
+
+test('the dialogs offer every format, a folder or a backup', async () => {
+  const show = vi.spyOn(dialog, 'showOpenDialog').mockClear();
+  for (const kind of ['documents', 'folder', 'backup']) await carrel.chooseFiles(kind);
+  const [documents, folder, backup] = show.mock.calls.map(([, options]) => options);
+  const formats = 'pdf docx pptx xlsx odt epub rtf html eml md csv json py txt png jpg'.split(' ');
+  expect(documents.filters.map(({ extensions }) => extensions)).toEqual([expect.arrayContaining(formats), ['*']]);
+  expect(folder.properties).toEqual(['openDirectory']);
+  expect(backup.filters[0].extensions).toEqual(['carrel-backup']);
+});
+
+test('a backup is saved where the dialog says, and restored by the real core', async () => {
+  expect(await carrel.chooseSavePath('a.carrel-backup')).toBeUndefined();
+  const filePath = join(home, 'saved.carrel-backup');
+  const show = vi.spyOn(dialog, 'showSaveDialog').mockResolvedValue({ canceled: false, filePath });
+  const input = { path: await carrel.chooseSavePath('../a.carrel-backup'), passphrase: 'another horse' };
+  expect(show.mock.calls[0][1].defaultPath).toBe('a.carrel-backup');
+  expect(await carrel.request('backup.create', input)).toMatchObject({ value: { path: filePath } });
+  expect(await carrel.request('backup.restore', input)).toMatchObject({ value: { store: 'open' } });
 });
 
 test('a crashed page is reloaded, but not in a loop', () => {

@@ -14,6 +14,7 @@ const bridge: DesktopBridge = {
   subscribe: (listener) => listen(channels.event, listener),
   onLinkChange: (listener) => listen(channels.link, listener),
   chooseFiles: (kind) => ipcRenderer.invoke(channels.chooseFiles, kind),
+  chooseSavePath: (name) => ipcRenderer.invoke(channels.chooseSavePath, name),
   pathOf: (file) => webUtils.getPathForFile(file as File),
 };
 

@@ -196,8 +196,9 @@ export const ipcMain: Pick<Electron.IpcMain, 'handle'> = {
   },
 };
 
-export const dialog: Pick<Electron.Dialog, 'showOpenDialog' | 'showErrorBox'> = {
+export const dialog: Pick<Electron.Dialog, 'showOpenDialog' | 'showSaveDialog' | 'showErrorBox'> = {
   showOpenDialog: async () => ({ canceled: true, filePaths: [] }),
+  showSaveDialog: async () => ({ canceled: true, filePath: '' }),
   showErrorBox: () => {},
 };
 
