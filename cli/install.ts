@@ -3,9 +3,13 @@ import { requireModel } from '../core/answer/choose-model.ts';
 import type { ModelChoice } from '../core/answer/types.ts';
 import { addonProblem } from '../core/engine/addon.ts';
 import { toFailure } from '../core/errors.ts';
+import { embedderState } from '../core/search/embedder-state.ts';
 import { describeSpeed } from './plan-text.ts';
 import { notice } from './terminal.ts';
 import type { RuntimeContext, WorkspaceContext } from './with-core.ts';
+
+/** How long a question waits for vectors that are missing. */
+const CATCH_UP_MS = 30_000;
 
 /** Downloads the model unless it is installed. */
 export async function install({ models, signal }: RuntimeContext, id: string): Promise<void> {
@@ -24,8 +28,8 @@ export async function tryInstall(context: RuntimeContext, id: string, consequenc
   }
 }
 
-export function installEmbedder(context: RuntimeContext): Promise<boolean> {
-  return tryInstall(context, 'embedder', 'Using keyword search only.');
+export function installEmbedder(context: WorkspaceContext): Promise<boolean> {
+  return tryInstall(context, embedderState(context.store.db).model, 'Using keyword search only.');
 }
 
 export async function installWriters(context: RuntimeContext, { target, draft }: ModelChoice): Promise<void> {
@@ -50,10 +54,11 @@ export async function prepareSearch(context: WorkspaceContext): Promise<boolean>
     return false;
   }
   if (!(await installEmbedder(context))) return false;
-  // Waiting files may belong to an open app, which alone holds the bytes of an upload.
+  // Waiting files may belong to an open app, which is then at work already.
   if (statuses.has('indexing') && !statuses.has('queued') && !statuses.has('reading')) {
-    signal.addEventListener('abort', () => void library.close());
-    await library.resume();
+    const patience = AbortSignal.timeout(CATCH_UP_MS);
+    await library.finishIndexing(AbortSignal.any([signal, patience]));
+    if (patience.aborted) notice('Some documents are found by keyword only. Finish them with: carrel resume');
   }
   return tryInstall(context, 'reranker', 'Passages are not reranked.');
 }

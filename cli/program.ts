@@ -2,6 +2,7 @@
 import { Command, Option } from 'commander';
 import { version } from '../core/version.ts';
 import { addEngineFlags, addGenerationFlags, integer } from './flags.ts';
+import { addLibraryCommands, addScopeFlags } from './library-commands.ts';
 import { notice } from './terminal.ts';
 
 const MODEL = 'a catalogue name, a Hugging Face repository id or a GGUF file';
@@ -26,12 +27,7 @@ export function createProgram(): Command {
   // `--json` is declared once, and reaches every command's flags.
   program.hook('preAction', (_, command) => void command.setOptionValue('json', program.opts().json));
 
-  program
-    .command('add')
-    .description('import files and folders, and return when they are searchable')
-    .argument('<path...>')
-    .option('--password <password>', 'for locked PDF files')
-    .action(async (paths, flags) => (await import('./commands/add.ts')).add(paths, flags));
+  addLibraryCommands(program);
 
   program
     .command('show')
@@ -39,8 +35,7 @@ export function createProgram(): Command {
     .argument('<path>')
     .action(async (path, flags) => (await import('./commands/show.ts')).show(path, flags));
 
-  program
-    .command('search')
+  addScopeFlags(program.command('search'))
     .description('find passages')
     .argument('[query...]')
     .option('-k, --count <n>', 'how many', integer(1, 1000), 10)
@@ -48,8 +43,7 @@ export function createProgram(): Command {
     .action(async (words, flags) => (await import('./commands/search.ts')).search(words, flags));
 
   addGenerationFlags(
-    program
-      .command('ask')
+    addScopeFlags(program.command('ask'))
       .description('answer a question from your documents, with citations')
       .argument('[question...]')
       .option('--model <model>', `${MODEL} (default: the app's model)`)

@@ -16,16 +16,16 @@ export type WorkspaceContext = RuntimeContext & Omit<Workspace, 'close'>;
 export const passphrase = process.env.CARREL_PASSPHRASE || undefined;
 
 /** Runs a command that needs models but no documents. No child process outlives it. */
-export async function withRuntime(work: (context: RuntimeContext) => Promise<void>): Promise<void> {
+export async function withRuntime<Result>(work: (context: RuntimeContext) => Promise<Result>): Promise<Result> {
   const runtime = createRuntime(resolvePaths(), showProgress);
   try {
-    await work({ ...runtime, signal: interruptSignal() });
+    return await work({ ...runtime, signal: interruptSignal() });
   } finally {
     await runtime.close();
   }
 }
 
-export function withWorkspace(work: (context: WorkspaceContext) => Promise<void>): Promise<void> {
+export function withWorkspace<Result>(work: (context: WorkspaceContext) => Promise<Result>): Promise<Result> {
   return withRuntime(async (runtime) => {
     const { openWorkspace } = await import('../core/workspace.ts');
     const options = { home: resolvePaths().home, passphrase };
@@ -34,11 +34,24 @@ export function withWorkspace(work: (context: WorkspaceContext) => Promise<void>
       throw new CarrelError('locked', 'The library is locked. Put its passphrase in CARREL_PASSPHRASE.');
     });
     try {
-      await work({ ...workspace, ...runtime });
+      return await work({ ...workspace, ...runtime });
     } finally {
       await workspace.close();
     }
   });
+}
+
+/** Ctrl-C stops the library's work, and leaves what is unfinished in the queue. */
+export async function untilInterrupted<Result>(
+  context: WorkspaceContext,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { library, embedders, signal } = context;
+  signal.throwIfAborted();
+  signal.addEventListener('abort', () => void Promise.allSettled([library.close(), embedders.close()]));
+  const result = await work();
+  signal.throwIfAborted();
+  return result;
 }
 
 function showProgress(event: CoreEvent): void {
@@ -51,5 +64,10 @@ function showProgress(event: CoreEvent): void {
     const { name, status, progress: share = 0 } = event.document;
     if (status === 'reading') progress(`Reading ${name}`);
     if (status === 'indexing') progress(`Indexing ${name}: ${Math.round(share * 100)}%`);
+  } else if (event.type === 'queue' && event.queue.current?.stage === 'reading' && event.queue.current.progress) {
+    progress(`Reading ${event.queue.current.name}: ${Math.round(event.queue.current.progress * 100)}%`);
+  } else if (event.type === 'embedder' && event.embedder.next) {
+    const { model, progress: share } = event.embedder.next;
+    progress(`Indexing again with ${model}: ${Math.round(share * 100)}%`);
   }
 }

@@ -62,6 +62,25 @@ describe('without models', () => {
     expect(await call(again, 'settings.get')).toMatchObject({ theme: 'dark', target: 'starter' });
   });
 
+  test('a restore brings the library back under requests that are in flight, and a refused one changes nothing', async () => {
+    const core = await open(await fresh());
+    const backup = { path: join(temporaryFolder(), 'copy'), passphrase: 'sésame' };
+    await call(core, 'collections.create', { name: 'Mills' });
+    await call(core, 'backup.create', backup);
+    await call(core, 'collections.remove', { collectionId: 1 });
+    await expect(call(core, 'backup.restore', { ...backup, passphrase: 'no' })).rejects.toThrow('wrong');
+    expect(await call(core, 'collections.list')).toEqual([]);
+
+    const events = [];
+    core.subscribe(({ type }) => events.push(type));
+    const outcomes = [];
+    const asking = setInterval(() => outcomes.push(core.request('queue.get', {})), 1);
+    await call(core, 'backup.restore', backup).finally(() => clearInterval(asking));
+    expect((await Promise.all(outcomes)).filter(({ ok }) => !ok)).toEqual([]);
+    expect(events).toContain('restored');
+    expect(await call(core, 'collections.list')).toMatchObject([{ name: 'Mills' }]);
+  });
+
   test('a weak key is reported, and a passphrase locks everything but the status', async () => {
     const paths = await fresh();
     const core = await open(paths);

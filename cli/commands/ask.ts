@@ -6,10 +6,11 @@ import { answerOptions } from '../../core/settings/settings.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
 import { announce, install, installWriters, prepareSearch, tryInstall } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
+import { type ScopeFlags, scopeOf } from '../scope.ts';
 import { describeStats, notice, oneLine, print, printJson, status } from '../terminal.ts';
 import { type WorkspaceContext, withWorkspace } from '../with-core.ts';
 
-type AskFlags = GenerationFlags & QuestionFlags & Pick<AnswerRequest, 'sources'>;
+type AskFlags = GenerationFlags & QuestionFlags & ScopeFlags & Pick<AnswerRequest, 'sources'>;
 
 const DOING: Record<Phase['name'], string> = {
   search: 'Searching',
@@ -24,7 +25,13 @@ export async function ask(words: string[], flags: AskFlags): Promise<void> {
   const questions = await readQuestions(words, flags);
   await withWorkspace(async (context) => {
     const { answerer, signal } = context;
-    const options = { sources: flags.sources, model: await prepare(context, flags), decoding: decodingOf(flags) };
+    const scope = scopeOf(context.library, flags);
+    const options = {
+      sources: flags.sources,
+      scope,
+      model: await prepare(context, flags),
+      decoding: decodingOf(flags),
+    };
     const respond = (question: string) => answerer.answer({ ...options, question }, { signal, onEvent: preview() });
     if (flags.questions !== undefined) return runBatch(questions, signal, (question) => respond(question).then(toJson));
 

@@ -1,15 +1,17 @@
 import { prepareSearch } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
+import { type ScopeFlags, scopeOf } from '../scope.ts';
 import { notice, oneLine, print, printJson } from '../terminal.ts';
 import { withWorkspace } from '../with-core.ts';
 
-export async function search(words: string[], flags: QuestionFlags & { count: number }): Promise<void> {
+export async function search(words: string[], flags: QuestionFlags & ScopeFlags & { count: number }): Promise<void> {
   const queries = await readQuestions(words, flags);
   await withWorkspace(async (context) => {
     const { signal } = context;
+    const scope = scopeOf(context.library, flags);
     await prepareSearch(context);
     const find = async (query: string) => {
-      const hits = await context.search.query(query, { count: flags.count, signal });
+      const hits = await context.search.query(query, { count: flags.count, scope, signal });
       return { hits: hits.map(({ file, page, text, score, start, end }) => ({ file, page, text, score, start, end })) };
     };
     if (flags.questions !== undefined) return runBatch(queries, signal, find);

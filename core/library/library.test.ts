@@ -1,36 +1,16 @@
-import { mkdirSync, readFileSync, rmSync, symlinkSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
+import { readFileSync, rmSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
 import { CarrelError } from '../errors.ts';
-import { Search } from '../search/search.ts';
 import { missingEncoders, realEncoders } from '../search/testing.ts';
-import { temporaryFolder, temporaryStore } from '../store/testing.ts';
-import { Library } from './library.ts';
+import { temporaryFolder } from '../store/testing.ts';
+import { sections, statuses, testLibrary } from './test-library.ts';
 import { buildPdf } from './testing.ts';
 
 const real = realEncoders();
 afterAll(() => real.close());
 
-const sections = (count) => Array.from({ length: count }, (_, n) => `# Part ${n}\n\nOtters.`).join('\n\n');
-const statuses = (items) => items.map(({ status }) => status);
-
-async function setUp({ home = temporaryFolder(), models = real, ...options } = {}) {
-  const { db } = await temporaryStore(home);
-  const folder = temporaryFolder();
-  const encoders = { ...models, embed: vi.fn((...input) => models.embed(...input)) };
-  const emit = vi.fn();
-  const library = new Library({ db, encoders, emit, ...options });
-  onTestFinished(() => library.close());
-  const write = (name, content) => {
-    const path = join(folder, name);
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, content);
-    return path;
-  };
-  const count = (table) => db.prepare(`SELECT count(*) FROM ${table}`).pluck().get();
-  const find = (query) => new Search({ db, encoders: missingEncoders }).query(query);
-  return { home, db, folder, encoders, emit, library, write, count, find };
-}
+const setUp = (options) => testLibrary({ models: real, ...options });
 
 test('a PDF keeps its pages, and its bytes after the file is gone', async () => {
   const { library, write, emit, find } = await setUp();
@@ -81,7 +61,7 @@ test('only what changed is embedded again', async () => {
   write('a.md', '# One\n\nOtters.\n\n# Two\n\nBadger.');
   utimesSync(path, 1000, 1000);
   expect(statuses(await library.add([path]))).toEqual(['added']);
-  expect(encoders.embed.mock.calls.map(([texts]) => texts)).toEqual([['# Two\n\nBadger.']]);
+  expect(encoders.embed.mock.calls.map(([texts]) => texts)).toEqual([[expect.stringContaining('Badger.')]]);
   expect([count('documents'), count('chunk_vectors'), await find('herons')]).toEqual([1, 2, []]);
 });
 

@@ -41,7 +41,7 @@ export function assembleParts({ db, encoders, emit, ocr, ...limits }: LibraryOpt
   const importer = new Importer({ documents, versions, drafts, indexer, parser, readingAids, announce });
   const queue: Queue = new Queue({
     ...{ documents, importer, indexer, pause, announce },
-    questionsAnswered: async (signal) => encoders.released?.(signal),
+    questionsAnswered: (signal) => encoders.released(signal),
     onChange: announcer.queue,
   });
   return {

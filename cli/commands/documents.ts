@@ -1,0 +1,45 @@
+import type { JsonFlag } from '../flags.ts';
+import { installEmbedder } from '../install.ts';
+import { collectionNamed, documentsAt } from '../scope.ts';
+import { notice, oneLine, print, printJson, printTable } from '../terminal.ts';
+import { untilInterrupted, withWorkspace } from '../with-core.ts';
+
+export function list(flags: JsonFlag & { collection?: string; failed?: boolean }): Promise<void> {
+  return withWorkspace(async ({ library }) => {
+    const collectionId = flags.collection === undefined ? undefined : collectionNamed(library, flags.collection);
+    const documents = library
+      .list()
+      .filter(({ collectionIds }) => !collectionId || collectionIds.includes(collectionId))
+      .filter(({ error }) => !flags.failed || error);
+    if (flags.json) return printJson({ documents });
+    if (documents.length === 0) return notice('There are no such documents.');
+    const rows = documents.map(({ status, format, pageCount, path, error }) => [
+      status,
+      format,
+      String(pageCount),
+      error ? `${path}: ${oneLine(error)}` : path,
+    ]);
+    printTable([['STATUS', 'FORMAT', 'PAGES', 'PATH'], ...rows]);
+  });
+}
+
+export function remove(paths: string[], { json }: JsonFlag): Promise<void> {
+  return withWorkspace(async (context) => {
+    const documents = documentsAt(context.library, paths);
+    await untilInterrupted(context, () => context.library.remove(documents.map(({ id }) => id)));
+    const removed = documents.map(({ path }) => path);
+    if (json) printJson({ removed });
+    else for (const path of removed) print(`removed   ${path}`);
+  });
+}
+
+export function resume({ json }: JsonFlag): Promise<void> {
+  return withWorkspace(async (context) => {
+    const { library } = context;
+    if (library.queue.state().waiting > 0) await installEmbedder(context);
+    await untilInterrupted(context, () => library.resume());
+    const { waiting, failed } = library.queue.state();
+    if (json) printJson({ waiting, failed });
+    else print(`${waiting} waiting, ${failed} failed.`);
+  });
+}
