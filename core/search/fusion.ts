@@ -5,6 +5,8 @@
 export type Scores = Map<number, number>;
 
 const KEYWORD_WEIGHT = 0.3;
+/** For a question in a language that the embedder was not made for. Chosen on the train split of Chinese XQuAD. */
+export const FOREIGN_KEYWORD_WEIGHT = 0.6;
 const RELEVANCE_WEIGHT = 0.05;
 /** The cross-encoder's logit for text that has nothing to do with the question. */
 const LOWEST_RELEVANCE = -12;
@@ -12,7 +14,11 @@ const LOWEST_RELEVANCE = -12;
 const LEAST_SIMILARITY = 0.4;
 
 /** Chunks with their fused scores, best first. */
-export function fuse(keyword: Scores, cosine: Scores): [chunkId: number, score: number][] {
+export function fuse(
+  keyword: Scores,
+  cosine: Scores,
+  keywordWeight = KEYWORD_WEIGHT,
+): [chunkId: number, score: number][] {
   const bestKeyword = Math.max(Number.MIN_VALUE, ...keyword.values());
   const bestCosine = Math.max(0, ...cosine.values());
   return [...new Set([...keyword.keys(), ...cosine.keys()])]
@@ -20,7 +26,7 @@ export function fuse(keyword: Scores, cosine: Scores): [chunkId: number, score: 
       const words = (keyword.get(id) ?? 0) / bestKeyword;
       // A chunk that still waits for its vector is taken to match in meaning as well as it does in words.
       const meaning = cosine.get(id) ?? words * (cosine.size > 0 ? bestCosine : 1);
-      return [id, KEYWORD_WEIGHT * words + (1 - KEYWORD_WEIGHT) * meaning];
+      return [id, keywordWeight * words + (1 - keywordWeight) * meaning];
     })
     .sort((a, b) => b[1] - a[1] || a[0] - b[0]);
 }

@@ -1,9 +1,9 @@
 import { toFailure } from '../errors.ts';
 import { withHeading } from '../library/chunks.ts';
-import { MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
+import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { Database } from '../store/database.ts';
 import { embedderState } from './embedder-state.ts';
-import { blend, fuse, matchesInMeaning, type Scores } from './fusion.ts';
+import { blend, FOREIGN_KEYWORD_WEIGHT, fuse, matchesInMeaning, type Scores } from './fusion.ts';
 import { keywordScores } from './keywords.ts';
 import { isForeign } from './language.ts';
 import { inScope, scopeParameters, selectChunks } from './scope.ts';
@@ -84,8 +84,9 @@ export class Search {
       const cosine: Scores = new Map(
         vector && [...this.#vectors.nearest(vector, pool, selection), ...vectorScores(db, vector, [...keyword.keys()])],
       );
+      const weight = model === DEFAULT_EMBEDDER && isForeign(query) ? FOREIGN_KEYWORD_WEIGHT : undefined;
       const hits = this.#load(
-        fuse(keyword, cosine).slice(0, count),
+        fuse(keyword, cosine, weight).slice(0, count),
         model === MULTILINGUAL_EMBEDDER ? cosine : undefined,
       );
       return { hits, notes: [...notes, ...this.#backlog(vector !== undefined, scope)] };
