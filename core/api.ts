@@ -104,6 +104,7 @@ export const requestSchemas = {
   /** Reads a document again, whether it failed or not. The encoding is remembered, until it is given as `auto`. */
   'library.retry': z.strictObject({ documentId: id, password, encoding: text.optional() }),
   'library.remove': z.strictObject({ documentId: id }),
+  'library.removeMany': z.strictObject({ documentIds: z.array(id) }),
   'library.page': z.strictObject({ documentId: id, page: id }),
   /** The file as it was imported, for drawing a PDF's pages or an image. */
   'library.original': z.strictObject({ documentId: id }),
@@ -163,6 +164,7 @@ export interface Replies {
   'library.addSamples': AddedFile[];
   'library.retry': AddedFile;
   'library.remove': null;
+  'library.removeMany': null;
   'library.page': Page & { document: DocumentInfo };
   'library.original': Uint8Array;
   'queue.get': QueueState;

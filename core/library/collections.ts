@@ -1,5 +1,6 @@
 import { CarrelError } from '../errors.ts';
 import type { Database } from '../store/database.ts';
+import { preparedOnce } from './prepared.ts';
 import type { CollectionInfo } from './types.ts';
 
 const LONGEST_NAME = 200;
@@ -8,11 +9,11 @@ const tidy = (name: string): string => name.normalize('NFC').replace(/\s+/g, ' '
 
 /** Named sets of documents. A document may be in any number of them. */
 export class Collections {
-  readonly #db: Database;
+  readonly #db: Pick<Database, 'prepare'>;
   readonly #announce: (documentId: number) => void;
 
   constructor(db: Database, announce: (documentId: number) => void) {
-    this.#db = db;
+    this.#db = preparedOnce(db);
     this.#announce = announce;
   }
 

@@ -3,6 +3,7 @@ import { CarrelError, type Failure } from '../errors.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
 import { formatByName } from './formats/detect.ts';
+import { preparedOnce } from './prepared.ts';
 import type { DocumentInfo } from './types.ts';
 
 export type Origin = 'file' | 'upload';
@@ -44,18 +45,20 @@ export const isUnread = ({ status }: DocumentRow): boolean => status === 'queued
 
 /** The list of documents. A document's status is also its place in the import queue, which so survives a restart. */
 export class Documents {
-  readonly #db: Database;
+  readonly #db: Pick<Database, 'prepare'>;
+  readonly #transact: (work: () => unknown) => unknown;
   /** Failures that a full disk had no room for. The next start finds their documents still queued. */
   readonly #unrecorded = new Map<number, Failure>();
 
   constructor(db: Database) {
-    this.#db = db;
+    this.#db = preparedOnce(db);
+    this.#transact = db.transaction((work: () => unknown) => work()).immediate;
   }
 
   /** Takes the write lock first, since a reader that later writes cannot wait for another process. */
   atomically<Result>(work: () => Result): Result {
     try {
-      return this.#db.transaction(work).immediate();
+      return this.#transact(work) as Result;
     } catch (error) {
       throw explainStoreError(error);
     }

@@ -19,6 +19,7 @@ export function libraryHandlers(
     'library.addSamples': () => library.addSamples(),
     'library.retry': ({ documentId, ...options }) => library.retry(documentId, options),
     'library.remove': ({ documentId }) => done(library.remove(documentId)),
+    'library.removeMany': ({ documentIds }) => done(library.remove(documentIds)),
     'library.page': ({ documentId, page }) => library.page(documentId, page),
     'library.original': ({ documentId }) => library.original(documentId),
     'queue.get': () => queue.state(),

@@ -4,7 +4,7 @@ import { afterAll, expect, test } from 'vitest';
 import { CarrelError } from '../errors.ts';
 import { missingEncoders, realEncoders } from '../search/testing.ts';
 import { temporaryFolder } from '../store/testing.ts';
-import { sections, statuses, testLibrary } from './test-library.ts';
+import { sections, statuses, testLibrary } from './testing/library.ts';
 import { buildPdf } from './testing.ts';
 
 const real = realEncoders();

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Parser } from './parser.ts';
 
-const parserEntry = new URL('./test-parser', import.meta.url);
+const parserEntry = new URL('./testing/parser-worker', import.meta.url);
 
 function setUp(limits = {}) {
   const parser = new Parser({ parserEntry, ...limits });

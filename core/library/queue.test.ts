@@ -4,7 +4,7 @@ import { afterAll, expect, test, vi } from 'vitest';
 import { realEncoders } from '../search/testing.ts';
 import { Drafts } from './drafts.ts';
 import { Pace } from './pace.ts';
-import { sections, statuses, testLibrary } from './test-library.ts';
+import { sections, statuses, testLibrary } from './testing/library.ts';
 import { buildPdf } from './testing.ts';
 
 const real = realEncoders();

@@ -80,6 +80,7 @@ export class Queue {
   finish(row: DocumentRow): Promise<AddedFile> {
     const job = this.#jobFor(row);
     // Embedding starts over, as it may just have found no embedder.
+    this.#indexing.remove(job);
     if (!this.#reading.jobs.has(job)) (isUnread(row) ? this.#reading : this.#indexing).add(job);
     return job.outcome.promise;
   }

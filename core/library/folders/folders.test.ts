@@ -2,7 +2,7 @@ import { chmodSync, mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { loadFile } from '../files.ts';
-import { testLibrary } from '../test-library.ts';
+import { testLibrary } from '../testing/library.ts';
 
 vi.mock('../files.ts', { spy: true });
 

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Database } from '../../store/database.ts';
+import { preparedOnce } from '../prepared.ts';
 import { isWithin } from '../walk.ts';
 
 /** The identity of a watched folder, and of each drive mounted in it, by path. */
@@ -18,10 +19,10 @@ export const exclusionOf = (path: string): string => hash('sha256', path);
 
 /** The watched folders, and the files in them that the user removed from the library. */
 export class FolderTable {
-  readonly #db: Database;
+  readonly #db: Pick<Database, 'prepare'>;
 
   constructor(db: Database) {
-    this.#db = db;
+    this.#db = preparedOnce(db);
   }
 
   all(): FolderRow[] {

@@ -1,12 +1,12 @@
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import type { CoreEvent } from '../api.ts';
-import { Search } from '../search/search.ts';
-import { missingEncoders } from '../search/testing.ts';
-import type { Encoders } from '../search/types.ts';
-import { temporaryFolder, temporaryStore } from '../store/testing.ts';
-import { Library, type LibraryOptions } from './library.ts';
+import type { CoreEvent } from '../../api.ts';
+import { Search } from '../../search/search.ts';
+import { missingEncoders } from '../../search/testing.ts';
+import type { Encoders } from '../../search/types.ts';
+import { temporaryFolder, temporaryStore } from '../../store/testing.ts';
+import { Library, type LibraryOptions } from '../library.ts';
 
 interface Options extends Partial<LibraryOptions> {
   home?: string;
