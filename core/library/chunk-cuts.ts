@@ -4,10 +4,15 @@ import type { Table } from './formats/types.ts';
 import { type Span, splitSentences, trimSpan } from './sentences.ts';
 import type { Count } from './token-count.ts';
 
+export interface HeadedTable extends Table {
+  /** Its own header, or that of the table which it continues. */
+  header: string;
+}
+
 export interface Piece extends Span {
   tokens: number;
   /** A chunk that starts with this piece repeats the table's header from `column` on, which takes `tokens`. */
-  header?: { table: Table; column: number; tokens: number };
+  header?: { table: HeadedTable; column: number; tokens: number };
 }
 
 export interface Ruler {
@@ -25,7 +30,7 @@ export interface Rulers {
 export interface Stretch extends Span {
   /** Where the opening headings end. */
   bodyStart: number;
-  tables: Table[];
+  tables: HeadedTable[];
 }
 
 /** Size of the parts of a sentence that is too long for a chunk. */
@@ -43,7 +48,9 @@ function pack(pieces: Iterable<Piece>, limit: number, target = limit): Piece[] {
   const groups: Piece[] = [];
   for (const piece of pieces) {
     const last = groups.at(-1);
-    if (last && last.tokens + piece.tokens <= limit && last.tokens + piece.tokens / 2 <= target) {
+    // What follows a table does not stand under its header.
+    const leavesTable = last?.header && last.header.table !== piece.header?.table;
+    if (last && !leavesTable && last.tokens + piece.tokens <= limit && last.tokens + piece.tokens / 2 <= target) {
       last.end = piece.end;
       last.tokens += piece.tokens;
     } else groups.push({ ...piece, tokens: piece.tokens + (piece.header?.tokens ?? 0) });
@@ -103,8 +110,8 @@ function* partsOf(text: string, span: Span, separator: string): Generator<[Span,
 }
 
 /** A short table stays whole. A longer one is cut between rows, and a row that is too long between cells. */
-function* rowsOf(text: string, span: Span, table: Table, { rows, headerTokens }: Rulers): Generator<Piece> {
-  const tokens = Math.min(headerTokens, rows.count(text.slice(table.start, table.headerEnd)));
+function* rowsOf(text: string, span: Span, table: HeadedTable, { rows, headerTokens }: Rulers): Generator<Piece> {
+  const tokens = Math.min(headerTokens, rows.count(table.header));
   const ruler = { ...rows, limit: Math.max(SMALLEST_LIMIT, rows.limit - tokens) };
   const under = (piece: Piece, column = 0): Piece =>
     tokens > 0 && piece.start >= table.headerEnd ? { ...piece, header: { table, column, tokens } } : piece;

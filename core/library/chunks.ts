@@ -1,4 +1,4 @@
-import { clip, cut, type Piece, type Ruler, SMALLEST_LIMIT, type Stretch } from './chunk-cuts.ts';
+import { clip, cut, type HeadedTable, type Piece, type Ruler, SMALLEST_LIMIT, type Stretch } from './chunk-cuts.ts';
 import { CELL_SEPARATOR } from './formats/tables.ts';
 import type { Heading, ParsedPage } from './formats/types.ts';
 import type { Span } from './sentences.ts';
@@ -30,7 +30,7 @@ interface Section extends Stretch {
 }
 
 /** A section starts at a heading; headings with no text between them open the same one. */
-function sectionsOf({ text, headings, tables = [] }: ParsedPage): Section[] {
+function sectionsOf({ text, headings }: ParsedPage, tables: HeadedTable[]): Section[] {
   const from = (start: number): Section => ({ start, end: text.length, bodyStart: start, headings: [], tables: [] });
   let section = from(0);
   const sections = [section];
@@ -49,6 +49,19 @@ function sectionsOf({ text, headings, tables = [] }: ParsedPage): Section[] {
     sections[index]?.tables.push(table);
   }
   return sections;
+}
+
+/** A table that runs over from the page before, with as many columns and no heading between, keeps its header. */
+function withHeaders({ text, headings, tables = [] }: ParsedPage, before?: HeadedTable): HeadedTable[] {
+  const width = (rows: string): number => rows.split('\n', 1).join('').split(CELL_SEPARATOR).length;
+  return tables.map((table, index) => {
+    const continues =
+      index === 0 &&
+      before &&
+      (headings[0]?.start ?? text.length) > table.start &&
+      width(text.slice(table.start, table.end)) === width(before.header);
+    return { ...table, header: text.slice(table.start, table.headerEnd) || (continues ? before.header : '') };
+  });
 }
 
 /** The one heading that stands above all others, if there is one: it serves as the title. */
@@ -104,7 +117,7 @@ class SectionCutter {
     if (last?.trail === trail && last.header?.table === header.table && last.header.column === header.column) {
       return last.heading;
     }
-    const lines = this.#page.text.slice(header.table.start, header.table.headerEnd).split('\n');
+    const lines = header.table.header.split('\n');
     const names = lines.map((line) => line.split(CELL_SEPARATOR).slice(header.column).join(CELL_SEPARATOR)).join('\n');
     const heading = [trail, clip(names, this.#headerRuler)].filter((line) => line.trim()).join('\n');
     this.#last = { header, trail, heading };
@@ -123,8 +136,10 @@ export function chunkPages(pages: ParsedPage[], name: string, options: ChunkOpti
   const top = soleTopHeading(pages);
   const chunks: Chunk[] = [];
   let trail: Heading[] = [];
+  let tables: HeadedTable[] = [];
   for (const page of pages) {
-    for (const section of sectionsOf(page)) {
+    tables = withHeaders(page, tables.at(-1));
+    for (const section of sectionsOf(page, tables)) {
       for (const heading of section.headings) trail = [...trail.filter(({ level }) => level < heading.level), heading];
       const [outermost] = trail;
       const isTitled = outermost && (title ? outermost.title === title : outermost === top);

@@ -9,6 +9,8 @@ test.each([
   [['A line that is long enough to have been wrapped by the margin of\nLondon’s newspapers goes on.', 'Next.']],
   [['# Title\n', '1. First item\n', '2. Second item\n', '- third\n', '| a | b |\n', '| c | d |']],
   [['Name: Carrel\n', 'Licence: MIT\n\n', 'no stop here']],
+  [['Sony (USA) Inc. San Mateo, and a few more words besides | 40\n', 'and Co. Ltd | 3']],
+  [['これは余白で折り返された、とても長い日本語の文であり\nまだ続きます．', '３．５です｡', '終']],
   [['今天下雨。', '「明天呢？」', '不知道']],
 ])('splits %j', (sentences) => {
   const text = sentences.map((sentence) => (sentence.endsWith('\n') ? sentence : `${sentence} `)).join('');

@@ -15,6 +15,8 @@ const STANDS_ALONE = /^\s*(?:#{1,6} |\||```)|\S *\t/;
 const WRAPPED_LINE_LENGTH = 45;
 /** Chinese, Japanese and Korean characters take two columns. */
 const WIDE = /[\u3000-\u9fff\uac00-\ud7a3\uff01-\uff60]/g;
+/** A longer row of a table holds running text, which is better quoted by the sentence. */
+const LONGEST_ROW = 500;
 const LOOKAROUND = 16;
 
 const STOP =
@@ -41,7 +43,10 @@ function endsSentence(text: string, stop: number, after: number): boolean {
   return !ABBREVIATION.test(before) && !ITEM_NUMBER.test(before);
 }
 
+const isRow = (line: string): boolean => line.length <= LONGEST_ROW && line.includes(' | ');
+
 function breaksBetween(line: string, next: string): boolean {
+  if (isRow(line) || isRow(next)) return true;
   if (!line.trim() || !next.trim() || startsItem(next) || STANDS_ALONE.test(line) || STANDS_ALONE.test(next)) {
     return true;
   }
@@ -58,10 +63,11 @@ function breaksBetween(line: string, next: string): boolean {
  */
 export function splitSentences(text: string): Span[] {
   const cuts = [text.length];
-  for (const { index, 0: stop } of text.matchAll(STOP)) {
+  const lines = text.split('\n');
+  const withoutRows = lines.map((line) => (isRow(line) ? ' '.repeat(line.length) : line)).join('\n');
+  for (const { index, 0: stop } of withoutRows.matchAll(STOP)) {
     if (endsSentence(text, index, index + stop.length)) cuts.push(index + stop.length);
   }
-  const lines = text.split('\n');
   let offset = 0;
   for (const [index, line] of lines.entries()) {
     if (index > 0 && breaksBetween(lines[index - 1] ?? '', line)) cuts.push(offset);

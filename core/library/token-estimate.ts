@@ -23,7 +23,7 @@ export function estimateTokensSafely(text: string): number {
   if ((text.match(ENGLISH)?.length ?? 0) > words * LEAST_SHARE_OF_ENGLISH) return estimateTokens(text);
   let tokens = 0;
   for (const [piece, word, digits] of text.matchAll(PIECE)) {
-    if (word || digits) tokens += Math.max(1, piece.length / (word ? 2.2 : 1.7));
+    if (word || digits) tokens += Math.max(1.2, piece.length / (word ? 2 : 1.5));
     // A Korean syllable is spelt out letter by letter.
     else tokens += piece >= '가' && piece <= '힣' ? 3 : 1;
   }

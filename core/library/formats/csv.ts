@@ -44,8 +44,9 @@ function regularity(sample: string, separator: string): number {
 function guessSeparator(sample: string): string {
   const scores = SEPARATORS.map((separator) => regularity(sample, separator));
   const best = Math.max(...scores);
-  const common = best > 0.25 ? SEPARATORS[scores.indexOf(best)] : undefined;
-  return common ?? RARE_SEPARATORS.find((separator) => regularity(sample, separator) === 1) ?? '\t';
+  const rare = best < 0.5 && RARE_SEPARATORS.find((separator) => regularity(sample, separator) === 1);
+  // A single column is left whole, whatever commas it holds.
+  return rare || (best > 0.25 && SEPARATORS[scores.indexOf(best)]) || '\t';
 }
 
 export function parseCsv({ bytes, encoding: chosen }: Source): Parsed {

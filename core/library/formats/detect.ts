@@ -35,7 +35,7 @@ const KINDS: Record<Format, Kind> = {
   text: { label: 'plain text', extensions: 'txt text rst adoc org tex', megabytes: 64 },
 };
 
-const BY_EXTENSION = new Map(
+const BY_EXTENSION = new Map<string, Format>(
   (Object.keys(KINDS) as Format[]).flatMap((format) =>
     KINDS[format].extensions.split(' ').map((extension) => [`.${extension}`, format] as const),
   ),

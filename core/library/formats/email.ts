@@ -23,7 +23,9 @@ async function open({ bytes, encoding: chosen }: Source): Promise<{ email: Email
   const head = raw.toString('latin1', 0, 65_536);
   // A message that names no character set, or that an editor saved again, is decoded like any text file.
   const isText = /^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/.test(head) || !/charset|boundary/i.test(head);
-  const message = isText ? Buffer.from(decodeText(raw, { chosen }).text) : raw;
+  const decoded = isText ? Buffer.from(decodeText(raw, { chosen }).text) : raw;
+  const hasMacLineEnds = !decoded.includes('\n');
+  const message = hasMacLineEnds ? Buffer.from(decoded.toString('latin1').replaceAll('\r', '\n'), 'latin1') : decoded;
   try {
     const email = await PostalMime.parse(message, { forceRfc822Attachments: true, maxPartCount: MAX_PARTS });
     const type = email.headers.find(({ key }) => key === 'content-type')?.value ?? '';

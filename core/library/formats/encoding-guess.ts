@@ -6,7 +6,7 @@ import { type Language, LEGACY_ENCODINGS } from './encoding-languages.ts';
 
 const SAMPLE_BYTES = 8192;
 const CONTEXT_BYTES = 40;
-const COST = { punctuation: 4, everyday: 9.5, foreign: 10, rareIdeograph: 14, invalid: 25 };
+const COST = { punctuation: 5.5, everyday: 9.5, foreign: 10, rareIdeograph: 14, invalid: 25 };
 const WORTH_OF_CONFIDENCE = 0.03;
 
 const PUNCTUATION = /[’‘“”„–—…€£°«»§©®™•·×±½²³µ¿¡№ºª´\u00a0]/;
@@ -14,6 +14,9 @@ const WIDE = /[\u2e80-\ud7ff\uf900-\uff60]/;
 
 /** What text rarely holds, unless it was read in the wrong encoding, and the cost of each occurrence. */
 const ODDITIES: [RegExp, number][] = [
+  // ASCII is not free, or the second byte of a wide character would be cheaper as a letter.
+  [/[a-zA-Z]/g, 2.5],
+  [/[@[-`{-~]/g, 5],
   // A symbol within a word.
   [/\p{L}(?![\0-\x7f´])[\p{S}\p{No}§¶†‚„‹›«»¡¿“”•ºª](?=\p{L})/gu, 5],
   // A capital after a small letter, or a small letter after two capitals.
@@ -61,12 +64,14 @@ function costOfOther(character: string): number {
 
 function surprise(text: string, languages: Language[]): number {
   const characters = [...Map.groupBy(text.match(/[^\0-\x7f]/gu) ?? [], (character) => character)];
-  const inLanguage = (costs: Map<string, number>): number =>
-    characters.reduce((sum, [character, { length }]) => {
+  const inLanguage = (language: Language): number => {
+    const costs = costsOf(language);
+    return characters.reduce((sum, [character, { length }]) => {
       return sum + length * (costs.get(character) ?? costs.get(character.toLowerCase()) ?? costOfOther(character));
-    }, 0);
+    }, language.rarity ?? 0);
+  };
   const oddities = ODDITIES.reduce((sum, [pattern, cost]) => sum + cost * (text.match(pattern)?.length ?? 0), 0);
-  return oddities + Math.min(...languages.map(costsOf).map(inLanguage));
+  return oddities + Math.min(...languages.map(inLanguage));
 }
 
 /** The lines that are not plain ASCII, since only they tell encodings apart. */

@@ -3,13 +3,20 @@
 export interface Language {
   /** Its letters outside ASCII, roughly from the most common down. */
   letters: string;
+  /** The evidence, in nats, that it needs to win over the other languages of its encoding. */
+  rarity?: number;
   /** The lead bytes of the further characters that its national standard classes as everyday ones. */
   everyday?: [encoding: string, first: number, last: number];
 }
 
 const alphabets = (list: string): Language[] => list.split(' ').map((letters) => ({ letters }));
 
-const WESTERN = alphabets('éèàêçôîâùûëïœ üäöß óíáéñúü ãçéáíóêõúàâô àèùòéì äåöé åøæé ëéïèöü áðíóþæöéúý àéóèíòçúïü');
+// English comes first: it has no letters outside ASCII, but much punctuation.
+const WESTERN = alphabets(
+  '’“”–—£…‘€•°é\u00a0 é’èàêçôîâùûëïœ üäöß„“–€ óíáéñúü ãçéáíóêõúàâô ’àèùòéì äåöé åøæé ëéïèöü àéóèíòçúïü',
+);
+// Turkish read as Western looks like Icelandic, and has many more writers.
+WESTERN.push({ letters: 'áðíóþæöéúý', rarity: 3 });
 const CENTRAL = alphabets('łęąóżśćńź íáěéřýčžšůúňťď áéőöóíüúű áíčýéžšúľťôňäďó čšžćđ ăîşţâ');
 const CYRILLIC = alphabets(
   'оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё оаниівтерскулдмпязьбгчхйцжюшїєщфґ аиоенрстјвдкулпмзгбшчцћњжљхђфџ',

@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { stripVTControlCharacters } from 'node:util';
 import iconv from 'iconv-lite';
 import { CarrelError } from '../../errors.ts';
 import { guessLegacyEncoding } from './encoding-guess.ts';
@@ -52,8 +53,8 @@ function unmarkedUnicode(sample: Buffer): string | undefined {
 }
 
 function refuseBinary(text: string): void {
-  const sample = text.slice(0, SAMPLE_BYTES).replace(/(?<!\0)\0+$/, '');
-  if (count(sample, /(?![\t-\r\x1b\x7f-\x9f])\p{Cc}/gu) > 2 + sample.length / 25) {
+  const sample = stripVTControlCharacters(text.slice(0, SAMPLE_BYTES)).replace(/(?<!\0)\0+$/, '');
+  if (count(sample, /(?![\t-\r\x7f-\x9f])\p{Cc}/gu) > 2 + sample.length / 25) {
     throw new CarrelError(
       'unsupported-format',
       'This is not a PDF, an Office file, text or another format that Carrel reads.',

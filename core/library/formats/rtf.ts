@@ -1,3 +1,4 @@
+import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { flatten, paragraph, toPage } from './blocks.ts';
 import { checkDepth } from './limits.ts';
@@ -170,5 +171,9 @@ class RtfReader {
 }
 
 export function parseRtf({ bytes }: Source): Parsed {
-  return new RtfReader(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')).read();
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isAscii(buffer) || !isUtf8(buffer)) return new RtfReader(buffer.toString('latin1')).read();
+  // Scripts and text editors put bare UTF-8 into RTF.
+  const escaped = buffer.toString().replace(/[^\0-\x7f]/g, (unit) => `{\\u${unit.charCodeAt(0)}}`);
+  return new RtfReader(escaped).read();
 }
