@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CarrelError } from '../errors.ts';
+import { forgetRemovedWords } from '../search/removed-words.ts';
 import { type Database, purgeLog } from '../store/database.ts';
 import { CHUNK_BATCH, insertChunks } from './chunk-rows.ts';
 import type { Chunk } from './chunks.ts';
@@ -76,9 +77,9 @@ export class Drafts {
     this.#discarded.add(draft);
   }
 
-  /** Erases the drafts that were retired or discarded, or whose writer has died. */
-  erase(): Promise<void> {
-    const erased = this.#erasing.then(() => this.#eraseAll());
+  /** Erases the drafts that were retired or discarded, or whose writer has died, and then the traces of what is gone. */
+  erase({ afterRemoval = false } = {}): Promise<void> {
+    const erased = this.#erasing.then(() => this.#eraseAll(afterRemoval));
     this.#erasing = erased.catch(() => {});
     return erased;
   }
@@ -87,7 +88,7 @@ export class Drafts {
     await this.#erasing;
   }
 
-  async #eraseAll(): Promise<void> {
+  async #eraseAll(afterRemoval: boolean): Promise<void> {
     const db = this.#db;
     this.#closing.throwIfAborted();
     const unwanted = db
@@ -110,7 +111,9 @@ export class Drafts {
     for (const { id } of unwanted) {
       while (eraseBatch.immediate(id)) await sleep(REST_MS, undefined, { signal: this.#closing });
     }
-    if (unwanted.length > 0) purgeLog(db);
+    if (unwanted.length === 0 && !afterRemoval) return;
+    await forgetRemovedWords(db, this.#closing);
+    purgeLog(db);
   }
 
   async #embeddedChunks(documentId: number, signal: AbortSignal): Promise<Map<string, number>> {

@@ -27,8 +27,9 @@ export async function removeDocuments(
     queue.drop(id);
     announcer.document(id);
   }
+  // At once, since erasing a large document may outlast this run.
   purgeLog(db);
-  await drafts.erase().catch((error: unknown) => {
+  await drafts.erase({ afterRemoval: true }).catch((error: unknown) => {
     // The next start erases the rest.
     if (!closing.aborted) throw error;
   });
