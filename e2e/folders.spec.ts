@@ -44,6 +44,7 @@ test('the queue of 10,000 files pauses and resumes, and their list draws only th
   await expect(queue).toContainText(/Reading note \d+\.txt.*[\d,]+ files to go/);
   await queue.getByRole('button', { name: 'Pause' }).click();
   await expect(queue).toContainText('Importing is paused');
+  await expect(page.getByText('10,000 documents. Drop files')).toBeVisible();
 
   await page.getByRole('radio', { name: 'Documents' }).check();
   await open('note 1.txt').press('End');

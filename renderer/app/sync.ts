@@ -1,18 +1,18 @@
 // Keeps each feature's copy of the core's state current: a snapshot when the link opens, then events.
 import { create } from 'zustand';
-import type { CoreEvent } from '../../core/api.ts';
+import type { CoreEvent, DocumentInfo } from '../../core/api.ts';
 import { forgetQuotes, loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
 import { connection, onLinkChange, request } from '../client/client.ts';
 import { loadCollections } from '../collections/store.ts';
 import { loadFolders, useFolders } from '../folders/store.ts';
-import { loadDocuments, receiveDocument } from '../library/store.ts';
+import { loadDocuments, receiveDocument, showChanges } from '../library/store.ts';
 import { resetLibraryView } from '../library/view.ts';
 import { loadModels, receiveModel } from '../models/store.ts';
 import { loadEmbedder, loadQueue, useEmbedder, useQueue } from '../queue/store.ts';
 import { useChosenScopes } from '../scope/chosen.ts';
 import { loadSettings, useStatus } from '../settings/store.ts';
 import { messageOf } from '../ui/format.ts';
-import { closeViewer } from '../viewer/store.ts';
+import { closeViewer, useViewer } from '../viewer/store.ts';
 
 interface Sync {
   link: 'connected' | 'lost' | 'refused';
@@ -44,6 +44,12 @@ function startAfresh(): void {
   void loadEverything();
 }
 
+function updateDocument(document: DocumentInfo): void {
+  receiveDocument(document.id, document);
+  // The viewer must see each step of a new reading, or it would keep the old text.
+  if (document.id === useViewer.getState().place?.documentId) showChanges();
+}
+
 function forgetDocument(documentId: number): void {
   receiveDocument(documentId, undefined);
   forgetQuotes(documentId);
@@ -53,7 +59,7 @@ function receive(event: CoreEvent): void {
   if (event.type === 'answer') receiveAnswerEvent(event.turnId, event.event);
   else if (event.type === 'turn') receiveTurn(event.turn);
   else if (event.type === 'model') receiveModel(event.model);
-  else if (event.type === 'document') receiveDocument(event.document.id, event.document);
+  else if (event.type === 'document') updateDocument(event.document);
   else if (event.type === 'document-removed') forgetDocument(event.documentId);
   else if (event.type === 'queue') useQueue.setState({ queue: event.queue });
   else if (event.type === 'folders') useFolders.setState({ folders: event.folders });

@@ -1,5 +1,5 @@
 import { FolderPlus, RefreshCw } from 'lucide-react';
-import { useState } from 'react';
+import { useEffect, useState } from 'react';
 import type { FolderInfo } from '../../core/api.ts';
 import { desktop, request } from '../client/client.ts';
 import { useCollections } from '../collections/store.ts';
@@ -56,6 +56,13 @@ export function Folders() {
 
 function WatchDialog({ onClose }: { onClose(): void }) {
   const { collections } = useCollections();
+  const count = useFolders(({ folders }) => folders.length);
+  const [countBefore] = useState(count);
+
+  // The first scan of a large folder takes a while, and its row shows that better than this dialog.
+  useEffect(() => {
+    if (count > countBefore) onClose();
+  }, [count, countBefore, onClose]);
 
   async function watch(form: FormData) {
     const collectionId = Number(form.get('collection'));

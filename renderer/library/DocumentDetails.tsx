@@ -51,7 +51,7 @@ function ReadAgain({ document }: { document: DocumentInfo }) {
   const [chosen, setChosen] = useState<string>();
   const { run, busy, error } = useAction();
   const encoding = chosen ?? document.encoding;
-  const listed = Object.values(ENCODINGS).some((names) => encoding && names.includes(encoding));
+  const listed = encoding === 'auto' || Object.values(ENCODINGS).some((names) => encoding && names.includes(encoding));
   return (
     <>
       <div className="row">
@@ -61,6 +61,7 @@ function ReadAgain({ document }: { document: DocumentInfo }) {
             value={encoding}
             onChange={(event) => setChosen(event.target.value)}
           >
+            <option value="auto">Let Carrel choose</option>
             {!listed && <option>{encoding}</option>}
             {Object.entries(ENCODINGS).map(([script, names]) => (
               <optgroup key={script} label={script}>
@@ -73,7 +74,9 @@ function ReadAgain({ document }: { document: DocumentInfo }) {
         )}
         <Button
           aria-disabled={busy}
-          onClick={() => busy || run(() => retryDocument(document, chosen ? { encoding } : {}))}
+          onClick={() =>
+            busy || run(() => retryDocument(document, chosen ? { encoding } : {}).then(() => setChosen(undefined)))
+          }
         >
           Read again
         </Button>

@@ -10,13 +10,14 @@ import { openDocument } from '../viewer/store.ts';
 import { DocumentDetails } from './DocumentDetails.tsx';
 import { Failure, needsPassword } from './Failure.tsx';
 import { FORMATS } from './formats.ts';
+import { hasFailed } from './listing.ts';
 import { isReadable, removeDocuments } from './store.ts';
 import { useLibraryView } from './view.ts';
 
 function describeStatus(document: DocumentInfo, hasEmbedder: boolean): string {
   const { status, progress } = document;
   if (status === 'failed' && needsPassword(document)) return 'Locked';
-  if (status === 'indexing' && !(hasEmbedder && progress)) return 'Keyword search only';
+  if (status === 'indexing' && (hasFailed(document) || !hasEmbedder || !progress)) return 'Keyword search only';
   const word = { queued: 'Waiting', reading: 'Reading', indexing: 'Indexing', ready: 'Ready', failed: 'Failed' }[
     status
   ];
@@ -99,7 +100,7 @@ export function DocumentRow({ document, onTick }: Props) {
         {document.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
-        {failed && <Failure document={document} />}
+        {hasFailed(document) && <Failure document={document} />}
         {expanded && <DocumentDetails document={document} />}
       </div>
     </div>

@@ -6,7 +6,7 @@ import { LongList } from '../ui/LongList.tsx';
 import { AddButtons } from './AddButtons.tsx';
 import { DocumentRow } from './DocumentRow.tsx';
 import { DROP_HINT } from './formats.ts';
-import { arrange, idsBetween, matchNames } from './listing.ts';
+import { arrange, hasFailed, idsBetween, matchNames } from './listing.ts';
 import { Passages } from './Passages.tsx';
 import { SearchBar } from './SearchBar.tsx';
 import { SelectionBar } from './SelectionBar.tsx';
@@ -17,9 +17,10 @@ const ROW_HEIGHT = 66;
 /** Few enough to leave the passages in sight. */
 const ROWS_ABOVE_PASSAGES = 5;
 
-function isOn(shelf: Shelf, { status, notes, collectionIds }: DocumentInfo): boolean {
+function isOn(shelf: Shelf, document: DocumentInfo): boolean {
+  const { status, notes, collectionIds } = document;
   if (typeof shelf === 'number') return collectionIds.includes(shelf);
-  if (shelf === 'failed') return status === 'failed';
+  if (shelf === 'failed') return hasFailed(document);
   if (shelf === 'importing') return status !== 'failed' && status !== 'ready';
   return shelf === 'all' || notes.length > 0;
 }

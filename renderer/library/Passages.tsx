@@ -90,7 +90,9 @@ const PassageRow = memo(function PassageRow({ hit, query, page }: { hit: Hit; qu
       >
         <span className="passage-source">
           <span className="truncate">{hit.name}</span>
-          <span className="hint truncate">{listFacts(page, hit.heading !== hit.name && hit.heading)}</span>
+          <span className="hint truncate">
+            {listFacts(page, !hit.name.startsWith(hit.heading ?? '') && hit.heading)}
+          </span>
         </span>
         <span className="passage-text" dir="auto">
           {excerpt(hit.text, query).map(({ start, text, matched }) =>

@@ -25,10 +25,11 @@ test('failures come first in every order', () => {
     { name: 'a', status: 'ready', addedAt: 1, bytes: 9 },
     { name: 'b', status: 'ready', addedAt: 2, bytes: 5 },
     { name: 'c', status: 'failed', addedAt: 0, bytes: 0 },
+    { name: 'd', status: 'indexing', error: 'Indexing failed.', addedAt: 0, bytes: 0 },
   ] as const;
-  expect(names(arrange([...items], 'name'))).toEqual(['c', 'a', 'b']);
-  expect(names(arrange([...items], 'newest'))).toEqual(['c', 'b', 'a']);
-  expect(names(arrange([...items], 'largest'))).toEqual(['c', 'a', 'b']);
+  expect(names(arrange([...items], 'name'))).toEqual(['c', 'd', 'a', 'b']);
+  expect(names(arrange([...items], 'newest'))).toEqual(['c', 'd', 'b', 'a']);
+  expect(names(arrange([...items], 'largest'))).toEqual(['c', 'd', 'a', 'b']);
 });
 
 test('a range runs in either direction, and never from a row that is not listed', () => {

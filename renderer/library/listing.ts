@@ -7,15 +7,19 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 
 export const byName = (a: Named, b: Named): number => collator.compare(a.name, b.name) || a.id - b.id;
 
+/** A document whose indexing failed keeps its text, and stays `indexing` with an error. */
+export const hasFailed = ({ status, error }: Pick<DocumentInfo, 'status' | 'error'>): boolean =>
+  status === 'failed' || (status === 'indexing' && error !== undefined);
+
 export type Order = 'name' | 'newest' | 'largest';
 
 /** Takes documents in order of name. Failures come first, as they wait for the user. */
-export function arrange<Item extends Pick<DocumentInfo, 'status' | 'addedAt' | 'bytes'>>(
+export function arrange<Item extends Pick<DocumentInfo, 'status' | 'error' | 'addedAt' | 'bytes'>>(
   items: Item[],
   order: Order,
 ): Item[] {
   const weight = ({ addedAt, bytes }: Item) => ({ name: 0, newest: addedAt, largest: bytes })[order];
-  const failed = ({ status }: Item) => Number(status === 'failed');
+  const failed = (item: Item) => Number(hasFailed(item));
   return items.toSorted((a, b) => failed(b) - failed(a) || weight(b) - weight(a));
 }
 

@@ -11,8 +11,8 @@ export const useLibrary = create<{ documents: DocumentInfo[] }>(() => ({ documen
 export const isReadable = ({ status }: DocumentInfo) => status === 'ready' || status === 'indexing';
 
 /** Without an embedder a document stays `indexing`, though no work is being done on it. */
-export function isImporting({ status }: DocumentInfo, hasEmbedder: boolean): boolean {
-  return status === 'queued' || status === 'reading' || (status === 'indexing' && hasEmbedder);
+export function isImporting({ status, error }: DocumentInfo, hasEmbedder: boolean): boolean {
+  return status === 'queued' || status === 'reading' || (status === 'indexing' && hasEmbedder && error === undefined);
 }
 
 export function useImportingCount(): number {

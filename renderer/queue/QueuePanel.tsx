@@ -1,6 +1,7 @@
 import { Pause, Play, RotateCcw } from 'lucide-react';
 import { needsPassword } from '../library/Failure.tsx';
 import { retryAll } from '../library/import.ts';
+import { hasFailed } from '../library/listing.ts';
 import { useImportingCount, useLibrary } from '../library/store.ts';
 import { showShelf } from '../library/view.ts';
 import { Button } from '../ui/Button.tsx';
@@ -14,7 +15,7 @@ export function QueuePanel() {
   const { documents } = useLibrary();
   const left = useImportingCount();
   const working = useQueue(({ queue }) => queue.paused || queue.current !== undefined) || left > 0;
-  const failed = documents.filter(({ status }) => status === 'failed');
+  const failed = documents.filter(hasFailed);
   const retriable = failed.filter((document) => !needsPassword(document));
   if (!working && failed.length === 0) return null;
 

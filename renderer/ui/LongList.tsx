@@ -15,15 +15,17 @@ export function LongList<Item extends { id: number }>({ label, items, rowHeight,
   const [list, setList] = useState<HTMLElement | null>(null);
   const [focusedId, setFocusedId] = useState<number>();
   const focused = useMemo(() => items.findIndex(({ id }) => id === focusedId), [items, focusedId]);
+  const screen = list?.closest('.screen') ?? null;
   const top = useOffsetTop(list);
 
   const rows = useVirtualizer({
+    enabled: screen !== null,
     count: items.length,
     overscan: 6,
     scrollMargin: top,
-    getScrollElement: () => list?.closest('.screen') ?? null,
+    getScrollElement: () => screen,
     // Without this, a list that appears on a scrolled screen would send it back to the top.
-    initialOffset: () => document.querySelector('.screen')?.scrollTop ?? 0,
+    initialOffset: () => screen?.scrollTop ?? 0,
     estimateSize: () => rowHeight,
     getItemKey: useCallback((index: number) => items[index]?.id ?? index, [items]),
     // The arrows, Home and End need a row to move to, wherever the screen has scrolled.
