@@ -52,5 +52,6 @@ test('a long table opens at the cited row, under its header, and is not laid out
   await expect(mark.filter({ hasText: 'walrus' })).toBeVisible();
   await expect(mark.first()).toBeInViewport();
   await expect(carrel.viewer.locator('th')).toHaveText(['Animal', 'Place', 'Count']);
+  await expect(carrel.viewer.locator('th').first()).toBeInViewport();
   expect(await carrel.viewer.locator('tr').count()).toBeLessThan(rows.length / 2);
 });

@@ -7,9 +7,11 @@ export function reveal(page: HTMLElement): void {
     desk.scrollTo({ top: 0 });
     return;
   }
-  // A wide table scrolls by itself.
-  first.closest('td, th')?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  // A table scrolls by itself.
+  first.closest('td, th')?.scrollIntoView({ block: 'center', inline: 'nearest' });
+  const table = first.closest('.text-table');
   const mark = first.getBoundingClientRect();
   const frame = desk.getBoundingClientRect();
-  desk.scrollBy({ top: mark.top - frame.top - frame.height / 3, left: mark.left - frame.left - frame.width / 8 });
+  const top = table ? table.getBoundingClientRect().top - frame.height / 10 : mark.top - frame.height / 3;
+  desk.scrollBy({ top: top - frame.top, left: mark.left - frame.left - frame.width / 8 });
 }

@@ -1,5 +1,14 @@
 // Sorts the lines of a table into rows and columns.
-import { type Extent, extentOf, type Line, median, overlap, readsRightToLeft } from './pdf-lines.ts';
+import {
+  type Extent,
+  extentOf,
+  joinFragments,
+  type Line,
+  median,
+  overlap,
+  readsRightToLeft,
+  runsOf,
+} from './pdf-lines.ts';
 
 /** The lines of each cell, from its top. */
 export type Row = Line[][];
@@ -7,6 +16,8 @@ export type Row = Line[][];
 export interface Grid {
   rows: Row[];
   hasHeader: boolean;
+  /** The lines that it was made of. */
+  sources: Line[];
 }
 
 const filled = (row: Row): Row => row.filter((cell) => cell.length > 0);
@@ -36,9 +47,17 @@ function findColumns(bands: Line[][]): Extent[] {
   return merged;
 }
 
+/** A cell that fills its column leaves no gap before the next one. */
+function cutAtColumns(line: Line, columns: Extent[]): Line[] {
+  const touched = (part: Extent) => columns.filter((column) => overlap(column, part) > 0);
+  if (touched(line).length < 2 || line.fragments.some((part) => touched(part).length !== 1)) return [line];
+  const cells = runsOf(line.fragments, (next, _, last) => touched(next)[0] === touched(last)[0]);
+  return cells.map((fragments) => joinFragments(fragments, line.row));
+}
+
 function toRow(band: Line[], columns: Extent[]): Row {
   const row: Row = columns.map(() => []);
-  for (const line of band) {
+  for (const line of band.flatMap((whole) => cutAtColumns(whole, columns))) {
     const overlaps = columns.map((column) => overlap(column, line));
     row[overlaps.indexOf(Math.max(...overlaps))]?.push(line);
   }
@@ -98,5 +117,9 @@ export function toGrid(bands: Line[][]): Grid | undefined {
   if (groupsAbove && third && hasFigures(third)) rows.splice(0, 2, joinRows(first, second));
   const top = rows[0] as Row;
   const isLabelled = top[0]?.at(-1)?.text.endsWith(':');
-  return { rows, hasHeader: !hasFigures(top) && !isLabelled && filled(top).length >= columns.length / 2 };
+  return {
+    rows,
+    sources: lines,
+    hasHeader: !hasFigures(top) && !isLabelled && filled(top).length >= columns.length / 2,
+  };
 }

@@ -124,7 +124,7 @@ export function layOut(fragments: Fragment[]): Block[] {
   const tables = new Map<Line, Block>();
   for (const grid of toRegions(bands, columns).flatMap(findTables)) {
     const table = toBlock(grid.rows.flat(2), grid);
-    for (const line of table.lines) tables.set(line, table);
+    for (const line of grid.sources) tables.set(line, table);
   }
   return inReadingOrder(toBlocks(untangle(rejoin(lines, tables, columns), columns), tables));
 }

@@ -12,7 +12,7 @@ export interface Scan {
 }
 
 /** Shares of a page. Smaller pictures are logos and ornaments. */
-const LARGE_PICTURE = 0.1;
+const LARGE_PICTURE = 0.05;
 const SMALLEST_PART = 0.004;
 /** A page with this much of it under text has no room for a large picture. */
 const FULL_PAGE = 0.5;

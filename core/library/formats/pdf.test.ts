@@ -69,6 +69,11 @@ test('a table reads the same in whatever order it is drawn', async () => {
   await fc.assert(property, { seed: 1, numRuns: 25 });
 });
 
+test('a cell that fills its column stays apart from the next', async () => {
+  const rows = [...PRICES, ['Darjeeling, large', 'India', '8']];
+  expect(await textOf(cells(rows))).toBe(asText(rows));
+});
+
 test('a wrapped cell stays in its row, and a row of figures is no header', async () => {
   const placed = cells(
     [

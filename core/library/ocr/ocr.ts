@@ -1,5 +1,6 @@
 import type Tesseract from 'tesseract.js';
 import type { OnProgress, Source } from '../formats/types.ts';
+import { isText, lettersIn, mergeLines, sureLettersIn } from './lines.ts';
 import { encodePicture, type Picture, turnPicture } from './picture.ts';
 import { startOrientationDetector, startRecogniser } from './workers.ts';
 
@@ -26,9 +27,6 @@ interface Attempt extends Omit<Reading, 'remark'> {
   sure: number;
 }
 
-/** Of Tesseract's confidence, from 0 to 100. */
-const SURE = 70;
-const NOISE = 45;
 /** The share of sure letters that text of the right way up and language reaches. */
 const WELL_READ = 0.6;
 /** Fewer letters may be specks in a photo, and are too few for the orientation detector. */
@@ -37,13 +35,10 @@ const FEWEST_SURE = 3;
 const SURE_ORIENTATION = 2;
 const PAGE = '3' as Tesseract.PSM.AUTO;
 const SCATTERED = '11' as Tesseract.PSM.SPARSE_TEXT;
+/** Sauvola's local threshold finds text in shadows and in coloured cells. */
+const SETTINGS = { thresholding_method: '2', user_defined_dpi: '300' };
 
-const lettersIn = (words: Tesseract.Word[]): number =>
-  words.reduce((sum, { text }) => sum + (text.match(/[\p{L}\p{N}]/gu)?.length ?? 0), 0);
-
-/** Tesseract reads some sideways lines by itself, but not in their order. */
-const isLevel = ({ bbox, text }: Tesseract.Line): boolean =>
-  bbox.x1 - bbox.x0 > bbox.y1 - bbox.y0 || text.trim().length < 3;
+const wordsOf = (lines: Tesseract.Line[]): Tesseract.Word[] => lines.flatMap(({ words }) => words);
 
 const isWellRead = ({ sure, seen }: Attempt): boolean => sure >= FEWEST_SURE && sure >= WELL_READ * seen;
 
@@ -68,19 +63,21 @@ export class Ocr {
     this.#onProgress = onProgress;
     let best = await this.#recognise(picture, this.#likelyTurns, PAGE);
     this.#onProgress = undefined;
-    const attempt = async (turns: number, layout: Tesseract.PSM): Promise<void> => {
-      const next = await this.#recognise(picture, turns, layout);
-      if (next.sure > best.sure) best = next;
-    };
     if (best.seen > 0 && !isWellRead(best)) {
       const detected = best.seen < FEW_LETTERS ? undefined : await this.#detectTurns(picture);
       const guesses = thorough || best.seen >= FEW_LETTERS ? [0, 1, 3, 2] : [0];
       for (const turns of detected === undefined ? guesses : [detected]) {
-        if (turns !== this.#likelyTurns && !isWellRead(best)) await attempt(turns, PAGE);
+        if (turns === this.#likelyTurns || isWellRead(best)) continue;
+        const attempt = await this.#recognise(picture, turns, PAGE);
+        if (attempt.sure > best.sure) best = attempt;
       }
     }
     // The analysis of a page takes the labels of a chart or a sign for parts of a picture.
-    if (thorough && best.seen < 2 * FEW_LETTERS) await attempt(best.turns, SCATTERED);
+    if (thorough && best.seen < 2 * FEW_LETTERS) {
+      const lines = mergeLines(best.lines, (await this.#recognise(picture, best.turns, SCATTERED)).lines);
+      const words = wordsOf(lines);
+      best = { ...best, lines, sure: sureLettersIn(words), seen: Math.max(best.seen, lettersIn(words)) };
+    }
     if (isWellRead(best)) {
       this.#likelyTurns = best.turns;
       return { ...best, remark: 'recognised' };
@@ -97,13 +94,12 @@ export class Ocr {
     this.#recogniser ??= startRecogniser(this.#languages, (share) => this.#onProgress?.(share));
     const worker = await this.#recogniser;
     const turned = turnPicture(picture, turns);
-    await worker.setParameters({ tessedit_pageseg_mode: layout, user_defined_dpi: '300' });
+    await worker.setParameters({ ...SETTINGS, tessedit_pageseg_mode: layout });
     const { data } = await worker.recognize(encodePicture(turned), {}, { text: false, blocks: true });
     const found = (data.blocks ?? []).flatMap(({ paragraphs }) => paragraphs.flatMap(({ lines }) => lines));
-    const lines = found.filter((line) => isLevel(line) && line.confidence >= NOISE && lettersIn(line.words) > 0);
-    const sureWords = lines.flatMap(({ words }) => words).filter(({ confidence }) => confidence >= SURE);
-    const seen = lettersIn(found.flatMap(({ words }) => words));
-    return { turns, width: turned.width, height: turned.height, lines, seen, sure: lettersIn(sureWords) };
+    const lines = found.filter(isText);
+    const counts = { seen: lettersIn(wordsOf(found)), sure: sureLettersIn(wordsOf(lines)) };
+    return { turns, width: turned.width, height: turned.height, lines, ...counts };
   }
 
   async #detectTurns(picture: Picture): Promise<number | undefined> {

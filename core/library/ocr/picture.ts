@@ -12,8 +12,6 @@ export const MOST_PIXELS = 120_000_000;
 /** Of a picture that is recognised: more than an A4 page at 300 dpi. */
 const MOST_PIXELS_READ = 12_000_000;
 const LONGEST_SIDE = 30_000;
-/** Light is measured in squares, this many along the longer side. */
-const TILES = 24;
 const DARKEST_PAPER = 80;
 
 /** The scale nearest to the one wanted at which a picture is not too large to recognise. */
@@ -31,23 +29,6 @@ export async function blankCanvas(width: number, height: number): Promise<Canvas
   return canvas;
 }
 
-/** Tesseract takes one threshold for the whole picture, and would lose the text in a photo's shadow. */
-function evenLight({ width, height, pixels }: Picture): void {
-  const side = Math.ceil(Math.max(width, height) / TILES);
-  for (let top = 0; top < height; top += side) {
-    for (let left = 0; left < width; left += side) {
-      const rows = Array.from({ length: Math.min(side, height - top) }, (_, row) => {
-        const start = (top + row) * width + left;
-        return pixels.subarray(start, start + Math.min(side, width - left));
-      });
-      let paper = DARKEST_PAPER;
-      for (const row of rows) for (let x = 0; x < row.length; x++) paper = Math.max(paper, row[x] as number);
-      if (paper === 255) continue;
-      for (const row of rows) for (let x = 0; x < row.length; x++) row[x] = ((row[x] as number) * 255) / paper;
-    }
-  }
-}
-
 export function toPicture(canvas: Canvas): Picture {
   const { width, height } = canvas;
   const colours = canvas.data();
@@ -59,9 +40,7 @@ export function toPicture(canvas: Canvas): Picture {
     light += grey;
   }
   const isLightOnDark = light < DARKEST_PAPER * pixels.length;
-  const picture = { width, height, pixels: isLightOnDark ? pixels.map((grey) => 255 - grey) : pixels };
-  evenLight(picture);
-  return picture;
+  return { width, height, pixels: isLightOnDark ? pixels.map((grey) => 255 - grey) : pixels };
 }
 
 /** Clockwise, by quarters. */

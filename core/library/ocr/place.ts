@@ -32,7 +32,12 @@ export function placeWords(reading: Reading, area: Box, page: { width: number; h
   // Paper never lies quite straight.
   const slope = median(lines.map(({ baseline: { x0, y0, x1, y1 } }) => (y1 - y0) / (x1 - x0 || 1)));
 
+  // The bars of a chart pass for a few huge letters.
+  const isShape = (line: Tesseract.Line) =>
+    heightOf(line) > 3 * usual && line.words.every(({ text }) => text.length < 3);
+
   return lines.flatMap((line) => {
+    if (isShape(line)) return [];
     const size = scale * (Math.abs(heightOf(line) / usual - 1) < SAME_SIZE ? usual : heightOf(line));
     const middle = { x: (line.baseline.x0 + line.baseline.x1) / 2, y: (line.baseline.y0 + line.baseline.y1) / 2 };
     return line.words
