@@ -64,7 +64,7 @@ export function SelectionBar({ listed }: { listed: DocumentInfo[] }) {
           title={`Remove ${plural(removing.length, 'document')}`}
           verb="Remove"
           danger
-          working={`${chosen.length.toLocaleString('en')} to go…`}
+          working="Removing…"
           onSubmit={() => removeDocuments(removing)}
           onClose={() => setRemoving(undefined)}
         >

@@ -46,7 +46,7 @@ export function showChanges(): void {
 }
 
 export async function removeDocuments(ids: number[]): Promise<void> {
-  for (const documentId of ids) await request('library.remove', { documentId });
+  await request('library.removeMany', { documentIds: ids });
   showChanges();
   select(ids, false);
 }
