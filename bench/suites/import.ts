@@ -148,7 +148,7 @@ async function rescan(scratch: string, files: number): Promise<Row> {
 /** Takes `--pdfs N`, `--rounds N` and `--files N`. */
 export default async function run(args: string[]): Promise<Result> {
   const number = (value: number) => ({ type: 'string', default: String(value) }) as const;
-  const { values } = parseArgs({ args, options: { pdfs: number(16), rounds: number(3), files: number(10_000) } });
+  const { values } = parseArgs({ args, options: { pdfs: number(20), rounds: number(3), files: number(10_000) } });
   if (!Object.values(values).every((value) => /^[1-9]\d*$/.test(value))) {
     throw new Error('--pdfs, --rounds and --files are positive whole numbers.');
   }

@@ -15,6 +15,8 @@ import type { AddedFile, DocumentInfo, Page } from './types.ts';
 export type { LibraryOptions };
 
 const SAMPLES = join(packageRoot, 'resources', 'samples');
+/** Lies among the samples, for the interface to suggest. */
+const SAMPLE_QUESTIONS = 'questions.json';
 
 /** The user's documents: importing them, reading them back and removing them. */
 export class Library {
@@ -65,7 +67,9 @@ export class Library {
 
   /** Uploaded, not added by path, so that they stay the same documents when the app moves. */
   async addSamples(): Promise<AddedFile[]> {
-    const names = (await readdir(SAMPLES)).filter(looksLikeDocument).sort();
+    const names = (await readdir(SAMPLES))
+      .filter((name) => name !== SAMPLE_QUESTIONS && looksLikeDocument(name))
+      .sort();
     const files = await Promise.all(names.map(async (name) => ({ name, bytes: await readFile(join(SAMPLES, name)) })));
     return Promise.all(files.map(({ name, bytes }) => this.upload(name, bytes)));
   }
