@@ -23,12 +23,13 @@ test('the words of a passage are marked line by line, on a sideways page too', (
   expect(marksOf(pageOf(boxes))).toEqual([]);
 });
 
-test('a word under another is not joined to it', () => {
-  const stacked = pageOf([
-    [0.1, 0.1, 0.2, 0.12],
-    [0.1, 0.13, 0.2, 0.15],
+test('short words are joined on a wide picture, and a word under another is not', () => {
+  const wide = pageOf([
+    [0.1, 0.2, 0.12, 0.26],
+    [0.13, 0.2, 0.17, 0.26],
+    [0.13, 0.28, 0.17, 0.34],
   ]);
-  expect(marksOf(stacked, { start: 0, end: 15 })).toHaveLength(2);
+  expect(marksOf(wide, { start: 0, end: 15 }).map(({ end }) => end)).toEqual([11, 15]);
 });
 
 test('the typed text keeps its offsets', () => {

@@ -4,25 +4,34 @@ import type { Span } from './locate.ts';
 
 type Box = PageWord['box'];
 
-/** Whether two words follow each other in one line, which on a sideways scan runs up or down. */
-function adjoin(a: Box, b: Box): boolean {
-  const inLine = (along: 0 | 1, across: 0 | 1): boolean => {
-    const shared = (axis: 0 | 1) => Math.min(a[axis + 2] ?? 0, b[axis + 2] ?? 0) - Math.max(a[axis], b[axis]);
-    const [thinner = 0, thicker = 0] = [a, b].map((box) => (box[across + 2] ?? 0) - box[across]).sort((x, y) => x - y);
-    const isLong = (a[along + 2] ?? 0) - a[along] + (b[along + 2] ?? 0) - b[along] > 1.5 * thicker;
-    return isLong && shared(across) > thinner / 2 && -shared(along) < 2 * thicker;
-  };
-  return inLine(0, 1) || inLine(1, 0);
+const swapAxes = ([x0, y0, x1, y1]: Box): Box => [y0, x0, y1, x1];
+
+/** Whether two words stand side by side in one line. */
+function adjoin([aLeft, aTop, aRight, aBottom]: Box, [bLeft, bTop, bRight, bBottom]: Box): boolean {
+  const heights = [aBottom - aTop, bBottom - bTop];
+  const shared = Math.min(aBottom, bBottom) - Math.max(aTop, bTop);
+  const gap = Math.max(aLeft, bLeft) - Math.min(aRight, bRight);
+  return shared > Math.min(...heights) / 2 && gap < 3 * Math.max(...heights);
+}
+
+const adjoinSideways = (a: Box, b: Box): boolean => adjoin(swapAxes(a), swapAxes(b));
+
+/** The lines of a sideways scan run up or down. */
+function findNeighbourRule(words: PageWord[]): typeof adjoin {
+  const fits = (rule: typeof adjoin) =>
+    words.filter(({ box }, at) => at > 0 && rule((words[at - 1] as PageWord).box, box)).length;
+  return fits(adjoinSideways) > fits(adjoin) ? adjoinSideways : adjoin;
 }
 
 /** The words of a passage, joined into one box a line. */
 export function marksOf({ words = [] }: Page, passage?: Span): PageWord[] {
   const cited = words.filter(({ start, end }) => passage && start < passage.end && end > passage.start);
+  const inOneLine = findNeighbourRule(words);
   const marks: PageWord[] = [];
   for (const [index, word] of cited.entries()) {
     const mark = marks.at(-1);
     const before = cited[index - 1];
-    if (mark && before && adjoin(before.box, word.box)) {
+    if (mark && before && inOneLine(before.box, word.box)) {
       const [a, b] = [mark.box, word.box];
       mark.box = [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
       mark.end = word.end;
