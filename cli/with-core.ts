@@ -63,7 +63,7 @@ function showProgress(event: CoreEvent): void {
   } else if (event.type === 'document') {
     const { name, status, progress: share = 0 } = event.document;
     if (status === 'reading') progress(`Reading ${name}`);
-    if (status === 'indexing') progress(`Indexing ${name}: ${Math.round(share * 100)}%`);
+    if (status === 'indexing' && share > 0) progress(`Indexing ${name}: ${Math.round(share * 100)}%`);
   } else if (event.type === 'queue' && event.queue.current?.stage === 'reading' && event.queue.current.progress) {
     progress(`Reading ${event.queue.current.name}: ${Math.round(event.queue.current.progress * 100)}%`);
   } else if (event.type === 'embedder' && event.embedder.next) {

@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { afterAll, expect, test, vi } from 'vitest';
 import { realEncoders } from '../search/testing.ts';
 import { Drafts } from './drafts.ts';
+import { photograph } from './formats/pdf-testing.ts';
 import { Pace } from './pace.ts';
 import { sections, statuses, testLibrary } from './testing/library.ts';
 import { buildPdf } from './testing.ts';
@@ -73,6 +74,16 @@ test('a retry takes a password or an encoding, and a PDF is read again from its 
   expect(library.page(2, 1)).toMatchObject({ text: 'Otters да.', document: { encoding: 'windows-1251' } });
   expect((await library.retry(2, { encoding: 'klingon' })).error).toContain('klingon');
   expect((await library.retry(2)).status).toBe('added');
+});
+
+test('an image keeps its bytes and the places of its words', async () => {
+  const { library } = await testLibrary();
+  const canvas = await photograph([{ text: 'Otters swim under the bridge', x: 40, y: 80, size: 14 }]);
+  const bytes = await canvas.encode('png');
+  await library.upload('sign.png', bytes);
+  const { text, words } = library.page(1, 1);
+  expect(words.map(({ start, end }) => text.slice(start, end))).toEqual(['Otters', 'swim', 'under', 'the', 'bridge']);
+  expect(bytes.equals(library.original(1))).toBe(true);
 });
 
 test('a large version is unseen until it is whole, keeps the vectors it shares, and is erased whole', async () => {
