@@ -2,15 +2,17 @@ import { create } from 'zustand';
 import type { DocumentInfo } from '../../core/api.ts';
 import { request } from '../client/client.ts';
 import { useHasEmbedder } from '../models/store.ts';
-import { upsert } from '../ui/list.ts';
+import { applyChanges, byName } from './listing.ts';
+import { select } from './view.ts';
 
+/** In order of name. */
 export const useLibrary = create<{ documents: DocumentInfo[] }>(() => ({ documents: [] }));
 
 export const isReadable = ({ status }: DocumentInfo) => status === 'ready' || status === 'indexing';
 
 /** Without an embedder a document stays `indexing`, though no work is being done on it. */
-export function isImporting({ status }: DocumentInfo, hasEmbedder: boolean): boolean {
-  return status === 'queued' || status === 'reading' || (status === 'indexing' && hasEmbedder);
+export function isImporting({ status, error }: DocumentInfo, hasEmbedder: boolean): boolean {
+  return status === 'queued' || status === 'reading' || (status === 'indexing' && hasEmbedder && error === undefined);
 }
 
 export function useImportingCount(): number {
@@ -18,14 +20,33 @@ export function useImportingCount(): number {
   return useLibrary(({ documents }) => documents.filter((document) => isImporting(document, hasEmbedder)).length);
 }
 
+const BATCH_MS = 100;
+/** The latest state of each document that changed, or `undefined` for one that is gone. */
+const changes = new Map<number, DocumentInfo | undefined>();
+
 export async function loadDocuments(): Promise<void> {
-  useLibrary.setState({ documents: await request('library.list', {}) });
+  const documents = await request('library.list', {});
+  // The reply already holds whatever the earlier events said.
+  changes.clear();
+  useLibrary.setState({ documents: documents.sort(byName) });
 }
 
-export function receiveDocument(document: DocumentInfo): void {
-  useLibrary.setState(({ documents }) => ({ documents: upsert(documents, document) }));
+/** A large folder sends thousands of events. They are applied together, in one pass over the list. */
+export function receiveDocument(documentId: number, document: DocumentInfo | undefined): void {
+  if (changes.size === 0) setTimeout(showChanges, BATCH_MS);
+  changes.set(documentId, document);
 }
 
-export function forgetDocument(documentId: number): void {
-  useLibrary.setState(({ documents }) => ({ documents: documents.filter(({ id }) => id !== documentId) }));
+/** Applies the waiting events now, for whoever has just caused them. */
+export function showChanges(): void {
+  if (changes.size === 0) return;
+  const documents = applyChanges(useLibrary.getState().documents, changes);
+  changes.clear();
+  useLibrary.setState({ documents });
+}
+
+export async function removeDocuments(ids: number[]): Promise<void> {
+  await request('library.removeMany', { documentIds: ids });
+  showChanges();
+  select(ids, false);
 }

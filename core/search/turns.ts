@@ -1,5 +1,5 @@
 /** Runs tasks one after another, in the order of their arrival. */
-export class Lane {
+export class Turns {
   #last: Promise<unknown> = Promise.resolve();
 
   run<Result>(task: () => Promise<Result>): Promise<Result> {
