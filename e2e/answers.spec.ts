@@ -10,6 +10,10 @@ const LIGHTHOUSE = [
 test('a question gets a cited answer with statistics, and the chat outlives a restart', async ({ carrel }) => {
   let page = await carrel.start();
   const { viewer } = carrel;
+  // Left to itself, the controller may find that an answer this short is not worth drafting.
+  await carrel.goTo('Models');
+  await carrel.setAdvanced({ 'Tree size': '8' });
+  await carrel.goTo('New chat');
   await page.getByRole('button', { name: 'Use the samples' }).click();
   await expect(page.getByRole('list', { name: 'Suggested questions' })).toBeVisible();
   await carrel.add({ 'Skarvik før og nå.pdf': await buildPdf(LIGHTHOUSE) });

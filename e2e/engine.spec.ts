@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { testModel } from '../core/models/testing.ts';
-import { type Carrel, expect, test } from './support/carrel.ts';
+import { expect, test } from './support/carrel.ts';
 
 test('bad model files are refused in place, and a chosen GGUF file chats', async ({ carrel }) => {
   const page = await carrel.start();
@@ -23,7 +23,7 @@ test('bad model files are refused in place, and a chosen GGUF file chats', async
   await expect(target.getByRole('combobox')).toHaveValue(smollm2);
   const draft = await carrel.chooseModelFile('Draft model', await testModel('distilgpt2'));
   await expect(draft.getByRole('alert')).toContainText(/vocabular/);
-  await setAdvanced(carrel, { Temperature: '0', 'Longest answer (tokens)': '24' });
+  await carrel.setAdvanced({ Temperature: '0', 'Longest answer (tokens)': '24' });
 
   await carrel.goTo('New chat');
   await page.getByRole('radio', { name: 'None' }).check();
@@ -40,8 +40,9 @@ test('a running answer survives a reload and stops on request; a killed engine c
   const page = await carrel.start();
   await carrel.goTo('Models');
   await page.getByRole('combobox', { name: 'Target model' }).selectOption('gpt2');
-  // Greedy GPT-2 repeats itself without end, so the answer runs for as long as the test needs.
-  await setAdvanced(carrel, { Temperature: '0', 'Repeat penalty': '1', 'Longest answer (tokens)': '900' });
+  await page.getByRole('combobox', { name: 'Draft model' }).selectOption('none');
+  // Greedy GPT-2 repeats itself without end, so without a draft the answer runs for as long as the test needs.
+  await carrel.setAdvanced({ Temperature: '0', 'Repeat penalty': '1', 'Longest answer (tokens)': '900' });
   await carrel.goTo('New chat');
   await page.getByRole('radio', { name: 'None' }).check();
 
@@ -68,9 +69,3 @@ test('a running answer survives a reload and stops on request; a killed engine c
   await turn.getByRole('button', { name: 'Try again' }).click();
   await expect(page.locator('.answer-text')).toHaveCount(3);
 });
-
-async function setAdvanced({ page }: Carrel, values: Record<string, string>): Promise<void> {
-  await page.getByText('Advanced').click();
-  for (const [label, value] of Object.entries(values)) await page.getByLabel(label, { exact: true }).fill(value);
-  await page.keyboard.press('Enter');
-}

@@ -6,33 +6,19 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { withHeading } from '../../core/library/chunks.ts';
 import { Library } from '../../core/library/library.ts';
-import { buildPdf } from '../../core/library/testing.ts';
 import { missingEncoders, realEncoders } from '../../core/search/testing.ts';
 import type { Encoders } from '../../core/search/types.ts';
 import { type Database, openStore } from '../../core/store/store.ts';
-import { median, type Result, type Row, ratioOf, round } from '../report.ts';
+import { dataFolder } from '../datasets.ts';
+import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
 
-const PAGES_PER_FILE = 10;
-const WORDS = `the of and a to in is that for with as by on from river mill bridge county stone water wheel harvest
-  merchant contract payment notice period tenant building repair winter summer record council measure engine market
-  village family letter account report season carried agreed built remained followed opened required annual northern
-  several public earlier common narrow`.split(/\s+/);
-
-/** Full pages of made-up prose, the same on every run. */
-async function writePdfs(folder: string, files: number): Promise<void> {
-  let state = 1;
-  const word = (): string => {
-    state = (state * 48_271) % 2_147_483_647;
-    return WORDS[state % WORDS.length] as string;
-  };
-  const repeat = (count: number, make: () => string, separator: string) =>
-    Array.from({ length: count }, make).join(separator);
-  const page = (): string => repeat(5, () => repeat(6, () => `The ${repeat(14, word, ' ')}.`, ' '), '\n \n');
-  fs.mkdirSync(folder);
-  for (let file = 0; file < files; file++) {
-    fs.writeFileSync(join(folder, `report ${file}.pdf`), await buildPdf(Array.from({ length: PAGES_PER_FILE }, page)));
-  }
-}
+/** Real files that are all text: a long plan, a handbook, an essay and a paper in two columns. */
+const TEXT_PDFS = [
+  'long-109-pages-health-plan.pdf',
+  'plain-employee-handbook.pdf',
+  'plain-word-processor-history.pdf',
+  'two-column-paper-passage-retrieval.pdf',
+].map((name) => join(dataFolder, 'documents', name));
 
 async function withLibrary<Value>(
   home: string,
@@ -56,23 +42,22 @@ async function seconds(work: () => Promise<unknown>): Promise<number> {
 }
 
 /** Each round imports into a new library, parser start included, and then embeds the same texts in one call. */
-async function importSpeed(scratch: string, files: number, rounds: number): Promise<Row> {
-  const folder = join(scratch, 'pdfs');
-  await writePdfs(folder, files);
+async function importSpeed(scratch: string, rounds: number): Promise<Row> {
   const encoders = realEncoders();
   const speeds = { imported: [] as number[], bare: [] as number[] };
-  let chunks = 0;
+  let [pages, chunks] = [0, 0];
   try {
     await encoders.embed(['Loads the model.']);
     for (let turn = 0; turn < rounds; turn++) {
       await withLibrary(join(scratch, `home ${turn}`), encoders, async (library, db) => {
-        const taken = await seconds(() => library.add([folder]));
+        const taken = await seconds(() => library.add(TEXT_PDFS));
         const unfinished = library.list().find(({ status }) => status !== 'ready');
         if (unfinished) throw new Error(`${unfinished.name} was not indexed. ${unfinished.error ?? ''}`);
         const texts = db
           .prepare<[], { heading: string; text: string }>('SELECT heading, text FROM chunks')
           .all()
           .map(withHeading);
+        pages = sum(library.list().map(({ pageCount }) => pageCount));
         chunks = texts.length;
         speeds.imported.push(chunks / taken);
         speeds.bare.push(chunks / (await seconds(() => encoders.embed(texts))));
@@ -82,7 +67,7 @@ async function importSpeed(scratch: string, files: number, rounds: number): Prom
     await encoders.close();
   }
   return {
-    'synthetic PDF pages': files * PAGES_PER_FILE,
+    pages,
     chunks,
     'import, chunks/s': round(median(speeds.imported)),
     'embedder alone, chunks/s': round(median(speeds.bare)),
@@ -145,16 +130,16 @@ async function rescan(scratch: string, files: number): Promise<Row> {
   });
 }
 
-/** Takes `--pdfs N`, `--rounds N` and `--files N`. */
+/** Takes `--rounds N` and `--files N`. */
 export default async function run(args: string[]): Promise<Result> {
   const number = (value: number) => ({ type: 'string', default: String(value) }) as const;
-  const { values } = parseArgs({ args, options: { pdfs: number(20), rounds: number(3), files: number(10_000) } });
+  const { values } = parseArgs({ args, options: { rounds: number(3), files: number(10_000) } });
   if (!Object.values(values).every((value) => /^[1-9]\d*$/.test(value))) {
-    throw new Error('--pdfs, --rounds and --files are positive whole numbers.');
+    throw new Error('--rounds and --files are positive whole numbers.');
   }
   const scratch = fs.mkdtempSync(join(tmpdir(), 'carrel-import-'));
   try {
-    const speed = await importSpeed(scratch, Number(values.pdfs), Number(values.rounds));
+    const speed = await importSpeed(scratch, Number(values.rounds));
     return { rows: [speed, await rescan(scratch, Number(values.files))] };
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });

@@ -15,6 +15,7 @@ it('finds the installed draft that fits, and says why each other does not', asyn
   expect(candidates.map(({ id, problem }) => [id, problem])).toEqual([
     ['distilgpt2', undefined],
     ['starter-draft', expect.stringContaining('another vocabulary')],
+    ['smollm2', expect.stringContaining('49152 tokens against 50257')],
     ['starter', expect.any(String)],
   ]);
 });

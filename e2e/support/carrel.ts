@@ -108,6 +108,14 @@ export class Carrel {
     for (const button of await dismiss.elementHandles()) await button.dispatchEvent('click');
   }
 
+  /** On the Models screen. */
+  async setAdvanced(values: Record<string, string>): Promise<void> {
+    const { page } = this;
+    await page.getByText('Advanced').click();
+    for (const [label, value] of Object.entries(values)) await page.getByLabel(label, { exact: true }).fill(value);
+    await page.keyboard.press('Enter');
+  }
+
   async chooseModelFile(role: 'Target model' | 'Draft model', path: string): Promise<Locator> {
     const group = this.page.getByRole('group', { name: role });
     const browse = () => group.getByRole('button', { name: 'GGUF file…' }).click();
