@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "failure.h"
-#include "float_product.h"
+#include "kernels/kernels.h"
 #include "streaming/read_pool.h"
 #include "streaming/weight.h"
 
@@ -72,7 +72,7 @@ std::vector<double> timeMatrix(const MatrixShape& shape, Kernel kernel, const st
       auto* graph = lib::ggml_new_graph(work.get());
       for (size_t i = 0; i < count; i++) {
         auto* product = lib::ggml_mul_mat(work.get(), matrices[next++ % matrices.size()], input);
-        if (kernel != Kernel::Gpu) useFloatKernel(product);
+        if (kernel != Kernel::Gpu) useOwnKernel(product);
         lib::ggml_build_forward_expand(graph, product);
       }
       const auto workMemory = fill(work.get(), plain, 0x3c);

@@ -28,6 +28,8 @@ const VRAM_RESERVE = 600e6;
 const UPLOAD_SAMPLE_BYTES = 64e6;
 /** A disk's speed changes with its fill and its load, far more than a processor's. */
 const KEEP_DAYS = { disk: 1, processor: 30 };
+/** Raise it when the addon's kernels change speed, so that they are timed again. */
+const KERNELS_VERSION = 2;
 
 export interface Survey {
   runtime: Runtime;
@@ -44,7 +46,7 @@ export interface Survey {
 export async function surveyMachine(survey: Survey): Promise<Machine> {
   const { runtime, measurements, shapes, again, signal } = survey;
   const { addon, llama, gpuName, threads, processBytes } = runtime;
-  const device = hash('sha256', `${runtime.cpuId} ${threads} ${gpuName}`).slice(0, 12);
+  const device = hash('sha256', `${runtime.cpuId} ${threads} ${gpuName} ${KERNELS_VERSION}`).slice(0, 12);
   const measured = (what: string, measure: () => Promise<number[]>): Promise<number[]> => {
     signal.throwIfAborted();
     return measurements.get(`${device} ${what}`, KEEP_DAYS.processor, () => measure().catch(asCarrelError), again);
