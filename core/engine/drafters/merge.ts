@@ -26,6 +26,8 @@ const NO_GUESS = LOOKUP_WEIGHTS.map(() => 0);
  */
 const WITH_MODEL_WEIGHTS = [-3, 0.6, 0.9, 0.4, 1, 0.3, 0.2, 0.5, 0.2, 0, 1];
 const LEAST_REST = 1e-3;
+/** However long a match has run, it may end at any token. Just after a long quote, the calibration forgets that. */
+const SUREST_GUESS = Math.log(0.9);
 
 export class Merger {
   /** A greedy target keeps to the likeliest token more than a sampling one, so each has its own. */
@@ -46,9 +48,10 @@ export class Merger {
       const contest = { calibration, tokens: [...guesses.keys()], features: [...guesses.values()] };
       merged.contests.set(parent, contest);
       for (const [index, logChance] of calibration.logChances(contest.features).entries()) {
-        if (parent.score + logChance <= floor) continue;
-        const child = childNode(parent, contest.tokens[index] as number, logChance);
-        const own = offered.find(({ token }) => token === child.token);
+        const token = contest.tokens[index] as number;
+        const own = offered.find((node) => node.token === token);
+        const child = childNode(parent, token, own ? logChance : Math.min(logChance, SUREST_GUESS));
+        if (child.score <= floor) continue;
         if (own) merged.twins.set(child, own);
         open.splice(open.findLastIndex(({ score }) => score < child.score) + 1, 0, child);
       }

@@ -12,6 +12,8 @@ const LARGEST_SURPRISE = 0.4;
 const OPTIMISM = 0.5;
 /** Keeps a larger tree dearer where the disk hides all of its cost. */
 const LEAST_NODE_COST = 0.001;
+/** llama.cpp builds its graph anew for a pass of another size than the last. */
+const RESIZE_MS = 0.6;
 
 interface Point {
   nodes: number;
@@ -52,16 +54,18 @@ export class PassCosts {
     };
     return this.#points.map((point) => ({
       nodes: point.nodes,
-      cost: Math.max(1 + LEAST_NODE_COST * point.nodes, Math.exp(hoped(point) - hoped(this.#plain))),
+      cost:
+        Math.max(1 + LEAST_NODE_COST * point.nodes, Math.exp(hoped(point) - hoped(this.#plain))) +
+        this.#resizeMs(point) / this.plainMs,
     }));
   }
 
   record(nodes: number, ms: number): void {
     const timed = this.#points.find((point) => point.nodes === nodes);
-    if (!timed || !(ms > 0)) return;
+    if (!timed || !(ms > this.#resizeMs(timed))) return;
     const variance = covariance(timed, timed) + TIMING_NOISE;
     const limit = Math.max(LARGEST_SURPRISE, 2 * Math.sqrt(variance));
-    const surprise = Math.max(-limit, Math.min(limit, Math.log(ms) - timed.logMs));
+    const surprise = Math.max(-limit, Math.min(limit, Math.log(ms - this.#resizeMs(timed)) - timed.logMs));
     const shared = this.#points.map((point) => [point, covariance(point, timed)] as const);
     for (const [a, withA] of shared) {
       a.logMs += (surprise * withA) / variance;
@@ -70,5 +74,9 @@ export class PassCosts {
       }
     }
     this.#lastTimed = timed;
+  }
+
+  #resizeMs(point: Point): number {
+    return point === this.#lastTimed ? 0 : Math.min(RESIZE_MS, 0.1 * this.plainMs);
   }
 }
