@@ -27,5 +27,5 @@ if(MSVC)
   execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
                           ${CMAKE_STATIC_LINKER_FLAGS})
 else()
-  target_compile_options(carrel PRIVATE -Wall -Wextra)
+  target_compile_options(carrel PRIVATE -Wall -Wextra -fno-trapping-math)
 endif()

@@ -1,7 +1,9 @@
 #pragma once
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 struct Candidate {
@@ -31,12 +33,24 @@ inline std::vector<Candidate> topK(const float* logits, int32_t count, size_t k)
   return best;
 }
 
-// Logits more than 14 below the best are passed over: in any real vocabulary they hold under a thousandth.
+// For x up to 0, to five digits. Unlike std::exp, it has no branch, so compilers vectorise loops over it.
+inline float quickExp(float x) {
+  const float power = std::max(-40.0f, x) * 1.442695f;
+  const int32_t whole = int32_t(power - 0.5f);
+  const float part = (power - whole) * 0.6931472f;
+  const float series = 1 + part * (1 + part * (1 / 2.0f + part * (1 / 6.0f + part * (1 / 24.0f + part * (1 / 120.0f)))));
+  return series * std::bit_cast<float>((whole + 127) << 23);
+}
+
 inline double logSumExp(const float* logits, int32_t count) {
-  const float most = *std::max_element(logits, logits + count);
-  double sum = 0;
-  for (int32_t token = 0; token < count; token++) {
-    if (logits[token] > most - 14) sum += std::exp(logits[token] - most);
+  const auto best = topK(logits, count, 1);
+  if (best.empty()) return -INFINITY;
+  const float most = best[0].logit;
+  constexpr int kLanes = 64;
+  float sums[kLanes] = {};
+  for (int32_t start = 0; start < count; start += kLanes) {
+    const int lanes = std::min(kLanes, count - start);
+    for (int lane = 0; lane < lanes; lane++) sums[lane] += quickExp(logits[start + lane] - most);
   }
-  return most + std::log(sum);
+  return most + std::log(std::accumulate(sums, sums + kLanes, 0.0));
 }
