@@ -25,21 +25,32 @@ function loaded({ settings }: { settings?: Settings }): Settings {
   return settings;
 }
 
+let saved: Settings | undefined;
+/** Shown over what is saved, so that a late reply to an earlier request cannot move a switch back. */
+const unconfirmed = new Set<Partial<Settings>>();
+
+function show(settings = saved): void {
+  saved = settings;
+  useStore.setState({ settings: saved && Object.assign({ ...saved }, ...unconfirmed) });
+}
+
 export async function loadSettings(): Promise<void> {
-  useStore.setState({ settings: await request('settings.get', {}) });
+  show(await request('settings.get', {}));
 }
 
 /** Rejects, and changes nothing, when the core refuses a value. */
 export async function saveSettings(changes: Partial<Settings>): Promise<void> {
-  useStore.setState({ settings: await request('settings.set', changes) });
+  show(await request('settings.set', changes));
 }
 
 /** For switches, which must move at once: shows the change first, and takes it back if it is refused. */
 export function setPreference(changes: Partial<Settings>): void {
-  const before = useStore.getState().settings;
-  useStore.setState({ settings: before && { ...before, ...changes } });
-  request('settings.set', changes).catch((error) => {
-    useStore.setState({ settings: before });
-    showError(error);
-  });
+  unconfirmed.add(changes);
+  show();
+  void saveSettings(changes)
+    .catch(showError)
+    .finally(() => {
+      unconfirmed.delete(changes);
+      show();
+    });
 }
