@@ -9,7 +9,7 @@ const DEFAULT_RULE = 'gradient';
 const DEFAULTS: Settings = {
   target: 'starter',
   draft: 'auto',
-  draftLearns: true,
+  draftLearns: false,
   learningRule: null,
   coupling: null,
   treeSize: null,

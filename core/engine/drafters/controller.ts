@@ -34,6 +34,8 @@ interface Round {
 const QUOTING_CHANCE = 0.7;
 /** About this much of an expanded node's chance goes to children that stay in the tree. */
 const KEPT_CHANCE = 0.6;
+/** An answer of a few words is over before its draft could matter, and needs no note about it. */
+const FEW_STEPS = 12;
 
 const blend = (average: number, value: number, weight: number): number => average + weight * (value - average);
 
@@ -154,7 +156,7 @@ export class Controller implements Drafter {
   notes(): string[] {
     const { steps, setAside, notes } = this.#answer;
     const slow = 'The draft model was set aside for most of this answer, because it would have made it slower.';
-    return setAside > steps / 2 ? [...notes, slow] : notes;
+    return setAside > Math.max(FEW_STEPS, steps / 2) ? [...notes, slow] : notes;
   }
 
   /** Tokens for each plain pass of time. */
