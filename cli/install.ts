@@ -2,6 +2,7 @@
 import { DRAFT_MODES, requireModel } from '../core/answer/choose-model.ts';
 import type { ModelChoice } from '../core/answer/types.ts';
 import { addonProblem } from '../core/engine/addon.ts';
+import { SERVER } from '../core/engine/writer.ts';
 import { toFailure } from '../core/errors.ts';
 import { embedderState } from '../core/search/embedder-state.ts';
 import { describeSpeed } from './plan-text.ts';
@@ -13,7 +14,7 @@ const CATCH_UP_MS = 30_000;
 
 /** Downloads the model unless it is installed. */
 export async function install({ models, signal }: RuntimeContext, id: string): Promise<void> {
-  await models.get(id, { signal });
+  if (id !== SERVER) await models.get(id, { signal });
 }
 
 /** For a model that the command can do without. */
@@ -40,7 +41,7 @@ export async function installWriters(context: RuntimeContext, { target, draft }:
 /** Checks the models, and says what speed to expect before one that has to stream is loaded. */
 export async function announce({ models, engine, signal }: RuntimeContext, choice: ModelChoice): Promise<void> {
   const { setup } = await requireModel(models, choice);
-  if (addonProblem()) return;
+  if (setup.target === SERVER || addonProblem()) return;
   const plan = await engine.plan(setup, { signal });
   if (plan.diskBytesPerSecond) notice(`Streaming from disk. Expect ${describeSpeed(plan)}.`);
 }

@@ -4,9 +4,13 @@ import { type AppEvent, type AppReplies, appRequests } from './api/app.ts';
 import { type ChatEvent, type ChatReplies, chatRequests } from './api/chats.ts';
 import { type LibraryEvent, type LibraryReplies, libraryRequests } from './api/library.ts';
 import { type ModelEvent, type ModelReplies, modelRequests } from './api/models.ts';
+import { type NetworkEvent, type NetworkReplies, networkRequests } from './api/network.ts';
+import { type RemoteReplies, remoteRequests } from './api/remote.ts';
+import { type ServingEvent, type ServingReplies, servingRequests } from './api/serving.ts';
 import type { Failure } from './errors.ts';
 
 export type { Status } from './api/app.ts';
+export type * from './api/desktop.ts';
 export { type Settings, settingsSchema } from './api/settings.ts';
 export type * from './chats/types.ts';
 export type * from './drafts/types.ts';
@@ -14,16 +18,34 @@ export type * from './engine/types.ts';
 export type { Failure } from './errors.ts';
 export type * from './library/types.ts';
 export type * from './models/types.ts';
+export type * from './network/types.ts';
+export type * from './remote/types.ts';
 export type { EmbedderStatus, Hit, Scope } from './search/types.ts';
+export type * from './serving/types.ts';
 
-export const requestSchemas = { ...appRequests, ...modelRequests, ...libraryRequests, ...chatRequests };
+export const requestSchemas = {
+  ...appRequests,
+  ...modelRequests,
+  ...libraryRequests,
+  ...chatRequests,
+  ...networkRequests,
+  ...remoteRequests,
+  ...servingRequests,
+};
 
-export interface Replies extends AppReplies, ModelReplies, LibraryReplies, ChatReplies {}
+export interface Replies
+  extends AppReplies,
+    ModelReplies,
+    LibraryReplies,
+    ChatReplies,
+    NetworkReplies,
+    RemoteReplies,
+    ServingReplies {}
 
 export type RequestName = keyof typeof requestSchemas;
 export type Input<Name extends RequestName> = z.infer<(typeof requestSchemas)[Name]>;
 
-export type CoreEvent = AppEvent | ModelEvent | LibraryEvent | ChatEvent;
+export type CoreEvent = AppEvent | ModelEvent | LibraryEvent | ChatEvent | NetworkEvent | ServingEvent;
 
 /** Errors travel as values, because Electron's bridge keeps only an error's message. */
 export type Outcome<Value> = { ok: true; value: Value } | { ok: false; failure: Failure };
@@ -34,21 +56,6 @@ export interface Connection {
   /** Returns the function that ends the subscription. */
   subscribe(listener: (event: CoreEvent) => void): () => void;
 }
-
-/** What Electron's preload offers as `window.carrel`. */
-export interface DesktopBridge extends Connection {
-  /** Opens the system's file dialog. Empty when it is dismissed. */
-  chooseFiles(kind: 'documents' | 'model' | 'folder' | 'backup'): Promise<string[]>;
-  /** Opens the system's save dialog. Undefined when it is dismissed. */
-  chooseSavePath(name: string): Promise<string | undefined>;
-  /** Takes a dropped `File`. */
-  pathOf(file: object): string;
-  /** Reports the death and the restart of the core's process. */
-  onLinkChange(listener: (state: LinkState) => void): () => void;
-}
-
-/** After `lost`, the transport keeps trying. After `refused`, only a new address helps. */
-export type LinkState = 'connected' | 'lost' | 'refused';
 
 /** The loopback socket's messages, each one MessagePack frame. */
 export type ToServer = { id: number; name: string; input: unknown };

@@ -7,9 +7,13 @@ import { CarrelError, toFailure } from './errors.ts';
 import type { Handlers } from './handlers.ts';
 import { libraryHandlers, ocrHandlers } from './library/handlers.ts';
 import { modelHandlers } from './models/handlers.ts';
+import { networkHandlers } from './network/handlers.ts';
 import { type Paths, resolvePaths } from './paths.ts';
+import { serverHandlers } from './remote/handlers.ts';
 import { createRuntime } from './runtime.ts';
 import { searchHandlers } from './search/handlers.ts';
+import { servingHandlers } from './serving/handlers.ts';
+import { LocalApi } from './serving/local-api.ts';
 import { settingsHandlers } from './settings/handlers.ts';
 import { planHandlers } from './settings/plan-handlers.ts';
 import { statusOf } from './status.ts';
@@ -39,6 +43,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
   };
   let handlers = whileLocked;
   let workspace: Workspace | undefined;
+  let localApi: LocalApi | undefined;
   let unlocking: Promise<unknown> = Promise.resolve();
   /** Requests wait for it, while a restore has the store closed. */
   let reopening: Promise<unknown> | undefined;
@@ -67,7 +72,8 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
 
   async function open(options: StoreOptions): Promise<void> {
     workspace = await openWorkspace(options, runtime, emit);
-    const { store, settings, library, search, embedders, chats, learnedDrafts } = workspace;
+    const { store, settings, library, search, embedders, learnedDrafts } = workspace;
+    localApi = await LocalApi.open(runtime, workspace, emit);
     handlers = {
       'app.status': status,
       'app.unlock': status,
@@ -76,13 +82,16 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       'backup.restore': (input) =>
         backups.restore(store.access, input, (replace) => whileClosed(store.access, replace)).then(status),
       ...settingsHandlers(settings, runtime.models),
-      ...modelHandlers(runtime),
+      ...modelHandlers(runtime, workspace),
       ...planHandlers(runtime, settings, emit),
       ...draftHandlers(learnedDrafts, runtime.models, settings),
       ...libraryHandlers(library, () => void embedders.resume()),
       ...ocrHandlers(runtime.ocr, closed.signal),
       ...searchHandlers(search, embedders),
-      ...chatHandlers(chats, settings),
+      ...chatHandlers(workspace),
+      ...networkHandlers(runtime.network),
+      ...serverHandlers(workspace),
+      ...servingHandlers(localApi),
     } satisfies Handlers;
     library.start().catch(warn);
     void embedders.resume();
@@ -102,6 +111,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     workspace = undefined;
     handlers = whileLocked;
     try {
+      await localApi?.close();
       await previous?.close();
       await replace().finally(() => open(access));
     } finally {
@@ -128,6 +138,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     closed.abort();
     await unlocking;
     await backups.close();
+    await localApi?.close();
     await workspace?.close();
     await runtime.close();
     listeners.clear();

@@ -3,6 +3,7 @@ import type { CoreEvent } from './api.ts';
 import { Engine } from './engine/engine.ts';
 import { OcrLanguages } from './library/ocr-languages.ts';
 import { ModelLibrary } from './models/library.ts';
+import { Network } from './network/network.ts';
 import type { Paths } from './paths.ts';
 import { createEncoders } from './search/encoders/index.ts';
 import type { Encoders } from './search/types.ts';
@@ -13,20 +14,30 @@ export interface Runtime {
   encoders: Encoders;
   engine: Engine;
   ocr: OcrLanguages;
+  network: Network;
   /** Deletes a downloaded model with its side file. */
   removeModel(id: string): Promise<void>;
   close(): Promise<void>;
 }
 
-export function createRuntime(paths: Pick<Paths, 'models'>, emit: (event: CoreEvent) => void = () => {}): Runtime {
-  const models = new ModelLibrary({ folder: paths.models, onChange: (model) => emit({ type: 'model', model }) });
+export function createRuntime(
+  paths: Pick<Paths, 'models'> & Partial<Paths>,
+  emit: (event: CoreEvent) => void = () => {},
+): Runtime {
+  const network = new Network(paths.home, () => emit({ type: 'network' }));
+  const models = new ModelLibrary({
+    folder: paths.models,
+    network,
+    onChange: (model) => emit({ type: 'model', model }),
+  });
   const encoders = createEncoders({ locate: (role) => models.locate(role === 'embed' ? 'embedder' : 'reranker') });
   const engine = new Engine(paths.models);
   return {
     models,
     encoders,
     engine,
-    ocr: new OcrLanguages(join(paths.models, 'ocr')),
+    ocr: new OcrLanguages(join(paths.models, 'ocr'), process.env, network),
+    network,
     async removeModel(id) {
       const path = await models.locate(id).catch(() => undefined);
       await models.remove(id);

@@ -2,7 +2,9 @@ import { Answerer } from './answer/answerer.ts';
 import type { CoreEvent } from './api.ts';
 import { Chats } from './chats/chats.ts';
 import { LearnedDrafts } from './drafts/learned.ts';
+import { eitherWriter, type TextWriter } from './engine/writer.ts';
 import { Library } from './library/library.ts';
+import { ServerTarget } from './remote/server-target.ts';
 import type { Runtime } from './runtime.ts';
 import { Embedders } from './search/embedders.ts';
 import { Search } from './search/search.ts';
@@ -16,6 +18,9 @@ export interface Workspace {
   library: Library;
   search: Search;
   embedders: Embedders;
+  /** Writes text: the engine, or the user's own server when the target is `server`. */
+  writer: TextWriter;
+  server: ServerTarget;
   answerer: Answerer;
   chats: Chats;
   learnedDrafts: LearnedDrafts;
@@ -24,7 +29,7 @@ export interface Workspace {
 
 export async function openWorkspace(
   options: StoreOptions,
-  { models, encoders, engine, ocr }: Runtime,
+  { models, encoders, engine, ocr, network }: Runtime,
   emit: (event: CoreEvent) => void,
 ): Promise<Workspace> {
   const store = await openStore(options);
@@ -40,7 +45,9 @@ export async function openWorkspace(
     },
   });
   const search = new Search({ db, encoders });
-  const answerer = new Answerer({ db, search, engine, models });
+  const server = new ServerTarget(db, network);
+  const writer = eitherWriter(engine, server);
+  const answerer = new Answerer({ db, search, engine: writer, models });
   const chats = new Chats({ db, answerer, emit });
   const close = async (): Promise<void> => {
     await Promise.allSettled([chats.close(), library.close(), embedders.close()]);
@@ -52,6 +59,8 @@ export async function openWorkspace(
     library,
     search,
     embedders,
+    writer,
+    server,
     answerer,
     chats,
     learnedDrafts: new LearnedDrafts(db),

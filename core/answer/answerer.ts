@@ -2,8 +2,8 @@
 import type { Answer } from '../chats/types.ts';
 import { LearnedDrafts } from '../drafts/learned.ts';
 import { addonProblem } from '../engine/addon.ts';
-import type { Engine } from '../engine/engine.ts';
-import type { EngineSetup, LoadedModel } from '../engine/types.ts';
+import type { EngineSetup } from '../engine/types.ts';
+import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
 import { CarrelError } from '../errors.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
@@ -30,13 +30,13 @@ import type { AnswerOptions, AnswerRequest } from './types.ts';
 export interface AnswererParts {
   db: Database;
   search: Search;
-  engine: Pick<Engine, 'load' | 'countTokens' | 'generate'>;
+  engine: TextWriter;
   models: Models;
 }
 
 interface Writer {
   setup: EngineSetup;
-  model: LoadedModel;
+  model: WriterModel;
 }
 
 export class Answerer {
@@ -110,7 +110,7 @@ export class Answerer {
     run.begin('load');
     const { setup, notes } = await chooseModel(this.#parts.models, choice);
     if (!setup) return new CarrelError('model-missing', `The model ${choice.target} is not installed.`);
-    const problem = addonProblem();
+    const problem = setup.target !== SERVER && addonProblem();
     if (problem) return new CarrelError(problem.code, problem.message);
     const load = async (files: EngineSetup): Promise<Writer> => ({
       setup: files,

@@ -1,6 +1,7 @@
 import { draftCandidates } from '../drafts/candidates.ts';
 import { converted, lowBit } from '../engine/conversions.ts';
 import type { EngineSetup, Wishes } from '../engine/types.ts';
+import { SERVER } from '../engine/writer.ts';
 import { CarrelError, toFailure } from '../errors.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
 import { inspectModel, type ModelFile } from '../models/inspect.ts';
@@ -11,7 +12,7 @@ export type Models = Pick<ModelLibrary, 'list' | 'locate'>;
 
 /** The file of a model that writes text, or nothing if it has yet to be downloaded. Fails for any other file. */
 export async function findWriter(models: Models, id: string): Promise<ModelFile | undefined> {
-  const path = await models.locate(id);
+  const path = id !== SERVER && (await models.locate(id));
   if (!path) return undefined;
   const file = await inspectModel(path);
   if (roleOf(file) === 'generate') return file;
@@ -42,6 +43,7 @@ export async function chooseModel(
   models: Models,
   choice: ModelChoice,
 ): Promise<{ setup?: EngineSetup; notes: string[] }> {
+  if (choice.target === SERVER) return { setup: { target: SERVER, contextSize: choice.contextSize }, notes: [] };
   const target = await findWriter(models, choice.target);
   if (!target) return { notes: [] };
   const { draft: draftId, draftRequired, ...wishes } = choice;

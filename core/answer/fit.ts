@@ -11,7 +11,10 @@ const MIN_EXCERPT_LENGTH = 40;
 export const MAX_TOKENS: Record<LoadedModel['kind'], number> = { chat: 2048, 'text-to-text': 256, completion: 128 };
 
 /** The tokens that a prompt may take while the reply keeps its room. */
-export function promptBudget({ kind, contextSize }: LoadedModel, maxTokens: number | undefined): number {
+export function promptBudget(
+  { kind, contextSize }: Pick<LoadedModel, 'kind' | 'contextSize'>,
+  maxTokens: number | undefined,
+): number {
   if (kind === 'text-to-text') return contextSize;
   const reply = maxTokens ? Math.min(maxTokens, contextSize / 2) : Math.min(REPLY_TOKENS, contextSize / 4);
   return contextSize - Math.ceil(reply);

@@ -1,6 +1,6 @@
 import type { Lesson } from '../drafts/learned.ts';
-import type { Engine } from '../engine/engine.ts';
 import type { EngineEvent, GenerateRequest, Generation } from '../engine/types.ts';
+import type { TextWriter } from '../engine/writer.ts';
 import { toFailure } from '../errors.ts';
 import type { MarkerFilter } from './markers.ts';
 import type { Run } from './run.ts';
@@ -15,7 +15,7 @@ const CUT_SHORT: Partial<Record<Generation['finish'], string>> = {
 
 /** Streams the model's text into the run, through `filter` where it may hold citations. */
 export async function generate(
-  engine: Pick<Engine, 'generate'>,
+  engine: Pick<TextWriter, 'generate'>,
   request: GenerateRequest,
   run: Run,
   { filter, lesson }: { filter?: MarkerFilter; lesson?: Lesson },

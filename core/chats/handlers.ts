@@ -1,8 +1,8 @@
 import { done, type Handlers } from '../handlers.ts';
-import { answerOptions, type SettingsStore } from '../settings/settings.ts';
-import type { Chats } from './chats.ts';
+import { answerOptions } from '../settings/settings.ts';
+import type { Workspace } from '../workspace.ts';
 
-export function chatHandlers(chats: Chats, settings: SettingsStore): Handlers<'chats'> {
+export function chatHandlers({ chats, settings }: Workspace): Handlers<'chats'> {
   return {
     'chats.list': () => chats.list(),
     'chats.turns': ({ chatId }) => chats.turns(chatId),

@@ -37,7 +37,12 @@ export class LearnedDrafts {
   }
 
   /** `documentIds` are those whose text is in the prompt. */
-  begin(setup: EngineSetup, model: LoadedModel, rule: UpdateRule, documentIds: number[]): Lesson {
+  begin(
+    setup: EngineSetup,
+    model: Pick<LoadedModel, 'name' | 'draftName'>,
+    rule: UpdateRule,
+    documentIds: number[],
+  ): Lesson {
     const db = this.#db;
     const pair = JSON.stringify([setup.target, setup.draft ?? 'self', rule]);
     const open = db.transaction(() => {

@@ -47,7 +47,13 @@ export interface ChatTurn {
 }
 
 /** Turns go through the model's own template, and their text never becomes control tokens. `raw` is used as it is. */
-export type Prompt = { turns: ChatTurn[] } | { raw: string };
+export type Prompt =
+  | {
+      turns: ChatTurn[];
+      /** Lets a model that can reason do so first, between `<think>` tags in its reply. */
+      thinking?: boolean;
+    }
+  | { raw: string };
 
 export interface GenerateRequest {
   setup: EngineSetup;

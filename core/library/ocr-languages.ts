@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createSecureContext } from 'node:tls';
-import { EnvHttpProxyAgent, request } from 'undici';
 import { CarrelError, toFailure } from '../errors.ts';
-import { hubSettings } from '../models/hub/settings.ts';
+import { Link } from '../network/link.ts';
+import { Network } from '../network/network.ts';
+import { connectionSettings } from '../network/settings.ts';
 import { DATA_SUFFIX, DATA_VARIANT, LARGEST_DATA, SHIPPED_LANGUAGE, unpackLanguage } from './ocr/trained-data.ts';
 import type { OcrLanguageInfo } from './types.ts';
 
@@ -23,10 +23,12 @@ const nameOf = (code: string): string =>
 export class OcrLanguages {
   readonly #folder: string;
   readonly #env: NodeJS.ProcessEnv;
+  readonly #network: Network;
 
-  constructor(folder: string, env: NodeJS.ProcessEnv = process.env) {
+  constructor(folder: string, env: NodeJS.ProcessEnv = process.env, network = new Network()) {
     this.#folder = folder;
     this.#env = env;
+    this.#network = network;
   }
 
   /** What a reader takes as `Source.ocr`. */
@@ -82,21 +84,12 @@ export class OcrLanguages {
   }
 
   async #download(code: string, signal?: AbortSignal): Promise<Buffer> {
-    const { proxies, certificates, stallMs } = hubSettings(this.#env);
     const endpoint = (this.#env.CARREL_OCR_ENDPOINT || ENDPOINT).replace(/\/+$/, '');
-    const tls = { secureContext: createSecureContext({ ca: certificates }), timeout: stallMs };
-    const dispatcher = new EnvHttpProxyAgent({
-      ...proxies,
-      connect: tls,
-      requestTls: tls,
-      proxyTls: tls,
-      headersTimeout: stallMs,
-      bodyTimeout: stallMs,
-      maxResponseSize: LARGEST_DATA,
-    });
+    const settings = { ...connectionSettings(this.#env), signal, maxResponseSize: LARGEST_DATA };
+    await using link = new Link(this.#network, 'language', settings);
     try {
       const url = new URL(`${endpoint}/@tesseract.js-data/${code}@1.0.0/${DATA_VARIANT}/${code}${DATA_SUFFIX}.gz`);
-      const { statusCode, body } = await request(url, { dispatcher, signal, headers: { 'user-agent': 'carrel' } });
+      const { statusCode, body } = await link.request(url);
       const packed = Buffer.from(await body.arrayBuffer());
       if (statusCode !== 200) throw new Error(`${url.host} answered HTTP ${statusCode}`);
       try {
@@ -106,10 +99,9 @@ export class OcrLanguages {
       }
     } catch (cause) {
       signal?.throwIfAborted();
+      if (toFailure(cause).code === 'offline') throw cause;
       const reason = toFailure(cause).message || 'the connection failed';
       throw new CarrelError('download-failed', `Could not download ${nameOf(code)}: ${reason}.`, { cause });
-    } finally {
-      await dispatcher.destroy();
     }
   }
 }

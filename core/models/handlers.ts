@@ -1,8 +1,9 @@
 import { done, type Handlers } from '../handlers.ts';
 import type { Runtime } from '../runtime.ts';
+import type { Workspace } from '../workspace.ts';
 import { type ModelLibrary, STARTER_SET } from './library.ts';
 
-export function modelHandlers({ models, removeModel }: Runtime): Handlers<'models'> {
+export function modelHandlers({ models, removeModel }: Runtime, _workspace: Workspace): Handlers<'models'> {
   return {
     'models.list': () => models.list(),
     'models.get': ({ model }) => models.get(model),

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { CarrelError } from '../errors.ts';
+import type { Network } from '../network/network.ts';
 import { WorkerProcess } from '../worker/process.ts';
 import { roleOf } from './compatibility.ts';
 import { requireConvertible } from './convert/convert.ts';
@@ -19,6 +20,7 @@ import type { HubReference } from './model-id.ts';
 export interface InstallOptions {
   folder: string;
   env: NodeJS.ProcessEnv;
+  network: Network;
   signal: AbortSignal;
   onProgress: (state: 'downloading' | 'converting', done: number, total: number) => void;
 }
@@ -45,7 +47,7 @@ export async function install(reference: HubReference, options: InstallOptions):
 
 async function fetchAndPublish(reference: HubReference, partial: string, options: InstallOptions): Promise<Installed> {
   const { id, repository } = reference;
-  const hub = new HubClient(repository, options.env, options.signal);
+  const hub = new HubClient(repository, options);
   try {
     const selection = selectFiles(reference, await hub.listFiles());
     const staged = await stagingFolder(partial, selection);

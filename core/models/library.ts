@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { CarrelError, toFailure } from '../errors.ts';
+import { Network } from '../network/network.ts';
 import { CATALOGUE } from './catalogue.ts';
 import { describeAbsent, describeFile, describeInstalled, describeLooseFiles, type ReadyModel } from './describe.ts';
 import { explainDiskError } from './disk.ts';
@@ -18,6 +19,7 @@ export interface ModelLibraryOptions {
   folder: string;
   /** Holds the hub, proxy and certificate variables. */
   env?: NodeJS.ProcessEnv;
+  network?: Network;
   onChange?: (model: ModelInfo) => void;
 }
 
@@ -28,15 +30,17 @@ const REMOVE_PATIENCE_MS = 1000;
 export class ModelLibrary {
   readonly #folder: string;
   readonly #env: NodeJS.ProcessEnv;
+  readonly #network: Network;
   readonly #onChange: (model: ModelInfo) => void;
   /** Both by `folderName`. */
   readonly #tasks = new Map<string, SharedTask<ReadyModel>>();
   readonly #unfinished = new Map<string, ModelInfo>();
   #closed = false;
 
-  constructor({ folder, env = process.env, onChange = () => {} }: ModelLibraryOptions) {
+  constructor({ folder, env = process.env, network = new Network(), onChange = () => {} }: ModelLibraryOptions) {
     this.#folder = resolve(folder);
     this.#env = env;
+    this.#network = network;
     this.#onChange = onChange;
   }
 
@@ -108,7 +112,13 @@ export class ModelLibrary {
       // Loaded late: most runs download nothing, and the HTTP client is slow to import.
       const { install } = await import('./install.ts');
       const onProgress = this.#progressReporter(absent);
-      const installed = await install(reference, { folder: this.#folder, env: this.#env, signal, onProgress });
+      const installed = await install(reference, {
+        folder: this.#folder,
+        env: this.#env,
+        network: this.#network,
+        signal,
+        onProgress,
+      });
       const model = describeInstalled(reference, installed);
       this.#report(model);
       return model;

@@ -4,6 +4,7 @@ import { ChatScreen } from '../chat/ChatScreen.tsx';
 import { DropTarget } from '../library/DropTarget.tsx';
 import { LibraryScreen } from '../library/LibraryScreen.tsx';
 import { ModelsScreen } from '../models/ModelsScreen.tsx';
+import { PrivacyScreen } from '../privacy/PrivacyScreen.tsx';
 import { SettingsScreen } from '../settings/SettingsScreen.tsx';
 import { IconButton } from '../ui/Button.tsx';
 import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
@@ -18,7 +19,7 @@ import { useShortcuts } from './shortcuts.ts';
 import { useSync } from './sync.ts';
 import './shell.css';
 
-const SCREENS = { library: LibraryScreen, models: ModelsScreen, settings: SettingsScreen };
+const SCREENS = { library: LibraryScreen, models: ModelsScreen, privacy: PrivacyScreen, settings: SettingsScreen };
 
 export function Shell() {
   const { route } = useRoute();

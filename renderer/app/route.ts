@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import { createJSONStorage, persist } from 'zustand/middleware';
 
-export type Route = { screen: 'chat'; chatId?: number } | { screen: 'library' | 'models' | 'settings' };
+export type Route = { screen: 'chat'; chatId?: number } | { screen: 'library' | 'models' | 'privacy' | 'settings' };
 
 /** Kept for the window's lifetime, so that a reload comes back to the same place. */
 export const useRoute = create(

@@ -1,3 +1,4 @@
+import { LocalApi } from '../serving/LocalApi.tsx';
 import { Segmented } from '../ui/controls.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { Screen, Section, SettingRow } from '../ui/Screen.tsx';
@@ -6,6 +7,7 @@ import { Encryption } from './Encryption.tsx';
 import { OcrLanguages } from './OcrLanguages.tsx';
 import { SearchModel } from './SearchModel.tsx';
 import { setPreference, useSetting, useStatus } from './store.ts';
+import { Updates } from './Updates.tsx';
 
 export function SettingsScreen() {
   const { status } = useStatus();
@@ -53,6 +55,8 @@ export function SettingsScreen() {
           />
         </div>
       </Section>
+      <LocalApi />
+      <Updates />
       <Section title="Backup">
         <div className="card rows">
           <Backup />

@@ -1,7 +1,8 @@
-import { createSecureContext } from 'node:tls';
-import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
+import type { Dispatcher } from 'undici';
 import { z } from 'zod';
 import { CarrelError } from '../../errors.ts';
+import { Link } from '../../network/link.ts';
+import type { Network } from '../../network/network.ts';
 import { TransientError, withRetries } from './retry.ts';
 import { type HubSettings, hubSettings } from './settings.ts';
 
@@ -32,24 +33,18 @@ export class HubClient {
   readonly repository: string;
   readonly signal: AbortSignal;
   readonly #settings: HubSettings;
-  readonly #dispatcher: Dispatcher;
+  readonly #link: Link;
 
-  constructor(repository: string, env: NodeJS.ProcessEnv, signal: AbortSignal) {
+  constructor(
+    repository: string,
+    { env, network, signal }: { env: NodeJS.ProcessEnv; network: Network; signal: AbortSignal },
+  ) {
     this.repository = repository;
     this.signal = signal;
     this.#settings = hubSettings(env);
-    const { offline, proxies, certificates, stallMs } = this.#settings;
-    if (offline)
+    if (this.#settings.offline)
       throw new CarrelError('offline', `${repository} is not installed, and HF_HUB_OFFLINE forbids downloads.`);
-    const tls = { secureContext: createSecureContext({ ca: certificates }), timeout: stallMs };
-    this.#dispatcher = new EnvHttpProxyAgent({
-      ...proxies,
-      connect: tls,
-      requestTls: tls,
-      proxyTls: tls,
-      headersTimeout: stallMs,
-      bodyTimeout: stallMs,
-    });
+    this.#link = new Link(network, 'model', { ...this.#settings, signal });
   }
 
   async listFiles(): Promise<HubFile[]> {
@@ -89,7 +84,7 @@ export class HubClient {
   }
 
   async close(): Promise<void> {
-    await this.#dispatcher.destroy();
+    await this.#link[Symbol.asyncDispose]();
   }
 
   async #listPage(url: URL): Promise<{ entries: z.infer<typeof listingSchema>; next?: URL }> {
@@ -110,16 +105,13 @@ export class HubClient {
     let url = first;
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const headers: Record<string, string> = {
-        'user-agent': 'carrel',
         'accept-encoding': 'identity',
         ...extraHeaders,
       };
       if (token && url.origin === new URL(endpoint).origin) headers.authorization = `Bearer ${token}`;
-      const response = await request(url, { dispatcher: this.#dispatcher, headers, signal: this.signal }).catch(
-        (cause) => {
-          throw this.#networkError(cause, url);
-        },
-      );
+      const response = await this.#link.request(url, { headers }).catch((cause) => {
+        throw this.#networkError(cause, url);
+      });
       const { statusCode } = response;
       if (statusCode < 300 || statusCode === 416) return response;
       await response.body.dump();
@@ -154,6 +146,7 @@ export class HubClient {
   }
 
   #networkError(cause: unknown, { host }: URL): CarrelError {
+    if (cause instanceof CarrelError) return cause;
     const { code = '', message } = cause as NodeJS.ErrnoException;
     if (/CERT|SIGNATURE/.test(code)) {
       const reason = `the certificate of ${host} is not trusted (${message}). If your network has its own authority, name its file in SSL_CERT_FILE`;

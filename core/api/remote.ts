@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import type { ServerInfo } from '../remote/types.ts';
+import { nothing, text } from './fields.ts';
+
+export const remoteRequests = {
+  'server.get': nothing,
+  /** Asks the server for its models, and saves it only if that works. An absent `key` keeps this origin's key. */
+  'server.set': z.strictObject({ address: text, key: z.string().optional(), model: text.optional() }),
+  'server.remove': nothing,
+};
+
+export interface RemoteReplies {
+  'server.get': ServerInfo | null;
+  'server.set': ServerInfo;
+  'server.remove': null;
+}

@@ -1,0 +1,28 @@
+import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadedModel, Prompt } from './types.ts';
+
+/** The target that stands for the user's own server. */
+export const SERVER = 'server';
+
+export type WriterModel = Pick<LoadedModel, 'name' | 'kind' | 'contextSize' | 'draftName' | 'notes'>;
+
+export interface CallOptions {
+  signal?: AbortSignal;
+  onEvent?(event: EngineEvent): void;
+}
+
+/** Whatever writes text: the engine, or a server. */
+export interface TextWriter {
+  load(setup: EngineSetup, options?: Pick<CallOptions, 'signal'>): Promise<WriterModel>;
+  countTokens(setup: EngineSetup, prompts: Prompt[], options?: Pick<CallOptions, 'signal'>): Promise<number[]>;
+  generate(request: GenerateRequest, options?: CallOptions): Promise<Generation>;
+}
+
+/** Passes each call to the writer that its target names. */
+export function eitherWriter(engine: TextWriter, server: TextWriter): TextWriter {
+  const of = ({ target }: EngineSetup): TextWriter => (target === SERVER ? server : engine);
+  return {
+    load: (setup, options) => of(setup).load(setup, options),
+    countTokens: (setup, prompts, options) => of(setup).countTokens(setup, prompts, options),
+    generate: (request, options) => of(request.setup).generate(request, options),
+  };
+}

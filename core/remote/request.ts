@@ -1,0 +1,40 @@
+import type { GenerateRequest, Prompt } from '../engine/types.ts';
+import { withoutUnset } from '../unset.ts';
+
+/** The shapes of control tokens in common chat templates. */
+const CONTROL_TOKEN = /<(?=[|｜][^\s<>]{1,40}>|\/?s>|\w+_of_turn>|[be]os>)|\[(?=\/?(?:INST|SYSTEM_PROMPT)\])/g;
+const TOKENS_PER_TURN = 12;
+
+/** The server's tokenizer is out of reach, so a zero-width space breaks up whatever could end a turn there. */
+const quote = (text: string): string => text.replace(CONTROL_TOKEN, '$&\u200b');
+
+/** Errs high: every digit, sign and letter beyond ASCII counts as a token. */
+export function estimateTokens(prompt: Prompt): number {
+  const texts = 'raw' in prompt ? [prompt.raw] : prompt.turns.map(({ text }) => text);
+  return texts.reduce((total, text) => total + TOKENS_PER_TURN + (text.match(/[a-z]{1,5}|[^ ]/giu)?.length ?? 0), 0);
+}
+
+export function toServerRequest(model: string, request: GenerateRequest): { route: string; body: object } {
+  const { prompt, sampling = {}, seed, maxTokens, stop } = request;
+  const body = withoutUnset({
+    model,
+    stream: true,
+    stream_options: { include_usage: true },
+    seed,
+    max_tokens: maxTokens,
+    stop: stop?.length ? stop : undefined,
+    temperature: sampling.temperature,
+    top_k: sampling.topK,
+    top_p: sampling.topP,
+    min_p: sampling.minP,
+    presence_penalty: sampling.presencePenalty,
+    frequency_penalty: sampling.frequencyPenalty,
+    // llama-server's name for it, and vLLM's.
+    repeat_penalty: sampling.repeatPenalty,
+    repetition_penalty: sampling.repeatPenalty,
+  });
+  if ('raw' in prompt) return { route: 'completions', body: { ...body, prompt: prompt.raw } };
+  const messages = prompt.turns.map(({ role, text }) => ({ role, content: quote(text) }));
+  const chat_template_kwargs = { enable_thinking: prompt.thinking === true };
+  return { route: 'chat/completions', body: { ...body, messages, chat_template_kwargs } };
+}

@@ -1,0 +1,93 @@
+import { z } from 'zod';
+import type { EngineSetup, GenerateRequest, Generation, Prompt } from '../engine/types.ts';
+import type { CallOptions, TextWriter, WriterModel } from '../engine/writer.ts';
+import { CarrelError } from '../errors.ts';
+import type { Network } from '../network/network.ts';
+import type { Database } from '../store/database.ts';
+import { StoredValue } from '../store/stored-value.ts';
+import { ServerClient, toAddress } from './client.ts';
+import { ServerReply } from './reply.ts';
+import { estimateTokens, toServerRequest } from './request.ts';
+import type { ServerInfo } from './types.ts';
+
+/** For a server that does not say. */
+const USUAL_CONTEXT = 4096;
+
+const savedSchema = z.object({
+  address: z.string(),
+  key: z.string().optional(),
+  model: z.string(),
+  models: z.array(z.string()),
+});
+type Saved = z.infer<typeof savedSchema>;
+
+const describe = ({ key, ...rest }: Saved): ServerInfo => ({ ...rest, hasKey: key !== undefined });
+
+/** The user's own server, in the engine's place. */
+export class ServerTarget implements TextWriter {
+  readonly #saved: StoredValue<Saved>;
+  readonly #network: Network;
+
+  constructor(db: Database, network: Network) {
+    this.#saved = new StoredValue(db, 'remote.server', savedSchema);
+    this.#network = network;
+  }
+
+  get(): ServerInfo | null {
+    const saved = this.#saved.get();
+    return saved ? describe(saved) : null;
+  }
+
+  async set(wanted: { address: string; key?: string; model?: string }): Promise<ServerInfo> {
+    const address = toAddress(wanted.address);
+    const before = this.#saved.get();
+    const kept = before && new URL(before.address).origin === new URL(address).origin ? before.key : undefined;
+    const key = (wanted.key ?? kept)?.trim() || undefined;
+    if (key && /[^ -~]/.test(key)) throw new CarrelError('bad-key', 'The key holds characters that no key has.');
+    await using client = new ServerClient(this.#network, { address, key }, {});
+    const models = (await client.models()).map(({ id }) => id);
+    const model = wanted.model ?? models.find((id) => id === before?.model) ?? (models[0] as string);
+    if (!models.includes(model)) throw new CarrelError('model-unknown', `The server has no model named ${model}.`);
+    const saved = { address, key, model, models };
+    this.#saved.set(saved);
+    return describe(saved);
+  }
+
+  remove(): void {
+    this.#saved.set(undefined);
+  }
+
+  /** Asks each time, because the server may have been started again with another context. */
+  async load(setup: EngineSetup, { signal }: CallOptions = {}): Promise<WriterModel> {
+    const saved = this.#require();
+    await using client = new ServerClient(this.#network, saved, { signal });
+    const contextSize = (await client.contextSize(saved.model)) ?? setup.contextSize ?? USUAL_CONTEXT;
+    const name = `${saved.model.split(/[\\/]/).at(-1)} at ${new URL(saved.address).host}`;
+    return { name, kind: 'chat', contextSize, notes: [] };
+  }
+
+  async countTokens(_setup: EngineSetup, prompts: Prompt[]): Promise<number[]> {
+    return prompts.map(estimateTokens);
+  }
+
+  async generate(request: GenerateRequest, { signal, onEvent }: CallOptions = {}): Promise<Generation> {
+    const saved = this.#require();
+    const { route, body } = toServerRequest(saved.model, request);
+    const reply = new ServerReply(estimateTokens(request.prompt), onEvent);
+    await using client = new ServerClient(this.#network, saved, { signal, patient: true });
+    try {
+      for await (const chunk of client.stream(route, body)) reply.add(chunk);
+    } catch (error) {
+      if (signal?.aborted) return reply.toGeneration('cancelled');
+      throw error;
+    }
+    if (reply.finish) return reply.toGeneration(reply.finish);
+    throw new CarrelError('server-failed', `The server at ${new URL(saved.address).host} broke off its answer.`);
+  }
+
+  #require(): Saved {
+    const saved = this.#saved.get();
+    if (!saved) throw new CarrelError('server-missing', 'No server has been set up. Add one under Models.');
+    return saved;
+  }
+}

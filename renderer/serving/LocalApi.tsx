@@ -1,0 +1,3 @@
+export function LocalApi() {
+  return null;
+}
