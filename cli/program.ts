@@ -5,6 +5,7 @@ import { addChatCommands } from './chat-commands.ts';
 import { addGenerationFlags, integer } from './flags.ts';
 import { addLibraryCommands, addScopeFlags } from './library-commands.ts';
 import { addModelCommands, MODEL } from './model-commands.ts';
+import { addNetworkCommands } from './network-commands.ts';
 import { addServingCommands } from './serving-commands.ts';
 import { notice } from './terminal.ts';
 
@@ -67,6 +68,7 @@ export function createProgram(): Command {
   addChatCommands(program);
   addModelCommands(program);
   addServingCommands(program);
+  addNetworkCommands(program);
 
   program
     .command('doctor')

@@ -6,6 +6,7 @@ import { draftHandlers } from './drafts/handlers.ts';
 import { CarrelError, toFailure } from './errors.ts';
 import type { Handlers } from './handlers.ts';
 import { libraryHandlers, ocrHandlers } from './library/handlers.ts';
+import { Log, logFolder } from './log.ts';
 import { modelHandlers } from './models/handlers.ts';
 import { networkHandlers } from './network/handlers.ts';
 import { type Paths, resolvePaths } from './paths.ts';
@@ -19,6 +20,7 @@ import { planHandlers } from './settings/plan-handlers.ts';
 import { statusOf } from './status.ts';
 import { explainStoreError } from './store/failures.ts';
 import type { Access, StoreOptions } from './store/store.ts';
+import { version } from './version.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
 export interface Carrel extends Connection {
@@ -34,6 +36,7 @@ export interface CarrelOptions {
 
 export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelOptions = {}): Promise<Carrel> {
   const listeners = new Set<(event: CoreEvent) => void>();
+  const log = new Log(paths.home);
   const runtime = createRuntime(paths, emit);
   const backups = new Backups();
   const closed = new AbortController();
@@ -50,6 +53,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
   let closing: Promise<void> | undefined;
 
   function emit(event: CoreEvent): void {
+    log.observe(event);
     if (event.type === 'model' && event.model.role === 'embed' && event.model.state === 'ready') resumeIndexing();
     for (const listener of listeners) {
       try {
@@ -62,7 +66,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
   }
 
   function status(): Status {
-    return statusOf(workspace?.store.keySource);
+    return { ...statusOf(workspace?.store.keySource), logFolder: logFolder(paths.home) };
   }
 
   function resumeIndexing(): void {
@@ -130,7 +134,9 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       if (!handler) throw new CarrelError('locked', 'The library is locked. Enter its passphrase.');
       return { ok: true, value: (await handler(checked as never)) as never };
     } catch (error) {
-      return { ok: false, failure: toFailure(explainStoreError(error)) };
+      const explained = explainStoreError(error);
+      log.failure('request-failed', explained, { request: isRequest(name) ? name : undefined });
+      return { ok: false, failure: toFailure(explained) };
     }
   }
 
@@ -144,8 +150,10 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     listeners.clear();
   }
 
+  log.write('start', { version: version(), system: process.platform, arch: process.arch, node: process.version });
   await unlock(passphrase).catch(async (error) => {
     if (toFailure(error).code === 'locked') return;
+    log.failure('start-failed', error);
     await runtime.close();
     throw error;
   });
@@ -165,8 +173,10 @@ function warn(error: unknown): void {
   if (code !== 'cancelled') process.emitWarning(message);
 }
 
+const isRequest = (name: unknown): boolean => typeof name === 'string' && Object.hasOwn(requestSchemas, name);
+
 function validate(name: RequestName, input: unknown): unknown {
-  if (typeof name !== 'string' || !Object.hasOwn(requestSchemas, name)) {
+  if (!isRequest(name)) {
     throw new CarrelError('unknown-request', `There is no request named ${JSON.stringify(name)}.`);
   }
   const { data, error } = requestSchemas[name].safeParse(input);

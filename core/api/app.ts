@@ -10,6 +10,7 @@ export interface Status {
   keySource: 'keychain' | 'passphrase' | 'file';
   /** What the user should know or fix, such as a weakly protected key or a missing compiler. */
   warnings: Failure[];
+  logFolder?: string;
 }
 
 export const appRequests = {

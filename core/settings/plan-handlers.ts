@@ -1,6 +1,8 @@
 import { requireModel } from '../answer/choose-model.ts';
 import type { CoreEvent, Settings } from '../api.ts';
 import type { LoadEvent } from '../engine/types.ts';
+import { SERVER } from '../engine/writer.ts';
+import { CarrelError } from '../errors.ts';
 import { done, type Handlers } from '../handlers.ts';
 import type { Runtime } from '../runtime.ts';
 import { answerOptions, type SettingsStore } from './settings.ts';
@@ -10,8 +12,11 @@ export function planHandlers(
   settings: SettingsStore,
   emit: (event: CoreEvent) => void,
 ): Handlers<'plan'> {
-  const chosen = (changes?: Partial<Settings>) =>
-    requireModel(models, answerOptions({ ...settings.get(), ...changes }).model);
+  const chosen = (changes?: Partial<Settings>) => {
+    const { model } = answerOptions({ ...settings.get(), ...changes });
+    if (model.target === SERVER) throw new CarrelError('model-remote', 'Your server plans its own memory.');
+    return requireModel(models, model);
+  };
   let repacking = new AbortController();
   const onEvent = (event: LoadEvent): void => {
     if (event.type === 'repack') emit(event);

@@ -1,4 +1,4 @@
-import { Cpu, LibraryBig, LoaderCircle, type LucideIcon, Pause, Settings, SquarePen } from 'lucide-react';
+import { Cpu, LibraryBig, LoaderCircle, type LucideIcon, Pause, Settings, ShieldCheck, SquarePen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ChatList } from '../chat/ChatList.tsx';
 import { useImportingCount, useLibrary } from '../library/store.ts';
@@ -47,6 +47,7 @@ export function Sidebar() {
         {installing && <LoaderCircle className="spin" role="img" aria-label="downloading" />}
       </Link>
       <ChatList />
+      <Link screen="privacy" icon={ShieldCheck} label="Privacy" />
       <Link screen="settings" icon={Settings} label="Settings">
         {warnings > 0 && <span className="nav-notices">{plural(warnings, 'notice')}</span>}
       </Link>

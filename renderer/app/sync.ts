@@ -9,6 +9,7 @@ import { loadDocuments, receiveDocument, showChanges } from '../library/store.ts
 import { resetLibraryView } from '../library/view.ts';
 import { loadModels, receiveModel } from '../models/store.ts';
 import { loadEmbedder, loadQueue, useEmbedder, useQueue } from '../queue/store.ts';
+import { loadServer } from '../remote/store.ts';
 import { useChosenScopes } from '../scope/chosen.ts';
 import { loadSettings, useStatus } from '../settings/store.ts';
 import { messageOf } from '../ui/format.ts';
@@ -29,7 +30,7 @@ export async function loadEverything(): Promise<void> {
     const status = await request('app.status', {});
     useStatus.setState({ status });
     const ready = status.store === 'open';
-    if (ready) await Promise.all([loadSettings(), loadModels(), loadLibrary(), loadChats()]);
+    if (ready) await Promise.all([loadSettings(), loadModels(), loadLibrary(), loadChats(), loadServer()]);
     useSync.setState({ ready, error: undefined });
   } catch (error) {
     useSync.setState({ error: messageOf(error) });
@@ -76,7 +77,7 @@ export function startSync(): void {
   });
   // The command line may have changed the library or the models while the window was in the background.
   window.addEventListener('focus', () => {
-    if (useSync.getState().ready) void Promise.allSettled([loadLibrary(), loadModels()]);
+    if (useSync.getState().ready) void Promise.allSettled([loadLibrary(), loadModels(), loadServer()]);
   });
   void loadEverything();
 }

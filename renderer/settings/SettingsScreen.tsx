@@ -46,13 +46,9 @@ export function SettingsScreen() {
           <SearchModel />
         </div>
       </Section>
-      <Section title="Privacy">
+      <Section title="Security">
         <div className="card rows">
           <Encryption keySource={status.keySource} />
-          <SettingRow
-            title="Network"
-            hint="Carrel goes online only when you ask it to download a model or a language. Your documents and questions stay on this computer."
-          />
         </div>
       </Section>
       <LocalApi />

@@ -1,0 +1,24 @@
+import { forgetServer } from '../../core/remote/handlers.ts';
+import type { ServerInfo } from '../../core/remote/types.ts';
+import type { JsonFlag } from '../flags.ts';
+import { print, printJson } from '../terminal.ts';
+import { withWorkspace } from '../with-core.ts';
+
+export function show(flags: JsonFlag): Promise<void> {
+  return withWorkspace(async ({ server }) => report(server.get(), flags));
+}
+
+export function set(address: string, flags: JsonFlag & { model?: string }): Promise<void> {
+  const wanted = { address, model: flags.model, key: process.env.CARREL_SERVER_KEY };
+  return withWorkspace(async ({ server }) => report(await server.set(wanted), flags));
+}
+
+export function remove(flags: JsonFlag): Promise<void> {
+  return withWorkspace(async (workspace) => report(forgetServer(workspace), flags));
+}
+
+function report(server: ServerInfo | null, { json }: JsonFlag): void {
+  if (json) printJson({ server });
+  else if (!server) print('No server is saved.');
+  else print(`${server.model} at ${server.address}\nWhile it is the model, questions and passages go to that address.`);
+}
