@@ -8,7 +8,7 @@ export type Facts = Record<string, string | number | boolean | null | undefined>
 
 const CODE = /^[\w.:-]{1,60}$/;
 /** A place in Carrel's own source, without the folder that it is installed in. */
-const FRAME = /[\\/](?:core|cli|electron)[\\/](?:[\w-]+[\\/])*([\w-]+\.[jt]s:\d+):\d+\)?$/m;
+const FRAME = /[\\/](?:core|cli|electron)[\\/](?:[\w-]+[\\/])*([\w.-]+\.[jt]s:\d+):\d+\)?$/m;
 
 export const logFolder = (home: string): string => join(home, 'logs');
 

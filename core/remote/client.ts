@@ -19,6 +19,7 @@ const LARGEST_REPLY = 2 ** 26;
 
 const size = z.int().positive().optional().catch(undefined);
 const listing = z.object({ data: z.array(z.object({ id: z.string(), max_model_len: size })).min(1) });
+type Listed = z.infer<typeof listing>['data'][number];
 const properties = z.object({ default_generation_settings: z.object({ n_ctx: size }) });
 const refusal = z.union([
   z.object({ error: z.object({ message: z.string() }) }).transform(({ error }) => error.message),
@@ -55,18 +56,20 @@ export class ServerClient implements AsyncDisposable {
     });
   }
 
-  async models(): Promise<z.infer<typeof listing>['data']> {
+  async models(): Promise<Listed[]> {
     const { data } = listing.safeParse(await this.#json('models'));
     if (!data) throw this.#failure('did not list any model. Is this the address of its OpenAI-compatible API?');
     return data.data;
   }
 
   /** vLLM lists it with the model, and llama-server has it among its properties. */
-  async contextSize(model: string): Promise<number | undefined> {
-    const listed = (await this.models()).find(({ id }) => id === model)?.max_model_len;
-    if (listed) return listed;
-    return properties.safeParse(await this.#json('../props').catch(() => undefined)).data?.default_generation_settings
-      .n_ctx;
+  async contextSize(model?: Listed): Promise<number | undefined> {
+    if (model?.max_model_len) return model.max_model_len;
+    const found = await this.#json('../props').catch((error) => {
+      // llama-server lists its models to anyone, so this is where a wrong key first shows.
+      if (toFailure(error).code !== 'server-failed') throw error;
+    });
+    return properties.safeParse(found).data?.default_generation_settings.n_ctx;
   }
 
   async *stream(route: string, body: object): AsyncGenerator<unknown> {
@@ -109,7 +112,9 @@ export class ServerClient implements AsyncDisposable {
       });
     if (statusCode === 200) return reply;
     const reason = refusal.safeParse(parseJson(await reply.text().catch(() => ''))).data;
-    if (statusCode === 401 || statusCode === 403) throw this.#failure(key ? 'refused the key.' : 'needs a key.');
+    if (statusCode === 401 || statusCode === 403) {
+      throw this.#failure(key ? 'refused the key.' : 'needs a key.', 'server-key');
+    }
     throw this.#failure(`answered HTTP ${statusCode}${reason ? `: ${reason.slice(0, 300)}` : '.'}`);
   }
 
@@ -120,8 +125,8 @@ export class ServerClient implements AsyncDisposable {
     return this.#failure(`could not be reached (${message || (cause as NodeJS.ErrnoException).code}).`);
   }
 
-  #failure(what: string): CarrelError {
-    return new CarrelError('server-failed', `The server at ${this.#host} ${what}`);
+  #failure(what: string, code = 'server-failed'): CarrelError {
+    return new CarrelError(code, `The server at ${this.#host} ${what}`);
   }
 }
 

@@ -45,9 +45,11 @@ export class ServerTarget implements TextWriter {
     const key = (wanted.key ?? kept)?.trim() || undefined;
     if (key && /[^ -~]/.test(key)) throw new CarrelError('bad-key', 'The key holds characters that no key has.');
     await using client = new ServerClient(this.#network, { address, key }, {});
-    const models = (await client.models()).map(({ id }) => id);
+    const listed = await client.models();
+    const models = listed.map(({ id }) => id);
     const model = wanted.model ?? models.find((id) => id === before?.model) ?? (models[0] as string);
     if (!models.includes(model)) throw new CarrelError('model-unknown', `The server has no model named ${model}.`);
+    await client.contextSize(listed.find(({ id }) => id === model));
     const saved = { address, key, model, models };
     this.#saved.set(saved);
     return describe(saved);
@@ -61,7 +63,8 @@ export class ServerTarget implements TextWriter {
   async load(setup: EngineSetup, { signal }: CallOptions = {}): Promise<WriterModel> {
     const saved = this.#require();
     await using client = new ServerClient(this.#network, saved, { signal });
-    const contextSize = (await client.contextSize(saved.model)) ?? setup.contextSize ?? USUAL_CONTEXT;
+    const listed = (await client.models()).find(({ id }) => id === saved.model);
+    const contextSize = (await client.contextSize(listed)) ?? setup.contextSize ?? USUAL_CONTEXT;
     const name = `${saved.model.split(/[\\/]/).at(-1)} at ${new URL(saved.address).host}`;
     return { name, kind: 'chat', contextSize, notes: [] };
   }
