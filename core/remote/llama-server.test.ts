@@ -46,7 +46,7 @@ test.runIf(!spawnSync(program, ['--version']).error)('llama-server writes cited 
   const { status, answer } = await ask(core, { question: 'Who founded Harrow Mill?' });
   expect(status).toBe('done');
   expect(answer.text).toContain('Edith Marsh');
-  expect(answer.citations).toMatchObject([{ name: 'mill.txt', page: 1 }]);
+  expect(answer.citations[0]).toMatchObject({ name: 'mill.txt', quote: expect.stringContaining('Edith Marsh') });
   expect(answer.model.name).toBe(`small at ${address}`);
   expect(answer.stats.outputTokens).toBeGreaterThan(3);
 
