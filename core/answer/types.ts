@@ -32,6 +32,10 @@ export interface AnswerRequest {
   question: string;
   /** Oldest first. */
   history?: Exchange[];
+  /** The user's own instructions. With documents, they stand before Carrel's rules for citing. */
+  system?: string;
+  /** Lets a model that can reason do so before it answers. */
+  thinking?: boolean;
   sources: 'documents' | 'none';
   /** By default, the whole library. */
   scope?: Scope;

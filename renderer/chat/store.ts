@@ -9,8 +9,8 @@ import { applyEvent, type LiveTurn, toLiveTurn } from './live-turn.ts';
 
 export const useChats = create<{ chats: ChatInfo[] }>(() => ({ chats: [] }));
 
-/** Only the open chat's turns are held. */
-export const useTurns = create<{ turns: LiveTurn[] }>(() => ({ turns: [] }));
+/** Only the open chat's shown path is held. The transcript scrolls to `revealTurnId`, and then clears it. */
+export const useTurns = create<{ turns: LiveTurn[]; revealTurnId?: number }>(() => ({ turns: [] }));
 
 const openChatId = () => chatIdOf(useRoute.getState().route);
 
