@@ -1,9 +1,8 @@
 // The pipeline from a question to a cited answer. Each stage has its own file.
 import type { Answer } from '../chats/types.ts';
-import { LearnedDrafts } from '../drafts/learned.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { EngineSetup } from '../engine/types.ts';
-import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
+import { SERVER, type TextWriter } from '../engine/writer.ts';
 import { CarrelError } from '../errors.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
@@ -11,11 +10,7 @@ import { isRefusal, NOT_FOUND, shouldAbstain } from './abstain.ts';
 import { chooseModel, type Models, withoutDraftNote } from './choose-model.ts';
 import { cite, plainText } from './cite.ts';
 import { countRows } from './count-rows.ts';
-import { fitToContext, MAX_TOKENS, promptBudget } from './fit.ts';
-import { generate } from './generate.ts';
-import { labelSources, MarkerFilter } from './markers.ts';
 import { openingPassages } from './overview.ts';
-import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
 import { checkQuestion } from './question.ts';
 import { quotePassages } from './quote.ts';
 import { rerank } from './rerank.ts';
@@ -23,20 +18,15 @@ import { respell } from './respell.ts';
 import { type Candidates, retrieve, toQuery } from './retrieve.ts';
 import { Run } from './run.ts';
 import { select } from './select.ts';
-import { quotationOf } from './support.ts';
 import { tableExcerptNotes } from './tables.ts';
 import type { AnswerOptions, AnswerRequest } from './types.ts';
+import { preparePrompt, type Writer, write } from './write.ts';
 
 export interface AnswererParts {
   db: Database;
   search: Search;
   engine: TextWriter;
   models: Models;
-}
-
-interface Writer {
-  setup: EngineSetup;
-  model: WriterModel;
 }
 
 export class Answerer {
@@ -73,17 +63,17 @@ export class Answerer {
       return quoteInstead(found, `${writer.model.name} cannot summarise; a chat model can.`, run);
     }
 
-    const parts = await run.wait(this.#fit(request, found, writer, run));
+    const parts = await run.wait(preparePrompt(request, found, writer, run));
     run.note(...tableExcerptNotes(this.#parts.db, parts.sources));
-    await this.#write(request, parts, writer, run);
+    await write(this.#parts.db, request, parts, writer, run);
     if (!found) return {};
     if (isRefusal(plainText(run.answer))) return { text: NOT_FOUND, abstained: true, citations: [], draftedRanges: [] };
 
     const passages = parts.sources.map(({ text }) => text);
     const written = writer.model.kind === 'text-to-text' ? respell(run.answer, passages) : run.answer;
     const cited = cite(written, parts.sources, found.question);
-    if (cited.citations.length === 0 && !run.signal.aborted) {
-      run.note(cited.text ? 'No passage was found that supports this answer.' : 'The model wrote nothing.');
+    if (cited.citations.length === 0 && cited.text && !run.signal.aborted) {
+      run.note('No passage was found that supports this answer.');
     }
     return cited;
   }
@@ -113,6 +103,7 @@ export class Answerer {
     const problem = setup.target !== SERVER && addonProblem();
     if (problem) return new CarrelError(problem.code, problem.message);
     const load = async (files: EngineSetup): Promise<Writer> => ({
+      engine: this.#parts.engine,
       setup: files,
       model: await this.#parts.engine.load(files, { signal: run.signal }),
     });
@@ -124,59 +115,6 @@ export class Answerer {
     run.note(...notes, ...writer.model.notes);
     run.answer.model = { name: writer.model.name, draftName: writer.model.draftName };
     return writer;
-  }
-
-  async #fit(request: AnswerRequest, found: Candidates | undefined, writer: Writer, run: Run): Promise<PromptParts> {
-    const { setup, model } = writer;
-    const { question, history = [] } = request;
-    const whole = { question, history, sources: labelSources(select(found?.passages ?? [], model.kind), question) };
-    if (found && model.kind !== 'chat') {
-      // Such a model cannot follow a conversation, so it gets the question as it was rewritten to stand alone.
-      whole.history = [];
-      if (toQuery(question) === question) whole.question = found.question;
-    }
-    const { parts, notes } = await fitToContext(
-      whole,
-      promptBudget(model, request.decoding?.maxTokens),
-      async (candidate) => {
-        const prompts = [buildPrompt(model.kind, candidate)];
-        const [count = 0] = await this.#parts.engine.countTokens(setup, prompts, { signal: run.signal });
-        return count;
-      },
-    );
-    run.note(...notes);
-    return parts;
-  }
-
-  async #write(
-    { decoding = {}, learningRule }: AnswerRequest,
-    parts: PromptParts,
-    { setup, model }: Writer,
-    run: Run,
-  ): Promise<void> {
-    const { question, sources } = parts;
-    const stop = [...stopStrings(model.kind), ...(decoding.stop ?? [])];
-    const maxTokens = decoding.maxTokens ?? MAX_TOKENS[model.kind];
-    const documentIds = sources.map(({ documentId }) => documentId);
-    const lesson =
-      learningRule && model.draftName
-        ? new LearnedDrafts(this.#parts.db).begin(setup, model, learningRule, documentIds)
-        : undefined;
-    const prompt = buildPrompt(model.kind, parts);
-    const request = { ...decoding, setup, prompt, stop, maxTokens, learning: lesson?.learning };
-    if (sources.length === 0) return generate(this.#parts.engine, request, run, { lesson });
-
-    run.emit({
-      type: 'sources',
-      citations: sources.map((source) => ({ ...quotationOf(source), number: source.label })),
-    });
-    const filter = new MarkerFilter(
-      model.kind === 'chat' ? sources.map(({ label }) => label) : [],
-      [question, ...sources.map(({ text }) => text)],
-      (text, drafted) => run.emit({ type: 'text', text, drafted }),
-    );
-    const sampling = { temperature: 0, ...decoding.sampling };
-    return generate(this.#parts.engine, { ...request, sampling }, run, { filter, lesson });
   }
 }
 

@@ -84,10 +84,43 @@ describe('a model that does not cite', () => {
     expect(quotes(answer('yes', 'Is the wheel made of oak?'))).toEqual(['The wheel is made of oak.']);
   });
 
-  test('gets no citation for what no passage says, nor for its reasoning', () => {
+  test('gets no citation for what no passage says', () => {
     expect(answer('Napoleon Bonaparte', 'Who founded the mill?').citations).toEqual([]);
-    const cited = answer('<think>\nThe wheel is made of oak.\n</think>\n\nEdith Marsh founded it.');
-    expect(cited.text).toBe('<think>\nThe wheel is made of oak.\n</think>\n\nEdith Marsh founded it. [1]');
+  });
+});
+
+describe('Markdown', () => {
+  test.each([
+    '```js\n// The wheel is made of oak.\nif (list[1]) {\n\treturn [2, 9];\n}\n```',
+    '~~~\nlist[1] [9]\n~~~',
+    '````md\n```\nlist[1]\n```\n[9]\n````',
+    '1. Run:\n   ```\n   list [9]\n   ```',
+    'Run:\n\n    wheel = oak [1]\n\n    list[9]',
+    '```\nlist[1',
+    'Use ``a ` list[1]``.',
+    '`The wheel is oak. Pigs [9]` fly.',
+    'Add a[1], m[i][2], row_sums[9] and rowSums[1].',
+    String.raw`So $\sqrt[3]{y} \in [1, 2]$ and \( list[1] \).`,
+    '$$\nwheel = oak [1]\n$$\n\n\\[\n[1, 9]\n\\]',
+    '## The wheel is made of oak\n\n**The wheel is made of oak:**\n\n- [ ] Pigs\n  - [x] Fly',
+  ])('%j is left as it is, however it is streamed', (written) => {
+    const streamed = stream(
+      [...written].map((letter) => [letter, false]),
+      sources,
+    );
+    expect(cite(streamed, sources, '')).toMatchObject({ text: written, citations: [] });
+    expect(answer(written).text).toBe(written);
+  });
+
+  test.each([
+    ['It is 80 m[2].', 'It is 80 m[1].'],
+    ['It costs $5 [9] or $6 [2].', 'It costs $5 or $6 [1].'],
+    ['- Pigs\n\n    The bridge is long [2].', '- Pigs\n\n    The bridge is long [1].'],
+    ['```\nlist[1]\n```\nThe wheel is oak [1].', '```\nlist[1]\n```\nThe wheel is oak [2].'],
+    ['1. The wheel is **oak.**\n2. Pigs fly.', '1. The wheel is **oak.** [1]\n2. Pigs fly.'],
+    ['| Wheel | Oak |\n|---|---|\n| Bridge | 80 metres |', '| Wheel | Oak |\n|---|---|\n| Bridge | 80 metres [1] |'],
+  ])('%j is cited as %j', (written, shown) => {
+    expect(answer(written)).toMatchObject({ text: shown, citations: [{}] });
   });
 });
 

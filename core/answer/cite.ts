@@ -1,6 +1,7 @@
 import type { Answer, Citation } from '../chats/types.ts';
 import { applyEdits, type Edit } from './drafted-text.ts';
-import { CITATION, freeNumbers, isInCode } from './markers.ts';
+import { blankOut, findLiterals, isBlock, type Literal } from './literals.ts';
+import { CITATION, freeNumbers, isLiteralAt } from './markers.ts';
 import type { Source } from './prompt.ts';
 import { findSupport, type Quotation, type Sentence, sentencesOf } from './support.ts';
 import type { DraftedText } from './types.ts';
@@ -10,6 +11,11 @@ import { terms, words } from './words.ts';
 const MIN_SHARE = 0.5;
 /** Between passages that support a sentence about equally, the reranker's order decides. */
 const RANK_COST = 0.15;
+
+const HEADING = /^#{1,6} /;
+const LEAD_IN = /[:：][*_]*$/;
+/** The line under a table's header, or under a heading. */
+const RULE_BELOW = /^[ \t]*\n[ \t>]*\|?[ :]*[-=][-=|: ]+(?:\n|$)/;
 
 /** A place in the answer where a citation goes. */
 interface Mark {
@@ -27,17 +33,15 @@ export function cite(
   sources: Source[],
   question: string,
 ): DraftedText & Pick<Answer, 'citations'> {
+  const literals = findLiterals(written.text);
   const markers = [...written.text.matchAll(CITATION)].flatMap(({ 0: marker, 1: label, index: start }) => {
     const source = sources.find((candidate) => candidate.label === Number(label));
-    return source && !isInCode(written.text.slice(0, start)) ? [{ source, start, end: start + marker.length }] : [];
+    const isMarker = source && !isLiteralAt(written.text, start, literals);
+    return isMarker ? [{ source, start, end: start + marker.length }] : [];
   });
-  // Blanked rather than removed, so that offsets hold.
-  const prose = applyEdits(
-    written,
-    markers.map(({ start, end }) => ({ start, end, text: ' '.repeat(end - start) })),
-  ).text;
+  const prose = blankOut(written.text, markers);
 
-  const claims = claimsOf(prose);
+  const claims = claimsOf(prose, literals);
   const marks: Mark[] = markers.map(({ source, start, end }) => {
     const claim = claims.findLast((sentence) => sentence.start < start) ?? claims[0];
     return { start, end, quotation: findSupport(source, claim?.text ?? '', question).quotation };
@@ -51,12 +55,17 @@ export function cite(
   return numberMarks(written, prose, marks);
 }
 
-/** The sentences that assert something: neither a model's reasoning, nor code, nor the lead-in to a list. */
-function claimsOf(prose: string): Sentence[] {
-  const from = prose.length - withoutReasoning(prose).length;
-  return sentencesOf(prose.slice(from))
-    .map(({ text, start, end }) => ({ text, start: from + start, end: from + end }))
-    .filter(({ text, end }) => words(text).length > 0 && !/(?::|```)$/.test(text) && !isInCode(prose.slice(0, end)));
+/** The sentences that assert something, each ending where a marker leaves the Markdown whole. */
+function claimsOf(prose: string, literals: Literal[]): Sentence[] {
+  return sentencesOf(blankOut(prose, literals.filter(isBlock)))
+    .filter(({ text }) => words(text).length > 0 && !HEADING.test(text) && !LEAD_IN.test(text))
+    .filter(({ end }) => !RULE_BELOW.test(prose.slice(end, end + 1000)))
+    .filter(({ end }) => !literals.some((literal) => literal.start < end && end < literal.end))
+    .map(({ text, start }) => {
+      // After a row's last bar, a marker would be a cell too many, and not be shown.
+      const inside = text.replace(/\s*(?<!\\)\|$/, '');
+      return { text: inside, start, end: start + inside.length };
+    });
 }
 
 function attribute(claim: string, sources: Source[], question: string, isWholeAnswer: boolean): Quotation | undefined {
@@ -81,14 +90,8 @@ function numberMarks(written: DraftedText, prose: string, marks: Mark[]): Drafte
   return { ...applyEdits(written, edits), citations: [...citations.values()] };
 }
 
-function withoutReasoning(text: string): string {
-  return text.replace(/^\s*<think>[\s\S]*?(?:<\/think>|$)/, '');
-}
-
-/** What an answer says, without its markers and reasoning. */
+/** What an answer says, without its markers. */
 export function plainText({ text, citations }: Pick<Answer, 'text' | 'citations'>): string {
   const numbers = new Set(citations.map(({ number }) => number));
-  return withoutReasoning(text)
-    .replace(/ ?\[(\d+)\]/g, (marker, number) => (numbers.has(Number(number)) ? '' : marker))
-    .trim();
+  return text.replace(/ ?\[(\d+)\]/g, (marker, number) => (numbers.has(Number(number)) ? '' : marker)).trim();
 }

@@ -4,20 +4,35 @@ import type { PromptParts, Source } from './prompt.ts';
 import { sentencesOf } from './support.ts';
 import { coverage, plural, terms } from './words.ts';
 
+type Room = Pick<LoadedModel, 'kind' | 'contextSize'>;
+
 const REPLY_TOKENS = 1024;
+const REASONED_REPLY_TOKENS = 4096;
 const MIN_EXCERPT_LENGTH = 40;
+/** Far more than any tokenizer packs into a token. It spares counting the whole of a long chat. */
+const MOST_CHARACTERS_PER_TOKEN = 16;
 
 /** The longest reply, where the user set no limit. */
-export const MAX_TOKENS: Record<LoadedModel['kind'], number> = { chat: 2048, 'text-to-text': 256, completion: 128 };
+const MAX_TOKENS: Record<LoadedModel['kind'], number> = { chat: 8192, 'text-to-text': 256, completion: 128 };
+const MAX_REASONED_TOKENS = 32_768;
 
 /** The tokens that a prompt may take while the reply keeps its room. */
-export function promptBudget(
-  { kind, contextSize }: Pick<LoadedModel, 'kind' | 'contextSize'>,
-  maxTokens: number | undefined,
-): number {
+export function promptBudget({ kind, contextSize }: Room, maxTokens: number | undefined, thinking = false): number {
   if (kind === 'text-to-text') return contextSize;
-  const reply = maxTokens ? Math.min(maxTokens, contextSize / 2) : Math.min(REPLY_TOKENS, contextSize / 4);
-  return contextSize - Math.ceil(reply);
+  const wanted = maxTokens ?? (thinking ? REASONED_REPLY_TOKENS : Math.min(REPLY_TOKENS, contextSize / 4));
+  return contextSize - Math.ceil(Math.min(wanted, contextSize / 2));
+}
+
+/** Never more than the context has left, which some servers refuse. */
+export function replyLimit(
+  { kind, contextSize }: Room,
+  promptTokens: number,
+  maxTokens: number | undefined,
+  thinking = false,
+): { tokens: number; fillsContext: boolean } {
+  const wanted = maxTokens ?? (thinking ? MAX_REASONED_TOKENS : MAX_TOKENS[kind]);
+  const left = kind === 'text-to-text' ? contextSize : contextSize - promptTokens;
+  return { tokens: Math.min(wanted, left), fillsContext: left < wanted };
 }
 
 /** Takes as little away as it must, and says what. The instructions and the question are never cut. */
@@ -26,13 +41,18 @@ export async function fitToContext(
   budget: number,
   countTokens: (parts: PromptParts) => Promise<number>,
 ): Promise<{ parts: PromptParts; notes: string[] }> {
-  if ((await countTokens(whole)) <= budget) return { parts: whole, notes: [] };
+  const fits = async (parts: PromptParts): Promise<boolean> => {
+    const length = parts.history.reduce((sum, { question, answer }) => sum + question.length + answer.length, 0);
+    return length <= MOST_CHARACTERS_PER_TOKEN * budget && (await countTokens(parts)) <= budget;
+  };
+  if (await fits(whole)) return { parts: whole, notes: [] };
 
   const cuts = [...everSmaller(whole)];
   let parts = cuts.pop() ?? whole;
   const least = await countTokens(parts);
   if (least > budget) {
-    const needs = whole.sources.length > 0 ? 'with the instructions and a passage it needs' : 'it needs';
+    const others = [whole.system && 'the system prompt', whole.sources[0] && 'the instructions and a passage'];
+    const needs = others.some(Boolean) ? `with ${others.filter(Boolean).join(', ')} it needs` : 'it needs';
     throw new CarrelError(
       'prompt-too-long',
       `The question is too long for the model's context: ${needs} ${least} tokens, and there is room for ${budget}. ` +
@@ -42,21 +62,22 @@ export async function fitToContext(
   for (let low = 0, high = cuts.length; low < high; ) {
     const middle = (low + high) >> 1;
     const candidate = cuts[middle] as PromptParts;
-    if ((await countTokens(candidate)) <= budget) [parts, high] = [candidate, middle];
+    if (await fits(candidate)) [parts, high] = [candidate, middle];
     else low = middle + 1;
   }
   return { parts, notes: describeCuts(whole, parts) };
 }
 
 /** What gives way, in order: old turns, weaker passages, the last turn, then the ends of the best passage. */
-function* everSmaller({ question, history, sources }: PromptParts): Generator<PromptParts> {
-  for (let from = 1; from < history.length; from++) yield { question, history: history.slice(from), sources };
+function* everSmaller(whole: PromptParts): Generator<PromptParts> {
+  const { question, history, sources } = whole;
+  for (let from = 1; from < history.length; from++) yield { ...whole, history: history.slice(from) };
   for (let count = sources.length - 1; count > 0; count--) {
-    yield { question, history: history.slice(-1), sources: sources.slice(0, count) };
+    yield { ...whole, history: history.slice(-1), sources: sources.slice(0, count) };
   }
-  if (history.length > 0) yield { question, history: [], sources: sources.slice(0, 1) };
+  if (history.length > 0) yield { ...whole, history: [], sources: sources.slice(0, 1) };
   if (!sources[0]) return;
-  for (const excerpt of excerpts(sources[0], question)) yield { question, history: [], sources: [excerpt] };
+  for (const excerpt of excerpts(sources[0], question)) yield { ...whole, history: [], sources: [excerpt] };
 }
 
 /** Ever shorter stretches around the sentence that is closest to the question. */

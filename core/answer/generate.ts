@@ -3,6 +3,7 @@ import type { EngineEvent, GenerateRequest, Generation } from '../engine/types.t
 import type { TextWriter } from '../engine/writer.ts';
 import { toFailure } from '../errors.ts';
 import type { MarkerFilter } from './markers.ts';
+import { ReplyStream } from './reply-stream.ts';
 import type { Run } from './run.ts';
 
 /** How long a stopped answer waits for the engine's own statistics. One pass over a streamed model can take seconds. */
@@ -13,22 +14,27 @@ const CUT_SHORT: Partial<Record<Generation['finish'], string>> = {
   'context-full': "The answer was cut because the model's context is full.",
 };
 
-/** Streams the model's text into the run, through `filter` where it may hold citations. */
+interface Options {
+  /** For text that may hold citations. */
+  filter?: MarkerFilter;
+  lesson?: Lesson;
+  /** The limit on the length is the room that the context has left. */
+  fillsContext: boolean;
+}
+
+/** Streams the model's reasoning and text into the run. */
 export async function generate(
   engine: Pick<TextWriter, 'generate'>,
   request: GenerateRequest,
   run: Run,
-  { filter, lesson }: { filter?: MarkerFilter; lesson?: Lesson },
+  { filter, lesson, fillsContext }: Options,
 ): Promise<void> {
-  let begun = false;
-  const write = (text: string, drafted: boolean): void => {
-    if (!text) return;
-    begun = true;
-    if (filter) filter.push(text, drafted);
-    else run.emit({ type: 'text', text, drafted });
-  };
+  const reply = new ReplyStream({
+    reasoning: (text) => run.emit({ type: 'reasoning', text }),
+    text: (text, drafted) => (filter ? filter.push(text, drafted) : run.emit({ type: 'text', text, drafted })),
+  });
   const onEvent = (event: EngineEvent): void => {
-    if (event.type === 'text') write(begun ? event.text : event.text.trimStart(), event.drafted);
+    if (event.type === 'text') reply.push(event.text, event.drafted);
     else run.emit(event);
     if (event.type === 'prompt' && event.done === event.total) run.begin('decode');
   };
@@ -39,11 +45,13 @@ export async function generate(
     const { stats, notes, finish } = generation;
     run.answer.stats = stats;
     run.note(...notes);
-    if (CUT_SHORT[finish]) run.note(CUT_SHORT[finish]);
+    const cut = CUT_SHORT[finish === 'max-tokens' && fillsContext ? 'context-full' : finish];
+    if (cut) run.note(cut);
     keep(lesson, generation, run);
   } catch (error) {
     if (!run.signal.aborted) throw error;
   } finally {
+    reply.end();
     filter?.end();
   }
 }

@@ -1,11 +1,16 @@
 // Tells a model's citation markers from bracketed numbers that are part of the text.
+import { findLiterals, type Literal } from './literals.ts';
 import type { Source } from './prompt.ts';
+import { runsOf } from './reply-stream.ts';
 import type { Evidence } from './types.ts';
 
 /** `[2]`, `[1, 3]`, `[1-3]`, `[^2]` or `[Passage 2]`. */
 const MARKER = /\[(?:\^|(?:passage|source)s? ?)?(\d{1,3}(?: ?[,;–-] ?\d{1,3}){0,9})\]/gi;
 /** An ending that more text could turn into a marker, with the space that would go with it. */
 const UNDECIDED = / ?(?:\[[\w ,;^–-]{0,40})?$/;
+/** What is indexed outside backticks: `a`, `row_sums`, `rowSums`, `\sqrt` or `a[i]`, but not the unit of "80 m". */
+const INDEXED_NAME =
+  /(?:(?<![\p{L}\p{N}'’/.]|\d )[a-z]|[a-z]_\w*[a-z\d]|\b[a-z]{2,}[A-Z][a-z]+|\\[a-z]+|\b(?:arr|arg[sv]))(?:\[\w+\])*$/u;
 
 export const CITATION = /\[(\d+)\]/g;
 
@@ -29,11 +34,10 @@ export function labelSources(passages: Evidence[], question: string): Source[] {
   return passages.map((passage) => ({ ...passage, label: labels.next().value }));
 }
 
-/** Whether text that follows `before` is code, where brackets are the program's own. */
-export function isInCode(before: string): boolean {
-  const blocks = before.split('```');
-  const line = blocks.at(-1)?.split('\n').at(-1) ?? '';
-  return blocks.length % 2 === 0 || line.split('`').length % 2 === 0;
+/** Whether a bracket at `index` belongs to code or maths. */
+export function isLiteralAt(text: string, index: number, literals: Literal[]): boolean {
+  const isInside = literals.some(({ start, end }) => start <= index && index < end);
+  return isInside || INDEXED_NAME.test(text.slice(Math.max(0, index - 60), index));
 }
 
 /** Cleans a stream of text: citations are written as `[n]`, copied numbers stay, and markers to nothing never show. */
@@ -58,7 +62,8 @@ export class MarkerFilter {
     for (let [marker] = this.#held.matchAll(MARKER); marker; [marker] = this.#held.matchAll(MARKER)) {
       const space = this.#held[marker.index - 1] === ' ' ? ' ' : '';
       this.#release(marker.index - space.length);
-      const replacement = this.#replace(marker[0], numbersOf(marker[1] ?? ''));
+      const isLiteral = this.#isLiteral(space + marker[0]);
+      const replacement = isLiteral ? marker[0] : this.#replace(marker[0], numbersOf(marker[1] ?? ''));
       if (replacement === marker[0]) this.#release(space.length + marker[0].length);
       else this.#release(space.length + marker[0].length, replacement && space + replacement);
     }
@@ -67,11 +72,17 @@ export class MarkerFilter {
 
   /** A marker that was cut off is dropped. */
   end(): void {
-    this.#release(this.#held.replace(/ ?(?:\[[\d ,]*)?$/, '').length);
+    const kept = this.#isLiteral(this.#held) ? this.#held : this.#held.replace(/ ?(?:\[[\d ,]*)?$/, '');
+    this.#release(kept.length);
+  }
+
+  /** Whether the bracket in `next`, which follows what is shown, belongs to code or maths. */
+  #isLiteral(next: string): boolean {
+    const text = this.#shown + next;
+    return isLiteralAt(text, this.#shown.length + next.indexOf('['), findLiterals(text, true));
   }
 
   #replace(marker: string, numbers: number[]): string {
-    if (isInCode(this.#shown)) return marker;
     const cited = numbers.filter((number) => this.#labels.has(number));
     const lastWord = /\S*\s*$/.exec(this.#shown.slice(-40))?.[0] ?? '';
     const isCopied = this.#quotable.includes((lastWord + marker).replace(/\s+/g, '').toLowerCase());
@@ -88,10 +99,6 @@ export class MarkerFilter {
     const text = replacement ?? this.#held.slice(0, length);
     this.#held = this.#held.slice(length);
     this.#shown += text;
-    for (let start = 0, end = 1; start < text.length; end++) {
-      if (end < text.length && drafted[end] === drafted[start]) continue;
-      this.#emit(text.slice(start, end), drafted[start] ?? false);
-      start = end;
-    }
+    for (const run of runsOf(text, drafted)) this.#emit(...run);
   }
 }

@@ -26,8 +26,12 @@ export function emptyStats(): Stats {
 
 /** Brings an unfinished answer up to date. Its statistics are what the events tell, until the engine gives its own. */
 export function applyEvent(answer: Answer, event: AnswerEvent): void {
-  if (event.type === 'sources') answer.citations = event.citations;
-  else if (event.type === 'text') append(answer, event.text, event.drafted);
+  if (event.type === 'sources') {
+    answer.citations = event.citations;
+    answer.documentsRead = [...new Set(event.citations.map(({ documentId }) => documentId))];
+  } else if (event.type === 'text') append(answer, event.text, event.drafted);
+  else if (event.type === 'reasoning') answer.reasoning = (answer.reasoning ?? '') + event.text;
+  else if (event.type === 'context') answer.context = event.context;
   else if (event.type === 'phase') {
     const index = answer.timeline.findIndex(({ name }) => name === event.phase.name);
     answer.timeline[index < 0 ? answer.timeline.length : index] = event.phase;

@@ -36,6 +36,8 @@ export interface AnswerRequest {
   system?: string;
   /** Lets a model that can reason do so before it answers. */
   thinking?: boolean;
+  /** The question has been answered before, and another answer is wanted. */
+  isRetry?: boolean;
   sources: 'documents' | 'none';
   /** By default, the whole library. */
   scope?: Scope;

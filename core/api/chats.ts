@@ -1,19 +1,39 @@
 import { z } from 'zod';
-import type { AnswerEvent, ChatInfo, Turn } from '../chats/types.ts';
+import type { AnswerEvent, ChatExport, ChatHit, ChatInfo, Preset, PresetList, Turn } from '../chats/types.ts';
+import type { Step } from '../engine/types.ts';
 import { id, nothing, scope, text } from './fields.ts';
+import { presetSchema } from './settings.ts';
 
 export const chatRequests = {
   'chats.list': nothing,
-  'chats.turns': z.strictObject({ chatId: id }),
+  /** The shown path. `brief` leaves out the steps of all turns but the last, which `chats.steps` then gives. */
+  'chats.turns': z.strictObject({ chatId: id, brief: z.boolean().optional() }),
+  'chats.steps': z.strictObject({ turnId: id }),
   'chats.remove': z.strictObject({ chatId: id }),
   /** Starts a chat when `chatId` is absent. Replies at once with the running turn; events bring the rest. */
   'chats.ask': z.strictObject({
     chatId: id.optional(),
     question: text,
-    /** Absent keeps the chat's scope, and `null` clears it. */
+    /** The turn to edit or regenerate. The new turn becomes another version of it. */
+    replaces: id.optional(),
+    /** Absent keeps the chat's own, and `null` clears it, here and below. */
     scope: scope.nullish(),
+    preset: presetSchema.nullish(),
   }),
   'chats.stop': z.strictObject({ turnId: id }),
+  /** Switches the chat to a path through this turn. */
+  'chats.show': z.strictObject({ turnId: id }),
+  /** Copies the path to this turn into a new chat. */
+  'chats.branch': z.strictObject({ turnId: id }),
+  'chats.rate': z.strictObject({ turnId: id, rating: z.enum(['up', 'down']).nullable() }),
+  'chats.rename': z.strictObject({ chatId: id, title: z.string() }),
+  'chats.search': z.strictObject({ query: z.string() }),
+  'chats.export': z.strictObject({ chatId: id, format: z.enum(['markdown', 'json']) }),
+  'chats.preset': z.strictObject({ chatId: id }),
+  'chats.setPreset': z.strictObject({ chatId: id, preset: presetSchema.nullable() }),
+  'chats.presets': nothing,
+  'chats.savePreset': z.strictObject({ preset: presetSchema }),
+  'chats.removePreset': z.strictObject({ name: text }),
 };
 
 export interface ChatReplies {
@@ -22,6 +42,18 @@ export interface ChatReplies {
   'chats.remove': null;
   'chats.ask': Turn;
   'chats.stop': null;
+  'chats.steps': Step[];
+  'chats.show': null;
+  'chats.branch': ChatInfo;
+  'chats.rate': null;
+  'chats.rename': ChatInfo;
+  'chats.search': { hits: ChatHit[]; more: boolean };
+  'chats.export': ChatExport;
+  'chats.preset': Preset | null;
+  'chats.setPreset': null;
+  'chats.presets': PresetList;
+  'chats.savePreset': PresetList;
+  'chats.removePreset': PresetList;
 }
 
 export type ChatEvent =

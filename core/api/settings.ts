@@ -1,6 +1,24 @@
 import { z } from 'zod';
 import { text } from './fields.ts';
 
+const LONGEST_SYSTEM_PROMPT = 50_000;
+
+const sampling = {
+  temperature: z.number().min(0).max(5),
+  topK: z.int().min(0),
+  topP: z.number().gt(0).max(1),
+  minP: z.number().min(0).max(1),
+  repeatPenalty: z.number().positive(),
+};
+
+/** A system prompt, which may be empty, with whatever is to differ from the app's own sampling. */
+export const presetSchema = z.strictObject({
+  name: z.string().trim().min(1).max(60),
+  system: z.string().max(LONGEST_SYSTEM_PROMPT),
+  sampling: z.strictObject(sampling).partial(),
+  maxTokens: z.int().positive().optional(),
+});
+
 export const settingsSchema = z.strictObject({
   /** A model id. */
   target: text,
@@ -18,14 +36,17 @@ export const settingsSchema = z.strictObject({
   contextSize: z.int().min(64).nullable(),
   promptBatch: z.int().min(16).max(16384).nullable(),
   cacheType: z.enum(['f32', 'f16', 'q8_0', 'q4_0']).nullable(),
-  temperature: z.number().min(0).max(5).nullable(),
-  topK: z.int().min(0).nullable(),
-  topP: z.number().gt(0).max(1).nullable(),
-  minP: z.number().min(0).max(1).nullable(),
-  repeatPenalty: z.number().positive().nullable(),
+  temperature: sampling.temperature.nullable(),
+  topK: sampling.topK.nullable(),
+  topP: sampling.topP.nullable(),
+  minP: sampling.minP.nullable(),
+  repeatPenalty: sampling.repeatPenalty.nullable(),
   seed: z.int().min(0).nullable(),
   maxTokens: z.int().positive().nullable(),
   sources: z.enum(['documents', 'none']),
+  /** Lets a model that can reason do so before it answers in a chat. */
+  thinking: z.boolean(),
+  newChatPreset: presetSchema.nullable(),
   theme: z.enum(['system', 'light', 'dark']),
   showDrafted: z.boolean(),
 });

@@ -1,22 +1,17 @@
-import { emptyAnswer } from '../answer/progress.ts';
+import type { Step } from '../engine/types.ts';
 import { CarrelError } from '../errors.ts';
 import type { Scope } from '../search/types.ts';
 import { type Database, purgeLog } from '../store/database.ts';
-import type { ChatInfo, Turn } from './types.ts';
+import { TURN_COLUMNS, type TurnRow, toTurn } from './turn-rows.ts';
+import { busyChat, missingChat, TurnTree } from './turn-tree.ts';
+import type { ChatInfo, Preset, Rating, Turn } from './types.ts';
 import { withoutQuotes } from './unquote.ts';
 
 const TITLE_LENGTH = 80;
+const LONGEST_TITLE = 200;
 
-interface TurnRow {
-  id: number;
-  chat_id: number;
-  question: string;
-  status: Turn['status'];
-  answer: string;
-  details: string;
-  failure: string | null;
-  created_at: number;
-}
+type ChatRow = Omit<ChatInfo, 'scope'> & { scope: string | null };
+const CHAT_COLUMNS = 'id, title, updated_at AS updatedAt, scope';
 
 /** A running turn, with the process that runs it and when that was last heard from. */
 export interface Claim {
@@ -25,98 +20,118 @@ export interface Claim {
   heartbeatAt: number;
 }
 
-function toTurn({ id, chat_id, question, status, answer, details, failure, created_at }: TurnRow): Turn {
-  return {
-    id,
-    chatId: chat_id,
-    question,
-    status,
-    answer: { ...emptyAnswer(), ...JSON.parse(details), text: answer },
-    ...(failure && { failure: JSON.parse(failure) }),
-    createdAt: created_at,
-  };
+/** The chat keeps its `scope` and `preset` where they are absent, and `null` clears them. */
+export interface Placement {
+  /** The new turn becomes another version of this one, in place of following the chat's last. */
+  replaces?: number;
+  scope?: Scope | null;
+  preset?: Preset | null;
 }
 
-function titleOf(question: string): string {
-  const letters = [...question.slice(0, 4 * TITLE_LENGTH).replace(/\s+/g, ' ')];
-  return letters.length > TITLE_LENGTH ? `${letters.slice(0, TITLE_LENGTH - 1).join('')}…` : letters.join('');
+export interface Begun {
+  turn: Turn;
+  earlier: Turn[];
+  replaced?: Turn;
+  scope?: Scope;
+  preset?: Preset;
 }
 
-/** Chats in the database. Turns form a tree by their parents, and a chat shows the path to its current turn. */
+const toChat = ({ scope, ...chat }: ChatRow): ChatInfo => ({ ...chat, ...(scope && { scope: JSON.parse(scope) }) });
+
+function titleOf(text: string, length = TITLE_LENGTH): string {
+  const letters = [
+    ...text
+      .slice(0, 4 * length)
+      .replace(/[\s\p{Cc}]+/gu, ' ')
+      .trim()
+      .toWellFormed(),
+  ];
+  return letters.length > length ? `${letters.slice(0, length - 1).join('')}…` : letters.join('');
+}
+
+/** Chats in the database. Nothing that was asked or answered is overwritten. */
 export class ChatStore {
   readonly #db: Database;
+  readonly #tree: TurnTree;
 
   constructor(db: Database) {
     this.#db = db;
+    this.#tree = new TurnTree(db);
   }
 
   list(): ChatInfo[] {
     return this.#db
-      .prepare<[], Omit<ChatInfo, 'scope'> & { scope: string | null }>(
-        'SELECT id, title, updated_at AS updatedAt, scope FROM chats ORDER BY updated_at DESC, current_turn_id DESC',
-      )
+      .prepare<[], ChatRow>(`SELECT ${CHAT_COLUMNS} FROM chats ORDER BY updated_at DESC, current_turn_id DESC`)
       .all()
-      .map(({ scope, ...chat }) => ({ ...chat, ...(scope && { scope: JSON.parse(scope) }) }));
+      .map(toChat);
   }
 
-  /** Oldest first. */
-  turns(chatId: number): Turn[] {
-    const rows = this.#db
-      .prepare<[number], TurnRow>(
-        `WITH RECURSIVE path (id) AS (
-           SELECT current_turn_id FROM chats WHERE id = ?
-           UNION ALL SELECT parent_id FROM turns JOIN path USING (id)
-         )
-         SELECT turns.* FROM path JOIN turns USING (id) ORDER BY id`,
-      )
-      .all(chatId);
-    if (rows.length === 0) throw new CarrelError('chat-missing', 'This chat no longer exists.');
-    return rows.map(toTurn);
+  get(chatId: number): ChatInfo {
+    const row = this.#db.prepare<[number], ChatRow>(`SELECT ${CHAT_COLUMNS} FROM chats WHERE id = ?`).get(chatId);
+    if (!row) throw missingChat();
+    return toChat(row);
   }
 
-  /** Stores the question as this process's running turn, in a new chat if none is named. A `null` scope clears the chat's. */
-  begin(
-    chatId: number | undefined,
-    question: string,
-    scope?: Scope | null,
-  ): { turn: Turn; earlier: Turn[]; scope?: Scope } {
+  /** The shown path, oldest first. `brief` leaves out the steps of all turns but the last. */
+  turns(chatId: number, brief = false): Turn[] {
+    return this.#tree
+      .pathTo(this.#tree.current(chatId).id)
+      .map((turn, index, { length }) => (brief && index < length - 1 ? turn : this.#withSteps(turn)));
+  }
+
+  /** Of every branch, without their steps. */
+  allTurns(chatId: number): Turn[] {
+    return this.#tree.all(chatId);
+  }
+
+  steps(turnId: number): Step[] {
+    const steps = this.#db.prepare<[number], string>('SELECT steps FROM turn_steps WHERE turn_id = ?');
+    return JSON.parse(steps.pluck().get(turnId) ?? '[]');
+  }
+
+  #withSteps(turn: Turn): Turn {
+    if (turn.answer.stats) turn.answer.stats.steps = this.steps(turn.id);
+    return turn;
+  }
+
+  /** Stores the question as this process's running turn, in a new chat if none is named. */
+  begin(chatId: number | undefined, question: string, { replaces, scope, preset }: Placement = {}): Begun {
     const db = this.#db;
-    const insert = db.transaction(() => {
+    return this.#atomically(() => {
       const now = Date.now();
-      const earlier = chatId === undefined ? [] : this.turns(chatId);
-      if (earlier.at(-1)?.status === 'running') {
-        throw new CarrelError('chat-busy', 'This chat is still answering. Wait for the answer, or stop it.');
+      const current = chatId === undefined ? undefined : this.#tree.current(chatId);
+      if (current?.status === 'running') throw busyChat();
+      const replaced = replaces === undefined ? undefined : this.#tree.get(replaces);
+      if (replaced && replaced.chatId !== chatId) {
+        throw new CarrelError('bad-request', 'The turn to replace is in another chat.');
       }
-      const id =
-        chatId ??
-        db
-          .prepare('INSERT INTO chats (title, created_at, updated_at) VALUES (?, ?, ?)')
-          .run(titleOf(question), now, now).lastInsertRowid;
-      const row = db
+      const parentId = replaced ? replaced.parentId : current?.id;
+      const id = chatId ?? this.#create(titleOf(question));
+      const { lastInsertRowid } = db
         .prepare(
           `INSERT INTO turns (chat_id, parent_id, question, status, owner_pid, heartbeat_at, created_at)
-           VALUES (?, ?, ?, 'running', ?, ?, ?) RETURNING *`,
+           VALUES (?, ?, ?, 'running', ?, ?, ?)`,
         )
-        .get(id, earlier.at(-1)?.id ?? null, question, process.pid, now, now) as TurnRow;
-      db.prepare('UPDATE chats SET current_turn_id = ?, updated_at = ? WHERE id = ?').run(row.id, now, id);
-      if (scope !== undefined) {
-        db.prepare('UPDATE chats SET scope = ? WHERE id = ?').run(scope && JSON.stringify(scope), id);
-      }
-      const stored = db.prepare('SELECT scope FROM chats WHERE id = ?').pluck().get(id) as string | null;
-      return { turn: toTurn(row), earlier, scope: stored ? (JSON.parse(stored) as Scope) : undefined };
+        .run(id, parentId ?? null, question, process.pid, now, now);
+      this.#tree.makeCurrent(id, Number(lastInsertRowid));
+      this.#update(id, 'updated_at', now);
+      if (scope !== undefined) this.#update(id, 'scope', scope && JSON.stringify(scope));
+      if (preset !== undefined) this.setPreset(id, preset);
+      const earlier = parentId === undefined ? [] : this.#tree.pathTo(parentId);
+      return { turn: this.#tree.current(id), earlier, replaced, scope: this.get(id).scope, preset: this.preset(id) };
     });
-    return insert.immediate();
   }
 
   /** False when the turn is gone, or is saved as running though someone has asked for it to stop. */
   save(turn: Turn): boolean {
     const exists = this.#db.prepare('SELECT 1 FROM documents WHERE id = ?');
     // A document may have been removed while the answer was being written.
-    const save = (): boolean => this.#write({ ...turn, answer: withoutQuotes(turn.answer, (id) => !exists.get(id)) });
-    return this.#db.transaction(save).immediate();
+    return this.#atomically(() =>
+      this.#write({ ...turn, answer: withoutQuotes(turn.answer, (id) => !exists.get(id)) }),
+    );
   }
 
-  #write({ id, status, answer: { text, ...details }, failure }: Turn): boolean {
+  #write({ id, status, answer: { text, stats, ...details }, failure }: Turn): boolean {
     const { changes } = this.#db
       .prepare(
         `UPDATE turns SET status = :status, answer = :text, details = :details, failure = :failure, heartbeat_at = :now
@@ -126,24 +141,82 @@ export class ChatStore {
         id,
         status,
         text,
-        details: JSON.stringify(details),
+        details: JSON.stringify({ ...details, stats: stats && { ...stats, steps: [] } }),
         failure: failure ? JSON.stringify(failure) : null,
         now: Date.now(),
       });
+    if (changes > 0 && stats) {
+      this.#db.prepare('INSERT OR REPLACE INTO turn_steps VALUES (?, ?)').run(id, JSON.stringify(stats.steps));
+    }
     return changes > 0;
   }
 
   claims(): Claim[] {
     return this.#db
       .prepare<[], TurnRow & { owner_pid: number; heartbeat_at: number }>(
-        "SELECT * FROM turns WHERE status = 'running'",
+        `SELECT ${TURN_COLUMNS} FROM turns WHERE status = 'running'`,
       )
       .all()
-      .map((row) => ({ turn: toTurn(row), pid: row.owner_pid, heartbeatAt: row.heartbeat_at }));
+      .map((row) => ({ turn: this.#withSteps(toTurn(row)), pid: row.owner_pid, heartbeatAt: row.heartbeat_at }));
+  }
+
+  show(turnId: number): void {
+    this.#atomically(() => this.#tree.show(turnId));
+  }
+
+  /** Starts a chat with a copy of the path to this turn, and with the scope and preset of its chat. */
+  branch(turnId: number): ChatInfo {
+    return this.#atomically(() => {
+      const { id: from, title } = this.get(this.#tree.get(turnId).chatId);
+      const id = this.#create(`${titleOf(title.replace(/ \(branch\)$/, ''))} (branch)`);
+      this.#db
+        .prepare('UPDATE chats SET (scope, preset) = (SELECT scope, preset FROM chats WHERE id = ?) WHERE id = ?')
+        .run(from, id);
+      this.#tree.copyPath(turnId, id);
+      return this.get(id);
+    });
+  }
+
+  rate(turnId: number, rating: Rating | null): void {
+    const { changes } = this.#db.prepare('UPDATE turns SET rating = ? WHERE id = ?').run(rating, turnId);
+    if (changes === 0) throw missingChat();
+  }
+
+  rename(chatId: number, text: string): ChatInfo {
+    const title = titleOf(text.trim(), Number.POSITIVE_INFINITY);
+    if (!title) throw new CarrelError('bad-title', 'A chat needs a title.');
+    if ([...title].length > LONGEST_TITLE) {
+      throw new CarrelError('bad-title', `A title can have ${LONGEST_TITLE} characters at most.`);
+    }
+    this.#update(chatId, 'title', title);
+    return this.get(chatId);
+  }
+
+  preset(chatId: number): Preset | undefined {
+    const json = this.#db.prepare<[number], string | null>('SELECT preset FROM chats WHERE id = ?').pluck().get(chatId);
+    return json ? JSON.parse(json) : undefined;
+  }
+
+  setPreset(chatId: number, preset: Preset | null): void {
+    this.#update(chatId, 'preset', preset && JSON.stringify(preset));
   }
 
   remove(chatId: number): void {
     this.#db.prepare('DELETE FROM chats WHERE id = ?').run(chatId);
     purgeLog(this.#db);
+  }
+
+  #create(title: string): number {
+    const insert = this.#db.prepare('INSERT INTO chats (title, created_at, updated_at) VALUES (:title, :now, :now)');
+    return Number(insert.run({ title, now: Date.now() }).lastInsertRowid);
+  }
+
+  #update(chatId: number, column: 'title' | 'scope' | 'preset' | 'updated_at', value: string | number | null): void {
+    const { changes } = this.#db.prepare(`UPDATE chats SET ${column} = ? WHERE id = ?`).run(value, chatId);
+    if (changes === 0) throw missingChat();
+  }
+
+  #atomically<Result>(work: () => Result): Result {
+    return this.#db.transaction(work).immediate();
   }
 }

@@ -5,10 +5,10 @@ import { checkQuestion } from '../answer/question.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
 import type { CoreEvent } from '../api.ts';
 import { type Failure, toFailure } from '../errors.ts';
-import type { Scope } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
-import { ChatStore, type Claim } from './chat-store.ts';
+import { ChatStore, type Claim, type Placement } from './chat-store.ts';
+import { withPreset } from './presets.ts';
 import type { AnswerEvent, ChatInfo, Turn } from './types.ts';
 
 const HEARTBEAT_MS = 2000;
@@ -23,10 +23,7 @@ export interface ChatsOptions {
   emit: (event: CoreEvent) => void;
 }
 
-export interface AskOptions extends Omit<AnswerRequest, 'question' | 'history' | 'scope'> {
-  /** Absent keeps the chat's scope, and `null` clears it. */
-  scope?: Scope | null;
-}
+export interface AskOptions extends Omit<AnswerRequest, 'question' | 'history' | 'scope'>, Placement {}
 
 interface Running {
   turn: Turn;
@@ -56,11 +53,16 @@ export class Chats {
   }
 
   /** A running turn comes with its progress so far. */
-  turns(chatId: number): Turn[] {
+  turns(chatId: number, brief = false): Turn[] {
     this.#closeAbandoned();
     return this.#store
-      .turns(chatId)
+      .turns(chatId, brief)
       .map((turn) => structuredClone(this.#running.get(turn.id)?.turn ?? this.#unsaved.get(turn.id)) ?? turn);
+  }
+
+  show(turnId: number): void {
+    this.#closeAbandoned();
+    this.#store.show(turnId);
   }
 
   /** Returns the stored turn at once. Events bring its answer. */
@@ -69,10 +71,12 @@ export class Chats {
     this.#closeAbandoned();
     // While it cannot be saved, this names the cause. The chat would otherwise seem to be still answering.
     for (const unsaved of this.#unsaved.values()) if (unsaved.chatId === chatId) this.#store.save(unsaved);
-    const { turn, earlier, scope } = this.#store.begin(chatId, question, options.scope);
+    const { turn, earlier, replaced, scope, preset } = this.#store.begin(chatId, question, options);
+    const isRetry = replaced?.status === 'done' && replaced.question === question;
+    const request = withPreset({ ...options, question, scope, history: historyOf(earlier), isRetry }, preset);
     const controller = new AbortController();
     const live = structuredClone(turn);
-    const ended = this.#run(live, { ...options, question, scope, history: historyOf(earlier) }, controller);
+    const ended = this.#run(live, request, controller);
     this.#running.set(turn.id, { turn: live, controller, ended });
     this.#emit({ type: 'turn', turn });
     return turn;

@@ -1,3 +1,5 @@
+import type { z } from 'zod';
+import type { presetSchema } from '../api/settings.ts';
 import type { Stats, Step } from '../engine/types.ts';
 import type { Failure } from '../errors.ts';
 import type { Passage } from '../library/types.ts';
@@ -9,6 +11,25 @@ export interface ChatInfo {
   updatedAt: number;
   /** Absent when the whole library is searched. */
   scope?: Scope;
+}
+
+export type Preset = z.infer<typeof presetSchema>;
+export type PresetList = Record<'builtIn' | 'saved', Preset[]>;
+
+export interface ChatHit {
+  chatId: number;
+  title: string;
+  /** Absent for a title. The turn may be on a branch that is not shown. */
+  turnId?: number;
+  foundIn: 'title' | 'question' | 'answer';
+  snippet: { text: string; matched: boolean }[];
+}
+
+export type ExportFormat = 'markdown' | 'json';
+
+export interface ChatExport {
+  fileName: string;
+  text: string;
 }
 
 /** Stands in the answer's text as `[number]`. `start` and `end` locate `quote` on its page. */
@@ -24,8 +45,18 @@ export interface Phase {
   durationMs?: number;
 }
 
+/** What filled the model's context for one answer. */
+export interface ContextUse {
+  size: number;
+  tokens: Record<'instructions' | 'history' | 'passages' | 'question' | 'reply', number>;
+  /** The oldest answered turns, for which there was no room. */
+  turnsLeftOut: number;
+}
+
 export interface Answer {
   text: string;
+  /** What the model thought before it answered. It is never cited, and never sent back to a model. */
+  reasoning?: string;
   /** The documents did not hold an answer. */
   abstained: boolean;
   citations: Citation[];
@@ -33,20 +64,30 @@ export interface Answer {
   draftedRanges: [number, number][];
   timeline: Phase[];
   stats?: Stats;
+  context?: ContextUse;
+  /** The documents that the model saw passages of, cited or not. */
+  documentsRead?: number[];
   /** Who wrote it. Absent when passages are quoted because no model is installed. */
   model?: { name: string; draftName?: string };
   /** What was cut, skipped or replaced, with the reason. */
   notes: string[];
 }
 
+export type Rating = 'up' | 'down';
+
 /** A question and its answer. */
 export interface Turn {
   id: number;
   chatId: number;
+  /** Absent for a chat's first question. */
+  parentId?: number;
+  /** The turns with the same parent, this one included, oldest first. */
+  versions: number[];
   question: string;
   status: 'running' | 'done' | 'stopped' | 'failed';
   answer: Answer;
   failure?: Failure;
+  rating?: Rating;
   createdAt: number;
 }
 
@@ -56,6 +97,8 @@ export type AnswerEvent =
   | { type: 'phase'; phase: Phase }
   /** The numbered passages that the model was given. */
   | { type: 'sources'; citations: Citation[] }
+  | { type: 'context'; context: ContextUse }
+  | { type: 'reasoning'; text: string }
   | { type: 'prompt'; done: number; total: number }
   | { type: 'text'; text: string; drafted: boolean }
   | { type: 'step'; step: Step };

@@ -24,7 +24,9 @@ export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) =>
   const citations = answer.citations.map((citation) =>
     gone.includes(citation) ? { ...citation, quote: '', start: 0, end: 0 } : citation,
   );
-  return { ...answer, ...written, citations };
+  // Reasoning retells passages in its own words, and also those that the answer does not cite.
+  const retells = answer.reasoning && answer.documentsRead?.some(isRemoved);
+  return { ...answer, ...written, citations, ...(retells && { reasoning: GAP }) };
 }
 
 /** What the trigger on `documents` calls. */

@@ -27,6 +27,8 @@ const DEFAULTS: Settings = {
   seed: null,
   maxTokens: null,
   sources: 'documents',
+  thinking: false,
+  newChatPreset: null,
   theme: 'system',
   showDrafted: false,
 };

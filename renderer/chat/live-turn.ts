@@ -24,6 +24,10 @@ export function applyEvent(turn: LiveTurn, event: AnswerEvent): LiveTurn {
   switch (event.type) {
     case 'text':
       return { ...turn, answer: { ...answer, ...appendText(answer, event.text, event.drafted) } };
+    case 'reasoning':
+      return { ...turn, answer: { ...answer, reasoning: (answer.reasoning ?? '') + event.text } };
+    case 'context':
+      return { ...turn, answer: { ...answer, context: event.context } };
     case 'sources':
       return { ...turn, answer: { ...answer, citations: event.citations } };
     case 'phase': {

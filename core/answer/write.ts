@@ -1,0 +1,97 @@
+// Fits the prompt to a loaded model, and has that model write.
+import { LearnedDrafts } from '../drafts/learned.ts';
+import type { EngineSetup } from '../engine/types.ts';
+import type { TextWriter, WriterModel } from '../engine/writer.ts';
+import type { Database } from '../store/database.ts';
+import { measureContext, withReply } from './context-use.ts';
+import { fitToContext, promptBudget, replyLimit } from './fit.ts';
+import { generate } from './generate.ts';
+import { labelSources, MarkerFilter } from './markers.ts';
+import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
+import { type Candidates, toQuery } from './retrieve.ts';
+import type { Run } from './run.ts';
+import { select } from './select.ts';
+import { quotationOf } from './support.ts';
+import type { AnswerRequest } from './types.ts';
+
+export interface Writer {
+  engine: TextWriter;
+  setup: EngineSetup;
+  model: WriterModel;
+}
+
+function wholePrompt(request: AnswerRequest, found: Candidates | undefined, model: WriterModel, run: Run): PromptParts {
+  const { question, history = [] } = request;
+  const system = request.system?.trim().toWellFormed() || undefined;
+  const whole = { question, history, sources: labelSources(select(found?.passages ?? [], model.kind), question) };
+  if (model.kind === 'chat') return { ...whole, system, thinking: request.thinking };
+  if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
+  if (!found) return whole;
+  // Such a model cannot follow a conversation, so it gets the question as it was rewritten to stand alone.
+  return { ...whole, history: [], question: toQuery(question) === question ? found.question : question };
+}
+
+export async function preparePrompt(
+  request: AnswerRequest,
+  found: Candidates | undefined,
+  { engine, setup, model }: Writer,
+  run: Run,
+): Promise<PromptParts> {
+  const count = (candidates: PromptParts[]): Promise<number[]> => {
+    const prompts = candidates.map((candidate) => buildPrompt(model.kind, candidate));
+    return engine.countTokens(setup, prompts, { signal: run.signal });
+  };
+  const whole = wholePrompt(request, found, model, run);
+  const budget = promptBudget(model, request.decoding?.maxTokens, whole.thinking);
+  const { parts, notes } = await fitToContext(whole, budget, async (candidate) => (await count([candidate]))[0] ?? 0);
+  run.note(...notes);
+  const tokens = await measureContext(parts, count);
+  const turnsLeftOut = whole.history.length - parts.history.length;
+  run.emit({ type: 'context', context: { size: model.contextSize, tokens, turnsLeftOut } });
+  return parts;
+}
+
+export async function write(
+  db: Database,
+  { decoding = {}, learningRule, thinking, isRetry }: AnswerRequest,
+  parts: PromptParts,
+  { engine, setup, model }: Writer,
+  run: Run,
+): Promise<void> {
+  const { question, sources } = parts;
+  const { context } = run.answer;
+  const promptTokens = Object.values(context?.tokens ?? {}).reduce((sum, tokens) => sum + tokens, 0);
+  const limit = replyLimit(model, promptTokens, decoding.maxTokens, parts.thinking);
+  const documentIds = sources.map(({ documentId }) => documentId);
+  const lesson =
+    learningRule && model.draftName ? new LearnedDrafts(db).begin(setup, model, learningRule, documentIds) : undefined;
+  // Without chance, a second try would repeat the first, and a model that reasons tends to go round in circles.
+  const isGreedy = sources.length > 0 && !(model.kind === 'chat' && (isRetry || parts.thinking));
+  const request = {
+    ...decoding,
+    setup,
+    prompt: buildPrompt(model.kind, parts),
+    sampling: isGreedy ? { temperature: 0, ...decoding.sampling } : decoding.sampling,
+    stop: [...stopStrings(model.kind), ...(decoding.stop ?? [])],
+    maxTokens: limit.tokens,
+    learning: lesson?.learning,
+  };
+
+  let filter: MarkerFilter | undefined;
+  if (sources.length > 0) {
+    const citations = sources.map((source) => ({ ...quotationOf(source), number: source.label }));
+    run.emit({ type: 'sources', citations });
+    filter = new MarkerFilter(
+      model.kind === 'chat' ? sources.map(({ label }) => label) : [],
+      [question, ...sources.map(({ text }) => text)],
+      (text, drafted) => run.emit({ type: 'text', text, drafted }),
+    );
+  }
+  await generate(engine, request, run, { filter, lesson, fillsContext: limit.fillsContext });
+
+  const { stats, reasoning, text } = run.answer;
+  if (context && stats) run.emit({ type: 'context', context: withReply(context, stats, model.kind) });
+  if (run.signal.aborted) return;
+  if (thinking && !reasoning) run.note(`${model.name} answered without thinking first. Not every model can.`);
+  if (!text) run.note(reasoning ? 'The model got no further than its reasoning.' : 'The model wrote nothing.');
+}
