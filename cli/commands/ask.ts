@@ -1,6 +1,7 @@
 import { emptyStats } from '../../core/answer/progress.ts';
 import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
 import type { Answer, AnswerEvent, Phase } from '../../core/api.ts';
+import { Presets } from '../../core/chats/presets.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
@@ -10,7 +11,10 @@ import { type ScopeFlags, scopeOf } from '../scope.ts';
 import { describeStats, notice, oneLine, print, printJson, status } from '../terminal.ts';
 import { type WorkspaceContext, withWorkspace } from '../with-core.ts';
 
-type AskFlags = GenerationFlags & QuestionFlags & ScopeFlags & Pick<AnswerRequest, 'sources'>;
+interface AskFlags extends GenerationFlags, QuestionFlags, ScopeFlags, Pick<AnswerRequest, 'sources' | 'system'> {
+  preset?: string;
+  think?: boolean;
+}
 
 const DOING: Record<Phase['name'], string> = {
   search: 'Searching',
@@ -27,8 +31,9 @@ export async function ask(words: string[], flags: AskFlags): Promise<void> {
     const { answerer, signal } = context;
     const scope = scopeOf(context.library, flags);
     const { learningRule } = answerOptions(context.settings.get());
+    const instructions = instructionsOf(context, flags);
     const model = await prepare(context, flags);
-    const options = { sources: flags.sources, scope, model, decoding: decodingOf(flags), learningRule };
+    const options = { sources: flags.sources, scope, model, learningRule, ...instructions };
     const respond = (question: string) => answerer.answer({ ...options, question }, { signal, onEvent: preview() });
     if (flags.questions !== undefined) return runBatch(questions, signal, (question) => respond(question).then(toJson));
 
@@ -36,6 +41,17 @@ export async function ask(words: string[], flags: AskFlags): Promise<void> {
     if (flags.json) printJson(toJson(answer));
     else printAnswer(answer);
   });
+}
+
+/** Flags come before the preset. */
+function instructionsOf({ store }: WorkspaceContext, flags: AskFlags): Partial<AnswerRequest> {
+  const preset = flags.preset === undefined ? undefined : new Presets(store.db).named(flags.preset);
+  const { sampling, ...decoding } = decodingOf(flags);
+  return {
+    system: flags.system ?? preset?.system,
+    thinking: flags.think,
+    decoding: { maxTokens: preset?.maxTokens, ...decoding, sampling: { ...preset?.sampling, ...sampling } },
+  };
 }
 
 /** A model that a flag names has to work. The app's own may be missing: passages are then quoted. */
@@ -68,13 +84,14 @@ function preview(): (event: AnswerEvent) => void {
   return (event) => {
     if (event.type === 'phase') status(`${DOING[event.phase.name]}…`);
     if (event.type === 'prompt') status(`${DOING.prompt}: ${event.done} of ${event.total} tokens`);
-    if (event.type !== 'text') return;
+    if (event.type !== 'text' && event.type !== 'reasoning') return;
     tail = (tail + event.text).slice(-PREVIEW_LENGTH);
     status(tail);
   };
 }
 
-function toJson({ text, abstained, citations, stats = emptyStats(), notes, timeline, model }: Answer): object {
+function toJson(answer: Answer): object {
+  const { text, reasoning, abstained, citations, stats = emptyStats(), notes, timeline, model, context } = answer;
   const cited = citations.map(({ number, file, page, quote, start, end }) => ({
     number,
     file,
@@ -83,7 +100,7 @@ function toJson({ text, abstained, citations, stats = emptyStats(), notes, timel
     start,
     end,
   }));
-  return { answer: text, abstained, citations: cited, stats, notes, timeline, model };
+  return { answer: text, abstained, citations: cited, stats, notes, timeline, model, reasoning, context };
 }
 
 function printAnswer({ text, citations, notes, stats }: Answer): void {
