@@ -1,6 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { findPackagedNode } from '../cli/runtime.js';
 import { withLock } from './lock.js';
 import { root, run } from './run.js';
 
@@ -31,36 +30,18 @@ export function packagesAreCurrent(folder) {
   );
 }
 
-/**
- * @param {string} label
- * @param {string[]} args
- */
-function npm(label, args) {
-  const { npm_execpath: script, npm_node_execpath: node = process.execPath } = process.env;
-  if (!script) throw new Error('Packages are missing. Run this through npm, for example with npm start.');
-  // `npm run -s` passes its silence down, which would hide the cause of a failure.
-  return run(label, node, [script, ...args, '--loglevel=error', '--no-audit', '--no-fund']);
-}
-
 /** @param {(message: string) => void} report */
 export async function ensurePackages(report) {
-  if (packagesAreCurrent(root) && findPackagedNode()) return;
+  if (packagesAreCurrent(root)) return;
   await withLock(join(root, '.cache', 'packages.lock'), async () => {
-    if (!packagesAreCurrent(root)) {
-      report('Installing packages…');
-      // Left to itself, npm runs node-gyp for better-sqlite3 in spite of its prebuilt binaries.
-      await npm('Installing packages', [
-        'install',
-        '--no-save',
-        '--ignore-scripts',
-        '--include=dev',
-        '--include=optional',
-      ]);
-    }
-    if (!findPackagedNode()) {
-      report('Installing Node 24…');
-      // The one install script that is needed. `allowScripts` in package.json approves it.
-      await npm('Installing Node 24', ['rebuild', 'node', '--ignore-scripts=false']);
-    }
+    if (packagesAreCurrent(root)) return;
+    report('Installing packages…');
+    const { npm_execpath: npm, npm_node_execpath: node = process.execPath } = process.env;
+    if (!npm) throw new Error('Packages are missing. Run this through npm, for example with npm start.');
+    // Left to itself, npm runs node-gyp for better-sqlite3 in spite of its prebuilt binaries.
+    const flags = ['--no-save', '--ignore-scripts', '--include=dev', '--include=optional', '--no-audit', '--no-fund'];
+    // The npm that started this script passes its own settings down, as in `npm run -s` and `npm install -g`.
+    const overrides = ['--loglevel=error', '--global=false', '--location=project', '--dry-run=false'];
+    await run('Installing packages', node, [npm, 'install', ...flags, ...overrides]);
   });
 }

@@ -1,17 +1,22 @@
-// Plain JavaScript, because it runs on Node 20: it moves a command to the Node that the `node` package installs.
+// Plain JavaScript, because it runs on Node 20: it moves a command to the Node 24 that comes with Carrel's packages.
 import { spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 
-/** @returns {{ path: string, version: string } | undefined} */
+const system = `${process.platform === 'win32' ? 'win' : process.platform}-${process.arch}`;
+
+/** An optional dependency that holds the binary itself, so it needs no install script. */
+export const nodePackage = system === 'darwin-arm64' ? `node-bin-${system}` : `node-${system}`;
+
+/** @returns {{ folder: string, path: string, version: string } | undefined} */
 export function findPackagedNode() {
-  const folders = createRequire(import.meta.url).resolve.paths('node') ?? [];
-  const manifest = folders.map((folder) => join(folder, 'node', 'package.json')).find((file) => existsSync(file));
-  if (!manifest) return undefined;
-  const path = join(dirname(manifest), 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
-  return existsSync(path) ? { path, version: JSON.parse(readFileSync(manifest, 'utf8')).version } : undefined;
+  const folders = createRequire(import.meta.url).resolve.paths(nodePackage) ?? [];
+  const folder = folders.map((each) => join(each, nodePackage)).find((each) => existsSync(join(each, 'package.json')));
+  if (!folder) return undefined;
+  const { bin, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  return { folder, path: join(folder, bin.node), version: version.replace(/^v/, '') };
 }
 
 /**
@@ -39,9 +44,7 @@ export async function continueOnPackagedNode() {
     await handOver(packaged.path, [...process.execArgv, ...process.argv.slice(1)]);
   }
   if (Number.parseInt(process.versions.node, 10) < 24) {
-    console.error(
-      "Carrel needs Node 24, and its own copy is missing. Let npm run the `node` package's install script.",
-    );
+    console.error(`Carrel needs Node 24. Run it with that, or install it with its optional package ${nodePackage}.`);
     process.exit(1);
   }
 }
