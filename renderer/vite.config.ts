@@ -3,7 +3,7 @@ import { cp } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import react from '@vitejs/plugin-react';
-import { defineConfig, type Plugin } from 'vite';
+import { defaultClientConditions, defineConfig, type Plugin } from 'vite';
 
 /** pdf.js fetches these by name while it draws, so they are copied rather than bundled. */
 function pdfAssets(): Plugin {
@@ -21,6 +21,16 @@ function pdfAssets(): Plugin {
   };
 }
 
+/** KaTeX offers each font in three formats, and every browser that Carrel runs in takes the first. */
+function onlyWoff2(): Plugin {
+  return {
+    name: 'only-woff2',
+    enforce: 'pre',
+    transform: (code, id) =>
+      id.endsWith('katex.min.css') ? code.replace(/,url\([^)]+\) format\("(?:woff|truetype)"\)/g, '') : null,
+  };
+}
+
 const samples = readdirSync(join(import.meta.dirname, '../resources/samples')).filter((name) =>
   /^[^.].*(?<!\.json)$/.test(name),
 );
@@ -28,7 +38,10 @@ const samples = readdirSync(join(import.meta.dirname, '../resources/samples')).f
 export default defineConfig({
   root: import.meta.dirname,
   base: './',
-  plugins: [react(), pdfAssets()],
+  plugins: [react(), pdfAssets(), onlyWoff2()],
+  // The Markdown parser's build for browsers decodes entities with the DOM, which its worker lacks.
+  resolve: { conditions: ['worker', ...defaultClientConditions] },
+  worker: { format: 'es' },
   define: { SAMPLE_NAMES: JSON.stringify(samples) },
   build: {
     outDir: '../dist/renderer',

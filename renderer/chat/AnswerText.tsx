@@ -1,31 +1,50 @@
-import type { Answer } from '../../core/api.ts';
+import { useCallback } from 'react';
+import type { Answer, Citation } from '../../core/api.ts';
+import { type DrawRun, Markdown } from '../markdown/Markdown.tsx';
 import { useSetting } from '../settings/store.ts';
 import { openCitation } from '../viewer/store.ts';
 import { toSegments } from './segments.ts';
 
+const NO_RANGES: Answer['draftedRanges'] = [];
+
 export function AnswerText({ answer }: { answer: Answer }) {
-  const showDrafted = useSetting('showDrafted');
-  const segments = toSegments(showDrafted ? answer : { ...answer, draftedRanges: [] });
-  return (
-    <p className="answer-text" dir="auto" data-abstained={answer.abstained}>
-      {segments.map((segment) => {
-        if (!('citation' in segment)) {
+  const draftedRanges = useSetting('showDrafted') ? answer.draftedRanges : NO_RANGES;
+  const { text, citations } = answer;
+  // A running answer does not name its model yet.
+  const decoding = answer.timeline.find(({ name }) => name === 'decode');
+
+  const drawRun = useCallback<DrawRun>(
+    (run) =>
+      toSegments({ text: run.text, citations: run.isCode ? [] : citations, draftedRanges }, run.start).map(
+        (segment) => {
+          if ('citation' in segment) return <CitationButton key={segment.start} citation={segment.citation} />;
           return segment.drafted ? <mark key={segment.start}>{segment.text}</mark> : segment.text;
-        }
-        const { citation } = segment;
-        return (
-          <button
-            key={segment.start}
-            type="button"
-            className="citation-number"
-            aria-label={`Citation ${citation.number}: ${citation.name}, page ${citation.page}`}
-            title={`${citation.name}, page ${citation.page}`}
-            onClick={() => openCitation(citation)}
-          >
-            {citation.number}
-          </button>
-        );
-      })}
-    </p>
+        },
+      ),
+    [citations, draftedRanges],
+  );
+
+  return (
+    <div className="answer-text" data-abstained={answer.abstained}>
+      {answer.model || decoding ? (
+        <Markdown text={text} streaming={decoding && decoding.durationMs === undefined} drawRun={drawRun} />
+      ) : (
+        <p dir="auto">{drawRun({ type: 'run', text, start: 0 })}</p>
+      )}
+    </div>
+  );
+}
+
+function CitationButton({ citation }: { citation: Citation }) {
+  return (
+    <button
+      type="button"
+      className="citation-number"
+      aria-label={`Citation ${citation.number}: ${citation.name}, page ${citation.page}`}
+      title={`${citation.name}, page ${citation.page}`}
+      onClick={() => openCitation(citation)}
+    >
+      {citation.number}
+    </button>
   );
 }

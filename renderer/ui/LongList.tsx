@@ -1,4 +1,4 @@
-import { defaultRangeExtractor, useVirtualizer } from '@tanstack/react-virtual';
+import { defaultRangeExtractor, type Range, useVirtualizer } from '@tanstack/react-virtual';
 import { type ReactNode, useCallback, useEffect, useMemo, useState } from 'react';
 import './long-list.css';
 
@@ -8,6 +8,12 @@ interface Props<Item> {
   /** The usual height of a row. Each is measured once it is drawn. */
   rowHeight: number;
   children(item: Item): ReactNode;
+}
+
+/** The rows in sight, and those of `others` that exist. */
+export function withRows(range: Range, others: number[]): number[] {
+  const indices = new Set([...others, ...defaultRangeExtractor(range)]);
+  return [...indices].filter((index) => index >= 0 && index < range.count).sort((a, b) => a - b);
 }
 
 /** A list inside a `Screen` that draws only the rows near the eye and the focus, so that its length costs nothing. */
@@ -30,10 +36,7 @@ export function LongList<Item extends { id: number }>({ label, items, rowHeight,
     getItemKey: useCallback((index: number) => items[index]?.id ?? index, [items]),
     // The arrows, Home and End need a row to move to, wherever the screen has scrolled.
     rangeExtractor: useCallback(
-      (range: Parameters<typeof defaultRangeExtractor>[0]) =>
-        [...new Set([0, focused - 1, focused, focused + 1, range.count - 1, ...defaultRangeExtractor(range)])]
-          .filter((index) => index >= 0 && index < range.count)
-          .sort((a, b) => a - b),
+      (range: Range) => withRows(range, [0, focused - 1, focused, focused + 1, range.count - 1]),
       [focused],
     ),
   });

@@ -1,0 +1,44 @@
+import { useEffect, useRef, useState } from 'react';
+import { type Formatted, format } from './format.ts';
+import type { Block } from './types.ts';
+import { parseInWorker } from './worker-client.ts';
+
+const MOST_REMEMBERED = 200;
+const LONGEST_PAUSE_MS = 200;
+
+/** By text, oldest first. An answer that is scrolled to again has its full height at once. */
+const remembered = new Map<string, Formatted>();
+let queue = Promise.resolve();
+
+function remember(formatted: Formatted): void {
+  remembered.set(formatted.text, formatted);
+  const [oldest] = remembered.keys();
+  if (remembered.size > MOST_REMEMBERED && oldest !== undefined) remembered.delete(oldest);
+}
+
+/** The blocks of the newest text that has been parsed. Texts that are outdated before their turn are skipped. */
+export function useBlocks(text: string, streaming: boolean): Block[] | undefined {
+  const [shown, setShown] = useState(() => remembered.get(text));
+  const latest = useRef(shown);
+
+  useEffect(() => {
+    let wanted = true;
+    queue = queue.then(async () => {
+      if (!wanted) return;
+      const began = performance.now();
+      const known = streaming ? undefined : remembered.get(text);
+      // Of a text that grows, the last state alone is worth its place.
+      if (latest.current) remembered.delete(latest.current.text);
+      latest.current = known ?? (await format(parseInWorker, text, streaming, latest.current));
+      setShown(latest.current);
+      if (!streaming) return remember(latest.current);
+      // The model needs the processor more: a stream keeps the worker busy half of the time at most.
+      await new Promise((resume) => setTimeout(resume, Math.min(performance.now() - began, LONGEST_PAUSE_MS)));
+    });
+    return () => {
+      wanted = false;
+    };
+  }, [text, streaming]);
+
+  return shown?.blocks;
+}
