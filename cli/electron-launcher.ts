@@ -19,6 +19,8 @@ export function reasonForNoWindow(): string | undefined {
 
 /** Reads the package's files instead of importing it, because importing it downloads a missing binary. */
 export function findElectron(): string | undefined {
+  // An installed app's command names that app.
+  if (process.env.CARREL_APP) return process.env.CARREL_APP;
   const override = process.env.ELECTRON_OVERRIDE_DIST_PATH;
   try {
     const folder = dirname(createRequire(import.meta.url).resolve('electron/package.json'));
@@ -37,7 +39,7 @@ export type ElectronEnd = { started: true; exitCode: number } | { started: false
 export function runElectron(binary: string, app: string, stop: AbortSignal, startMs = 60_000): Promise<ElectronEnd> {
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
   const child = spawn(binary, [app], {
-    env: { ...env, CARREL_READY_LINE: readyLine },
+    env: { ...env, CARREL_READY_LINE: readyLine, CARREL_NODE: process.execPath },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   let ready = false;

@@ -5,4 +5,7 @@ export const channels = {
   chooseSavePath: 'carrel:choose-save-path',
   event: 'carrel:event',
   link: 'carrel:link',
+  command: 'carrel:command',
+  update: 'carrel:update',
+  updateState: 'carrel:update-state',
 } as const;

@@ -12,6 +12,7 @@ let host;
 beforeEach(() => {
   folder = mkdtempSync(join(tmpdir(), 'carrel-'));
   home = join(folder, 'home');
+  vi.stubEnv('CARREL_NODE', process.execPath);
   vi.stubEnv('CARREL_HOME', home);
   vi.stubEnv('CARREL_PASSPHRASE', 'correct horse');
   host = new CoreHost();

@@ -3,6 +3,8 @@ import type { CoreEvent, Input, LinkState, Outcome, Replies, RequestName } from 
 import { toFailure } from '../core/errors.ts';
 import { WorkerProcess } from '../core/worker/process.ts';
 import type { CoreMethods, Report } from './core-process.ts';
+import { nodePath } from './node.ts';
+import { pack, unpack } from './wire.ts';
 
 const firstRestartMs = 100;
 const longestRestartMs = 10_000;
@@ -13,6 +15,7 @@ export class CoreHost extends EventEmitter<{ event: [CoreEvent]; link: [LinkStat
   readonly #worker = new WorkerProcess<CoreMethods>({
     label: 'Carrel',
     entry: new URL('./core-process', import.meta.url),
+    node: nodePath(),
   });
   #watching = false;
   #closed = false;
@@ -32,7 +35,7 @@ export class CoreHost extends EventEmitter<{ event: [CoreEvent]; link: [LinkStat
     if (this.#closed) return { ok: false, failure: { code: 'cancelled', message: 'Carrel is closing.' } };
     this.#watch();
     try {
-      return (await this.#worker.call('request', { name, input })) as Outcome<Replies[Name]>;
+      return unpack(await this.#worker.call('request', pack({ name, input })));
     } catch (error) {
       return { ok: false, failure: toFailure(error) };
     }
@@ -51,7 +54,8 @@ export class CoreHost extends EventEmitter<{ event: [CoreEvent]; link: [LinkStat
     this.#watching = true;
     clearTimeout(this.#restart);
     const startedAt = Date.now();
-    const onEvent = (report: Report): void => {
+    const onEvent = (packed: string): void => {
+      const report = unpack<Report>(packed);
       if (report.type === 'started') this.emit('link', 'connected');
       else this.emit('event', report);
     };

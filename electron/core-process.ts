@@ -3,6 +3,7 @@ import type { CoreEvent, RequestName } from '../core/api.ts';
 import { openCarrel } from '../core/carrel.ts';
 import type { Call } from '../core/worker/protocol.ts';
 import { serve } from '../core/worker/serve.ts';
+import { pack, unpack } from './wire.ts';
 
 export type Report = CoreEvent | { type: 'started' };
 
@@ -23,14 +24,15 @@ async function open(): ReturnType<typeof openCarrel> {
 
 const methods = {
   /** Never returns, so its failure tells the host that this process has ended. */
-  watch(_input: null, { emit }: Call<Report>): Promise<never> {
-    report = emit;
+  watch(_input: null, { emit }: Call<string>): Promise<never> {
+    report = (message) => emit(pack(message));
     report({ type: 'started' });
     return new Promise(() => {});
   },
-  async request({ name, input }: { name: RequestName; input: unknown }) {
+  async request(packed: string): Promise<string> {
+    const { name, input } = unpack<{ name: RequestName; input: never }>(packed);
     opening ??= open();
-    return (await opening).request(name, input as never);
+    return pack(await (await opening).request(name, input));
   },
   async close(_input: null): Promise<void> {
     await (await opening)?.close();

@@ -18,6 +18,7 @@ let carrel;
 beforeAll(async () => {
   await ensureRenderer(() => {});
   await ensureDesktop(() => {});
+  vi.stubEnv('CARREL_NODE', process.execPath);
   vi.stubEnv('CARREL_HOME', home);
   vi.stubEnv('CARREL_MODELS', join(home, 'models'));
   vi.stubEnv('CARREL_PASSPHRASE', 'correct horse');
@@ -73,10 +74,13 @@ test('the bridge offers only its own functions', () => {
   expect(Object.keys(carrel).sort()).toEqual([
     'chooseFiles',
     'chooseSavePath',
+    'onCommand',
     'onLinkChange',
+    'onUpdate',
     'pathOf',
     'request',
     'subscribe',
+    'update',
   ]);
 });
 

@@ -1,19 +1,26 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { app, dialog, Menu } from 'electron';
+import { app, dialog } from 'electron';
 import { toFailure } from '../core/errors.ts';
+import { Log } from '../core/log.ts';
+import { Network } from '../core/network/network.ts';
 import { resolvePaths } from '../core/paths.ts';
+import { commandArguments, runCommand } from './command.ts';
 import { CoreHost } from './core-host.ts';
 import { connectWindow } from './ipc.ts';
+import { installMenus } from './menus.ts';
 import { appUrl, createAppSession, disableSpellCheck, registerScheme } from './session.ts';
+import { Updates } from './updates.ts';
 import { confine, createWindow } from './window.ts';
 
 /** Set by the `carrel` command, which waits for this line and falls back to the browser without it. */
 const readyLine = process.env.CARREL_READY_LINE;
+const { home } = resolvePaths();
+const log = new Log(home);
 
 /** The lock belongs to the profile folder, so there is one instance for each library. */
 function claimLibrary(): boolean {
-  const profile = join(resolvePaths().home, 'window');
+  const profile = join(home, 'window');
   mkdirSync(profile, { recursive: true, mode: 0o700 });
   app.setPath('userData', profile);
   return app.requestSingleInstanceLock();
@@ -29,6 +36,8 @@ function closeBeforeQuit(core: CoreHost): void {
 }
 
 async function start(): Promise<void> {
+  const args = commandArguments(process.argv);
+  if (args.length > 0) return app.exit(runCommand(args));
   if (!claimLibrary()) return app.quit();
   registerScheme();
   app.enableSandbox();
@@ -36,16 +45,14 @@ async function start(): Promise<void> {
   app.on('session-created', disableSpellCheck);
   app.on('web-contents-created', (_event, contents) => confine(contents));
   const core = new CoreHost();
+  core.on('link', (state) => state === 'lost' && log.write('core-crashed'));
   closeBeforeQuit(core);
 
   await app.whenReady();
-  // Electron's default menu links to its website.
-  const menus = ['fileMenu', 'editMenu', 'viewMenu', 'windowMenu'] as const;
-  const roles = process.platform === 'darwin' ? (['appMenu', ...menus] as const) : menus;
-  Menu.setApplicationMenu(Menu.buildFromTemplate(roles.map((role) => ({ role }))));
-
-  const window = createWindow(await createAppSession());
-  connectWindow(window, core);
+  const updates = new Updates(new Network(home), log);
+  const window = createWindow(await createAppSession(), log);
+  connectWindow(window, core, updates);
+  installMenus(window, updates, home);
   app.on('second-instance', () => {
     if (window.isDestroyed()) return;
     if (window.isMinimized()) window.restore();
@@ -62,6 +69,7 @@ async function start(): Promise<void> {
 start().catch((error) => {
   const { message } = toFailure(error);
   console.error(message);
+  log.failure('start-failed', error);
   if (!readyLine) dialog.showErrorBox('Carrel could not start', message);
   app.exit(1);
 });

@@ -15,6 +15,9 @@ const bridge: DesktopBridge = {
   onLinkChange: (listener) => listen(channels.link, listener),
   chooseFiles: (kind) => ipcRenderer.invoke(channels.chooseFiles, kind),
   chooseSavePath: (name) => ipcRenderer.invoke(channels.chooseSavePath, name),
+  onCommand: (listener) => listen(channels.command, listener),
+  update: (action) => ipcRenderer.invoke(channels.update, action),
+  onUpdate: (listener) => listen(channels.updateState, listener),
   pathOf: (file) => webUtils.getPathForFile(file as File),
 };
 

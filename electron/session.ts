@@ -1,4 +1,5 @@
-import { protocol, type Session, session } from 'electron';
+import { basename, join } from 'node:path';
+import { app, dialog, protocol, type Session, session } from 'electron';
 import { readAsset, rendererFolder, textPage } from '../cli/server/assets.ts';
 
 const scheme = 'carrel';
@@ -36,6 +37,18 @@ export async function createAppSession(): Promise<Session> {
   appSession.webRequest.onBeforeRequest(({ url }, answer) =>
     answer({ cancel: !isAppUrl(url) && !/^(blob|data|devtools):/.test(url) }),
   );
+  // The page saves what it has made itself, such as an exported chat. Electron asks where, as no path is set.
+  appSession.on('will-download', (event, item) => {
+    if (!item.getURL().startsWith(`blob:${appUrl}`)) return event.preventDefault();
+    item.setSaveDialogOptions({
+      defaultPath: join(app.getPath('downloads'), basename(item.getFilename())),
+      properties: ['createDirectory', 'showOverwriteConfirmation'],
+    });
+    item.once('done', (_event, state) => {
+      if (state === 'interrupted')
+        dialog.showErrorBox('The file was not saved', `${item.getSavePath()} could not be written.`);
+    });
+  });
   appSession.protocol.handle(scheme, async ({ url, method }) => {
     const { body, status, headers } = isAppUrl(url)
       ? await readAsset(rendererFolder, method, new URL(url).pathname)

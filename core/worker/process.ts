@@ -1,6 +1,7 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { extname } from 'node:path';
 import type { Duplex } from 'node:stream';
+import { fileURLToPath } from 'node:url';
 import { CarrelError } from '../errors.ts';
 import type { Call, FromWorker, Methods, ToWorker } from './protocol.ts';
 import { CHECK_IN, LINE, MEMORY_VARIABLE, OUT_OF_MEMORY, type Supervision } from './supervision.ts';
@@ -18,6 +19,8 @@ export interface WorkerOptions {
   label: string;
   /** Entry file without its extension, which differs between source and `dist/`. */
   entry: URL;
+  /** Another Node than this process. Messages are then JSON, because V8's own format differs between versions. */
+  node?: string;
   env?: NodeJS.ProcessEnv;
   execArgv?: string[];
   supervision?: Supervision;
@@ -85,18 +88,15 @@ export class WorkerProcess<M extends Methods> {
   }
 
   #start(): ChildProcess {
-    const { entry, env, execArgv = [], supervision } = this.#options;
+    const { entry, node, env, execArgv = [], supervision } = this.#options;
     // Native libraries print freely, and standard output belongs to the command's result.
     const output = process.env.CARREL_DEBUG ? 2 : 'ignore';
-    const child = fork(new URL(entry.href + extname(import.meta.filename)), {
-      serialization: 'advanced',
-      execArgv,
-      env: {
-        ...process.env,
-        ELECTRON_RUN_AS_NODE: '1',
-        [MEMORY_VARIABLE]: supervision?.memoryBytes.toString(),
-        ...env,
-      },
+    const file = fileURLToPath(entry.href + extname(import.meta.filename));
+    // Electron's `fork` depends on the RunAsNode fuse, which the installers switch off.
+    const child = spawn(node ?? process.execPath, [...execArgv, file], {
+      serialization: node ? 'json' : 'advanced',
+      windowsHide: true,
+      env: { ...process.env, [MEMORY_VARIABLE]: supervision?.memoryBytes.toString(), ...env },
       stdio: ['ignore', output, output, 'ipc', supervision ? 'pipe' : 'ignore'],
     });
     if (supervision) this.#supervise(child, supervision);

@@ -14,6 +14,7 @@ import { Toasts } from '../ui/Toasts.tsx';
 import { closeViewer } from '../viewer/store.ts';
 import { Viewer } from '../viewer/Viewer.tsx';
 import { chatIdOf, useRoute } from './route.ts';
+import { ShortcutList } from './ShortcutList.tsx';
 import { Sidebar } from './Sidebar.tsx';
 import { useShortcuts } from './shortcuts.ts';
 import { useSync } from './sync.ts';
@@ -58,6 +59,7 @@ export function Shell() {
       </main>
       <Viewer />
       <DropTarget />
+      <ShortcutList />
       <Toasts />
     </div>
   );

@@ -1,3 +1,4 @@
+import { ShortcutsRow } from '../app/ShortcutList.tsx';
 import { LocalApi } from '../serving/LocalApi.tsx';
 import { Segmented } from '../ui/controls.tsx';
 import { Notice } from '../ui/Notice.tsx';
@@ -38,6 +39,7 @@ export function SettingsScreen() {
               onChange={(value) => setPreference({ theme: value })}
             />
           </SettingRow>
+          <ShortcutsRow />
         </div>
       </Section>
       <Section title="Documents">
