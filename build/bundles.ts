@@ -9,7 +9,7 @@ const production = { env: { NODE_ENV: 'production' } };
 
 export function ensureRenderer(report: Report): Promise<void> {
   return buildIfStale({
-    inputs: inRoot('renderer', 'package-lock.json'),
+    inputs: inRoot('renderer', 'resources', 'package-lock.json'),
     outputs: inRoot('dist/renderer/index.html'),
     stamp: join(root, '.cache', 'renderer.stamp'),
     async build() {
@@ -26,6 +26,7 @@ export function ensureDesktop(report: Report): Promise<void> {
       'core',
       'cli',
       'electron',
+      'resources/commands.json',
       'build/preload.config.ts',
       'tsconfig.json',
       'tsconfig.build.json',
@@ -41,4 +42,9 @@ export function ensureDesktop(report: Report): Promise<void> {
       await runTool('Bundling the preload', 'vite', ['build', '--config', 'build/preload.config.ts'], production);
     },
   });
+}
+
+export async function ensureBundles(report: Report): Promise<void> {
+  await ensureRenderer(report);
+  await ensureDesktop(report);
 }

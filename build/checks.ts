@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { toFailure } from '../core/errors.ts';
 import { ensureAddon } from './addon.ts';
 import { ensureBrowser } from './browser.ts';
-import { ensureDesktop, ensureRenderer } from './bundles.ts';
+import { ensureBundles } from './bundles.ts';
 import { root, run } from './run.js';
 import { type Report, runTool } from './tools.ts';
 
@@ -26,16 +26,18 @@ export async function runChecks(chosen: string[], report: Report): Promise<void>
         env: { ...env, CARREL_BROWSER: browser },
       });
     },
+    package: () => runTool('Testing the packages', 'vitest', ['run', '-c', 'build/package/vitest.config.ts'], options),
   };
   const names = Object.keys(stages);
   const unknown = chosen.find((name) => !names.includes(name));
   if (unknown) throw new Error(`There is no stage named ${unknown}. The stages are ${names.join(', ')}.`);
-  const selected = Object.entries(stages).filter(([name]) => chosen.length === 0 || chosen.includes(name));
+  const selected = Object.entries(stages).filter(([name]) =>
+    chosen.length > 0 ? chosen.includes(name) : name !== 'package',
+  );
 
-  if (selected.some(([name]) => name === 'unit' || name === 'e2e')) {
+  if (selected.some(([name]) => name !== 'lint' && name !== 'types')) {
     await ensureAddon();
-    await ensureRenderer(report);
-    await ensureDesktop(report);
+    await ensureBundles(report);
     await run('Getting the test models', process.execPath, ['build/test-models.ts'], { show: 'progress', env });
   }
 

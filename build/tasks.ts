@@ -1,10 +1,11 @@
 // What each npm script does, once the packages are there and Node 24 is running.
+import { writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { findElectron, reasonForNoWindow } from '../cli/electron-launcher.ts';
 import { handOver } from '../cli/runtime.js';
 import { CarrelError, toFailure } from '../core/errors.ts';
 import { ensureAddon } from './addon.ts';
-import { ensureDesktop, ensureRenderer } from './bundles.ts';
+import { ensureBundles, ensureDesktop, ensureRenderer } from './bundles.ts';
 import { root, run } from './run.js';
 import type { Report } from './tools.ts';
 
@@ -51,8 +52,19 @@ const tasks: Record<string, (args: string[], report: Report) => Promise<void>> =
   },
   async build(_args, report) {
     await ensureAddon();
-    await ensureRenderer(report);
-    await ensureDesktop(report);
+    await ensureBundles(report);
+  },
+  /** npm runs this after `npm install` in a checkout, and before it packs a checkout or a Git dependency. */
+  async prepare(_args, report) {
+    // Nothing can be built once it is packed.
+    const isPacking = process.env.npm_package_resolved !== undefined;
+    await (isPacking ? ensureAddon() : tryAddon(report));
+    await ensureBundles(report);
+    writeFileSync(join(root, 'dist', 'system.txt'), `${process.platform}-${process.arch}`);
+  },
+  async package(args, report) {
+    const { runPackage } = await import('./package/pack.ts');
+    await runPackage(args, report);
   },
   async bench(args) {
     await ensureAddon();
