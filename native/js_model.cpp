@@ -1,5 +1,8 @@
 #include "js_model.h"
 
+#include <optional>
+
+#include "grammar.h"
 #include "js_values.h"
 #include "model.h"
 #include "top_k.h"
@@ -40,7 +43,7 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
                         METHOD(top), METHOD(logit), METHOD(logits), METHOD(logTotal),
                         METHOD(copySequence), METHOD(cutSequence), METHOD(keepSequence),
                         METHOD(sequenceLength), METHOD(clearCache), METHOD(tokenize), METHOD(piece), METHOD(isEnd),
-                        METHOD(isControl)});
+                        METHOD(isControl), METHOD(setGrammar), METHOD(allowedTokens), METHOD(acceptToken)});
 #undef METHOD
   }
 
@@ -93,7 +96,10 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
   void setCancelled(Info info) { model_->cancelled = toBool(info[0]); }
 
   // Work in flight holds its own reference, so closing never frees what a pass is using.
-  void close(Info) { model_ = std::make_shared<Model>(); }
+  void close(Info) {
+    grammar_.reset();
+    model_ = std::make_shared<Model>();
+  }
 
   Value top(Info info) {
     const auto best = topK(model_->logits(toInt(info[0])), vocabularySize(), toSize(info[1]));
@@ -164,6 +170,15 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
     return Value::From(info.Env(), lib::llama_vocab_is_control(model_->vocabulary(), token(info[0])));
   }
 
+  void setGrammar(Info info) {
+    grammar_.reset();
+    if (info[0].IsString()) grammar_.emplace(model_->vocabulary(), toText(info[0]));
+  }
+  Value allowedTokens(Info info) {
+    return toTypedArray(info.Env(), grammar_.value().allowed(toVector<int32_t>(info[0])));
+  }
+  void acceptToken(Info info) { grammar_.value().accept(token(info[0])); }
+
   int32_t vocabularySize() const { return lib::llama_vocab_n_tokens(model_->vocabulary()); }
   llama_token token(const Value& value) const {
     const int32_t id = toInt(value);
@@ -172,6 +187,7 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
   }
 
   std::shared_ptr<Model> model_ = std::make_shared<Model>();
+  std::optional<Grammar> grammar_;
 };
 
 }  // namespace

@@ -23,7 +23,8 @@
   X(llama_model_default_params) X(llama_model_free) X(llama_model_get_vocab) X(llama_model_has_encoder) \
   X(llama_model_is_hybrid) X(llama_model_is_recurrent) X(llama_model_load_from_file) X(llama_synchronize) \
   X(llama_token_to_piece) X(llama_tokenize) X(llama_vocab_bos) X(llama_vocab_eos) X(llama_vocab_get_add_bos) \
-  X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens) X(ggml_row_size)
+  X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens) X(ggml_row_size) \
+  X(llama_sampler_accept) X(llama_sampler_apply) X(llama_sampler_free) X(llama_sampler_init_grammar)
 
 namespace lib {
 

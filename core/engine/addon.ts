@@ -107,6 +107,11 @@ export interface NativeModel {
   piece(token: number, showControl: boolean): Uint8Array;
   isEnd(token: number): boolean;
   isControl(token: number): boolean;
+  /** Starts a reply under this GBNF grammar, which the next two methods follow. Without one, frees the last. */
+  setGrammar(source?: string): void;
+  /** Those of `tokens` that may come next, in their order. */
+  allowedTokens(tokens: Int32Array): Int32Array;
+  acceptToken(token: number): void;
 }
 
 export interface Addon {

@@ -20,6 +20,8 @@ export interface DecodeJob {
   sampler: Sampler;
   vocabulary: Vocabulary;
   prompt: readonly number[];
+  /** The end of the prompt that counts as the reply's first text. */
+  opening?: string;
   treeSize: number;
   maxTokens: number;
   stop: string[];
@@ -88,6 +90,7 @@ export async function decode(job: DecodeJob): Promise<Generation> {
     });
     emit({ type: 'prompt', done: prompt.length, total: prompt.length });
     meter.endPrompt();
+    if (job.opening) reply.open(job.opening);
     finish = append(sampler.sample(first, text), false);
 
     while (!finish) {

@@ -1,4 +1,5 @@
-const [OPEN, CLOSE] = ['<think>', '</think>'];
+export const THINK_OPEN = '<think>';
+export const THINK_CLOSE = '</think>';
 
 export interface ReplyPart {
   reasoning: string;
@@ -15,15 +16,15 @@ export class ReasoningSplitter {
     this.#held += piece;
     if (this.#state === 'start') {
       const opening = this.#held.trimStart();
-      if (opening.startsWith(OPEN)) [this.#state, this.#held] = ['reasoning', opening.slice(OPEN.length)];
-      else if (!OPEN.startsWith(opening)) this.#state = 'text';
+      if (opening.startsWith(THINK_OPEN)) [this.#state, this.#held] = ['reasoning', opening.slice(THINK_OPEN.length)];
+      else if (!THINK_OPEN.startsWith(opening)) this.#state = 'text';
     }
     if (this.#state === 'reasoning') {
-      const end = this.#held.indexOf(CLOSE);
+      const end = this.#held.indexOf(THINK_CLOSE);
       const last = this.#held.lastIndexOf('<');
-      const mayClose = last >= 0 && CLOSE.startsWith(this.#held.slice(last));
+      const mayClose = last >= 0 && THINK_CLOSE.startsWith(this.#held.slice(last));
       part.reasoning = this.#take(end >= 0 ? end : mayClose ? last : this.#held.length);
-      if (end >= 0) [this.#state, this.#held] = ['after', this.#held.slice(CLOSE.length)];
+      if (end >= 0) [this.#state, this.#held] = ['after', this.#held.slice(THINK_CLOSE.length)];
     }
     if (this.#state === 'after') {
       this.#held = this.#held.trimStart();

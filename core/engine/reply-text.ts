@@ -18,6 +18,12 @@ export class ReplyText {
     this.#show = show;
   }
 
+  /** Comes before every token, and is not searched for stop strings. */
+  open(text: string): void {
+    this.text = text;
+    this.#show({ text, drafted: false });
+  }
+
   push(bytes: Uint8Array, drafted: boolean): void {
     this.#held.push({ text: this.#decoder.decode(bytes, { stream: true }), drafted });
     const held = this.#held.map(({ text }) => text).join('');

@@ -5,10 +5,15 @@ import type { Call } from '../worker/protocol.ts';
 import { capacityFor, draftNodes } from './capacity.ts';
 import { decode } from './decode.ts';
 import { Drafting } from './drafting.ts';
+import { badFormat } from './grammar/gbnf.ts';
+import { replyGrammar } from './grammar/reply.ts';
+import { openGrammar } from './llama/constraint.ts';
 import { cancelWith, LlamaModel } from './llama/model.ts';
 import { draftLoadOptions } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
 import { type Prepared, prepareToLoad } from './prepare.ts';
+import { THINK_OPEN } from './reasoning.ts';
+import { constrained } from './samplers/constrained.ts';
 import { DEFAULT_SAMPLING } from './samplers/sampler.ts';
 import type { TreeModel } from './tree-model.ts';
 import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadEvent, LoadedModel } from './types.ts';
@@ -40,6 +45,8 @@ export class Session {
       architecture: target.file.architecture,
       kind: target.tokenizer.kind,
       contextSize: plan.contextSize,
+      canThink: target.tokenizer.canThink,
+      callSyntax: target.tokenizer.callSyntax,
       draftName: draft && plan.draft,
       layers: plan.layers.length,
       streamedLayers: plan.layers.filter(({ home }) => home === 'disk').length,
@@ -98,7 +105,7 @@ export class Session {
 
   async generate(request: GenerateRequest, { signal, emit }: Call<EngineEvent>): Promise<Generation> {
     const { tokenizer } = this.target;
-    const prompt = tokenizer.encode(request.prompt);
+    const { tokens: prompt, isReasoning } = tokenizer.read(request.prompt);
     const { contextSize, plan } = this.info;
     if (prompt.length === 0) throw new CarrelError('prompt-empty', 'The prompt is empty.');
     if (prompt.length > contextSize) {
@@ -112,14 +119,18 @@ export class Session {
     const sampling = { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) };
     const seed = request.seed ?? randomInt(2 ** 32);
     const { drafter, sampler, correction, notes } = this.#drafting.forAnswer(request, treeSize, sampling, seed);
+    const vocabulary = tokenizer.vocabulary(request.prompt);
+    const grammar = this.#grammarFor(request, isReasoning);
+    using constraint = grammar ? openGrammar(this.target.native, grammar, vocabulary.isHidden) : undefined;
     using _target = cancelWith(signal, this.target.native);
     using _draft = cancelWith(signal, this.#draft?.native);
     const generation = await decode({
       target,
       drafter,
-      sampler,
-      vocabulary: tokenizer.vocabulary(request.prompt),
+      sampler: constraint ? constrained(sampler, constraint) : sampler,
+      vocabulary,
       prompt,
+      opening: isReasoning ? THINK_OPEN : undefined,
       treeSize,
       maxTokens: request.maxTokens ?? DEFAULT_MAX_TOKENS,
       stop: [...(request.stop ?? []), ...tokenizer.stops(request.prompt)],
@@ -136,6 +147,16 @@ export class Session {
   close(): void {
     this.target.close();
     this.#draft?.close();
+  }
+
+  #grammarFor({ prompt, format = {} }: GenerateRequest, isReasoning: boolean): string | undefined {
+    const { tools = [], thinking = false } = 'turns' in prompt ? prompt : {};
+    if (!format.schema && tools.length === 0) return undefined;
+    const { kind, canThink, callSyntax } = this.target.tokenizer;
+    if (kind === 'text-to-text')
+      throw badFormat(`${this.info.name} cannot write JSON or call tools. A chat model can.`);
+    const reasoning = isReasoning ? 'begun' : thinking && canThink ? 'optional' : 'no';
+    return replyGrammar({ ...format, tools, syntax: callSyntax, reasoning });
   }
 
   /** The plan knows most recurrent models by their header. Only llama.cpp knows them all. */

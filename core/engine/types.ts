@@ -41,9 +41,39 @@ export interface Sampling {
   penaltyWindow: number;
 }
 
+export type JsonSchema = Record<string, unknown>;
+
+/** A function that a model may ask to have called. */
+export interface Tool {
+  name: string;
+  description: string;
+  parameters: JsonSchema;
+}
+
 export interface ChatTurn {
-  role: 'system' | 'user' | 'assistant';
+  role: 'system' | 'user' | 'assistant' | 'tool';
   text: string;
+  /** What the assistant called. */
+  calls?: { id: string; name: string; arguments: Record<string, unknown> }[];
+  /** The call whose result a `tool` turn is. */
+  callId?: string;
+}
+
+/** How calls stand in a reply's text: `open` NAME `middle` JSON, then `between` NAME `middle` JSON…, then `close`. */
+export interface CallSyntax {
+  open: string;
+  middle: string;
+  /** Absent for a model that makes one call at a time. */
+  between?: string;
+  close: string;
+}
+
+/** What a reply is held to. Calls of the prompt's tools always fit their parameters. */
+export interface ReplyFormat {
+  /** The reply, unless it calls a tool, is JSON that fits this. */
+  schema?: JsonSchema;
+  toolChoice?: 'auto' | 'required' | { name: string };
+  oneCall?: boolean;
 }
 
 /** Turns go through the model's own template, and their text never becomes control tokens. `raw` is used as it is. */
@@ -52,6 +82,7 @@ export type Prompt =
       turns: ChatTurn[];
       /** Lets a model that can reason do so first, between `<think>` tags in its reply. */
       thinking?: boolean;
+      tools?: Tool[];
     }
   | { raw: string };
 
@@ -62,6 +93,7 @@ export interface GenerateRequest {
   seed?: number;
   maxTokens?: number;
   stop?: string[];
+  format?: ReplyFormat;
   /** Draft nodes for each target pass, in place of the plan's; 0 is plain decoding. */
   treeSize?: number;
   list?: ListOptions;
@@ -77,6 +109,9 @@ export interface LoadedModel {
   kind: 'chat' | 'completion' | 'text-to-text';
   /** Tokens of prompt and reply together; for `text-to-text`, of each. */
   contextSize: number;
+  /** Its template knows `<think>` tags. Absent where that is not known, as of a server. */
+  canThink?: boolean;
+  callSyntax?: CallSyntax;
   draftName?: string;
   layers: number;
   streamedLayers: number;

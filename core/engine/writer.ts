@@ -3,7 +3,10 @@ import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadedModel
 /** The target that stands for the user's own server. */
 export const SERVER = 'server';
 
-export type WriterModel = Pick<LoadedModel, 'name' | 'kind' | 'contextSize' | 'draftName' | 'notes'>;
+export type WriterModel = Pick<
+  LoadedModel,
+  'name' | 'kind' | 'contextSize' | 'canThink' | 'callSyntax' | 'draftName' | 'notes'
+>;
 
 export interface CallOptions {
   signal?: AbortSignal;
