@@ -24,6 +24,8 @@ import { version } from './version.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
 export interface Carrel extends Connection {
+  /** Absent while the library is locked or closing. */
+  localApi(): LocalApi | undefined;
   /** Stops running answers, keeping their text, and ends every child process. */
   close(): Promise<void>;
 }
@@ -86,7 +88,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       'backup.restore': (input) =>
         backups.restore(store.access, input, (replace) => whileClosed(store.access, replace)).then(status),
       ...settingsHandlers(settings, runtime.models),
-      ...modelHandlers(runtime, workspace),
+      ...modelHandlers(runtime, workspace, closed.signal),
       ...planHandlers(runtime, settings, emit),
       ...draftHandlers(learnedDrafts, runtime.models, settings),
       ...libraryHandlers(library, () => void embedders.resume()),
@@ -163,6 +165,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
+    localApi: () => (workspace && !closing ? localApi : undefined),
     close: () => (closing ??= close()),
   };
 }

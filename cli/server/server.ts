@@ -1,14 +1,14 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { createServer } from 'node:http';
 import { WebSocketServer } from 'ws';
 import type { Connection, RefusedCode } from '../../core/api.ts';
-import { CarrelError } from '../../core/errors.ts';
-import { Access, isOwnOrigin } from './access.ts';
+import { Exchange } from '../../core/serving/exchange.ts';
+import type { LocalApi } from '../../core/serving/local-api.ts';
+import { isOwnOrigin, listen, stopListening, targetOf } from '../../core/serving/loopback.ts';
+import { Refusal } from '../../core/serving/refusal.ts';
+import { Access } from './access.ts';
 import { readAsset, rendererFolder, textPage } from './assets.ts';
 import { serveSocket } from './socket.ts';
 
-const host = '127.0.0.1';
 const refusedCode: RefusedCode = 4401;
 
 export interface ServerOptions {
@@ -19,12 +19,16 @@ export interface ServerOptions {
   folder?: string;
   /** Bounds one request, and so one uploaded file. */
   maxRequestBytes?: number;
+  /** Adds `/v1`. It gives nothing while the library is locked. */
+  api?: () => Pick<LocalApi, 'handle'> | undefined;
 }
 
 export interface RunningServer {
   /** Opens the interface as it is: the token is in its fragment. */
   url: string;
   token: string;
+  /** The base address for OpenAI's clients, where the API is served. */
+  apiUrl?: string;
   /** An address that admits one browser tab, for command lines, which other users of the computer can read. */
   singleUseUrl(): string;
   /** Leaves the core open. */
@@ -33,15 +37,21 @@ export interface RunningServer {
 
 /** Serves the interface and the core's socket on loopback. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { core, port = 0, folder = rendererFolder, maxRequestBytes = 256 * 1024 ** 2 } = options;
+  const { core, api, port = 0, folder = rendererFolder, maxRequestBytes = 256 * 1024 ** 2 } = options;
   const access = new Access();
   const admitted = new WebSocketServer({ noServer: true, maxPayload: maxRequestBytes });
   // A page cannot read the status of a failed handshake, so a wrong token is answered with a close code.
   const refused = new WebSocketServer({ noServer: true, maxPayload: 1 });
 
   const server = createServer(async (request, response) => {
+    const path = targetOf(request)?.pathname ?? '';
+    if (api && /^\/v1(\/|$)/.test(path)) {
+      const open = api();
+      if (open) return open.handle(request, response, access.token);
+      return new Exchange(request, response).fail(new Refusal(503, 'locked', 'The library is locked.'));
+    }
     const { status, headers, body } = isOwnOrigin(request.headers)
-      ? await readAsset(folder, request.method ?? '', targetOf(request)?.pathname ?? '')
+      ? await readAsset(folder, request.method ?? '', path)
       : textPage(403, 'Carrel answers only its own pages, at 127.0.0.1 or localhost.');
     response.writeHead(status, headers).end(body);
   });
@@ -62,35 +72,16 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     });
   });
 
-  await listen(server, port);
-  const origin = `http://${host}:${(server.address() as AddressInfo).port}`;
+  const origin = await listen(server, port);
   return {
     url: `${origin}/#token=${access.token}`,
     token: access.token,
+    apiUrl: api && `${origin}/v1`,
     singleUseUrl: () => `${origin}/#token=${access.issueTicket()}`,
     async close() {
-      const closed = new Promise((resolve) => server.close(resolve));
+      const closed = stopListening(server);
       for (const socket of [...admitted.clients, ...refused.clients]) socket.terminate();
-      server.closeAllConnections();
       await closed;
     },
   };
-}
-
-function targetOf(request: IncomingMessage): URL | null {
-  return URL.parse(request.url ?? '', `http://${host}`);
-}
-
-async function listen(server: Server, port: number): Promise<void> {
-  if (!Number.isInteger(port) || port < 0 || port > 65535) {
-    throw new CarrelError('invalid-port', `The port must be a whole number from 0 to 65535, not ${port}.`);
-  }
-  try {
-    await once(server.listen(port, host), 'listening');
-  } catch (cause) {
-    const { code, message } = cause as NodeJS.ErrnoException;
-    throw code === 'EADDRINUSE'
-      ? new CarrelError('port-in-use', `Port ${port} is in use by another program. Choose another port.`, { cause })
-      : new CarrelError('port-unavailable', `Port ${port} cannot be opened (${message}).`, { cause });
-  }
 }

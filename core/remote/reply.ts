@@ -1,14 +1,16 @@
 import { z } from 'zod';
 import { emptyStats } from '../answer/progress.ts';
+import { RELAYED_CALLS } from '../engine/tools/call-syntax.ts';
 import type { EngineEvent, Generation } from '../engine/types.ts';
 
 const piece = z.string().nullish();
+const calls = z.array(z.object({ function: z.object({ name: piece, arguments: piece }).nullish() })).nullish();
 const chunkSchema = z.object({
   choices: z
     .array(
       z.object({
         text: piece,
-        delta: z.object({ content: piece, reasoning_content: piece, reasoning: piece }).nullish(),
+        delta: z.object({ content: piece, reasoning_content: piece, reasoning: piece, tool_calls: calls }).nullish(),
         finish_reason: piece,
       }),
     )
@@ -39,6 +41,10 @@ export class ServerReply {
     const text = choice?.delta?.content || choice?.text;
     if (thought) this.#write(thought, true);
     if (text) this.#write(text, false);
+    for (const { function: call } of choice?.delta?.tool_calls ?? []) {
+      if (call?.name) this.#write(RELAYED_CALLS.open + call.name + RELAYED_CALLS.middle, false);
+      if (call?.arguments) this.#write(call.arguments, false);
+    }
     if (choice?.finish_reason) this.finish = choice.finish_reason === 'length' ? 'max-tokens' : 'end';
     if (usage) [this.#promptTokens, this.#outputTokens] = [usage.prompt_tokens, usage.completion_tokens];
   }

@@ -1,4 +1,4 @@
-import type { GenerateRequest, Prompt } from '../engine/types.ts';
+import type { ChatTurn, GenerateRequest, Prompt, ReplyFormat, Tool } from '../engine/types.ts';
 import { withoutUnset } from '../unset.ts';
 
 /** The shapes of control tokens in common chat templates. */
@@ -34,7 +34,33 @@ export function toServerRequest(model: string, request: GenerateRequest): { rout
     repetition_penalty: sampling.repeatPenalty,
   });
   if ('raw' in prompt) return { route: 'completions', body: { ...body, prompt: prompt.raw } };
-  const messages = prompt.turns.map(({ role, text }) => ({ role, content: quote(text) }));
+  const messages = prompt.turns.map(toMessage);
   const chat_template_kwargs = { enable_thinking: prompt.thinking === true };
-  return { route: 'chat/completions', body: { ...body, messages, chat_template_kwargs } };
+  return {
+    route: 'chat/completions',
+    body: { ...body, messages, chat_template_kwargs, ...toFormat(request.format, prompt.tools) },
+  };
+}
+
+function toMessage({ role, text, calls, callId }: ChatTurn): object {
+  const tool_calls = calls?.map(({ id, name, arguments: given }) => ({
+    id,
+    type: 'function',
+    function: { name: quote(name), arguments: quote(JSON.stringify(given)) },
+  }));
+  return { role, content: quote(text), tool_calls, tool_call_id: callId };
+}
+
+/** A named tool is sent as the only one, because llama-server takes no name as its choice. */
+function toFormat({ schema, toolChoice = 'auto', oneCall }: ReplyFormat = {}, tools: Tool[] = []): object {
+  const response_format = schema && { type: 'json_schema', json_schema: { name: 'reply', schema } };
+  const named = typeof toolChoice === 'object' && toolChoice.name;
+  const offered = tools.filter(({ name }) => !named || name === named);
+  if (offered.length === 0) return { response_format };
+  return {
+    response_format,
+    tools: offered.map((tool) => ({ type: 'function', function: JSON.parse(quote(JSON.stringify(tool))) })),
+    tool_choice: named ? 'required' : toolChoice,
+    parallel_tool_calls: !(named || oneCall),
+  };
 }

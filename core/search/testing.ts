@@ -10,6 +10,7 @@ const missing = (): Promise<never> => Promise.reject(new CarrelError('model-miss
 /** As on a first run, before any download. */
 export const missingEncoders: Encoders = {
   embed: missing,
+  countTokens: missing,
   rerank: missing,
   embedderPath: async () => undefined,
   hold: () => new DisposableStack(),

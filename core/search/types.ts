@@ -45,6 +45,8 @@ export interface EmbedderSource {
 export interface Encoders {
   /** One unit vector for each text. */
   embed(texts: string[], signal?: AbortSignal, options?: EmbedOptions): Promise<Float32Array[]>;
+  /** `embed` reads only the first `limit` tokens of a text. A longer one counts as one more. */
+  countTokens(texts: string[], model: string, signal?: AbortSignal): Promise<{ counts: number[]; limit: number }>;
   /** The cross-encoder's logit for each passage. */
   rerank(query: string, passages: string[], signal?: AbortSignal): Promise<number[]>;
   /** The file of the library's embedder, or `undefined` while it is not installed. */

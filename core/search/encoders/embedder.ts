@@ -3,6 +3,7 @@ import { leadingTokens, loadEncoderModel } from './model.ts';
 
 export interface Embedder extends AsyncDisposable {
   embed(text: string): Promise<Float32Array>;
+  countTokens(texts: string[]): { counts: number[]; limit: number };
 }
 
 /** Passages that were cut for the default embedder keep their length after a change to one that states a lower limit. */
@@ -21,6 +22,7 @@ export async function loadEmbedder(path: string): Promise<Embedder> {
       const length = Math.hypot(...vector);
       return Float32Array.from(vector, (value) => value / length);
     },
+    countTokens: (texts) => ({ counts: texts.map((text) => leadingTokens(model, text, room + 1).length), limit: room }),
     [Symbol.asyncDispose]: () => model.dispose(),
   };
 }

@@ -40,6 +40,8 @@ export function createEncoders({ locate }: EncoderOptions): Encoders {
       if (background) await holds.released(signal);
       return await worker.call('embed', { path: required(model, path), texts, background }, { signal });
     },
+    countTokens: async (texts, model, signal) =>
+      worker.call('countTokens', { path: required(model, await locateEmbedder(model)), texts }, { signal }),
     async rerank(query, passages, signal) {
       using _question = holds.take();
       const path = required('reranker', await locate('rerank'));

@@ -62,6 +62,8 @@ const methods = {
     const run = () => inTurns(texts, { signal, background }, async (text) => (await embedderAt(path)).embed(text));
     return background ? batches.run(run) : run();
   },
+  countTokens: ({ path, texts }: { path: string; texts: string[] }) =>
+    turns.run(async () => (await embedderAt(path)).countTokens(texts)),
   rerank: (
     { path, query, passages }: { path: string; query: string; passages: string[] },
     { signal }: Call,
