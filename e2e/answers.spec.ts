@@ -64,7 +64,8 @@ test('a question gets a cited answer with statistics, and the chat outlives a re
     const chats = page.getByRole('list', { name: 'Chats' });
     await chats.getByRole('button', { name: /^Who designed/ }).click();
     await expect(page.locator('.answer-text')).toHaveText([/Halvorsen/, /1874/, /./]);
-    await chats.getByRole('button', { name: /^Delete/ }).click();
+    await chats.getByRole('button', { name: /^Options/ }).click();
+    await page.getByRole('menuitem', { name: 'Delete' }).click();
     await page.getByRole('dialog').getByRole('button', { name: 'Delete' }).click();
     await expect(chats.getByRole('listitem')).toHaveCount(0);
     await expect(page.getByRole('article')).toHaveCount(0);

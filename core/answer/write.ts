@@ -24,7 +24,7 @@ function wholePrompt(request: AnswerRequest, found: Candidates | undefined, mode
   const { question, history = [] } = request;
   const system = request.system?.trim().toWellFormed() || undefined;
   const whole = { question, history, sources: labelSources(select(found?.passages ?? [], model.kind), question) };
-  if (model.kind === 'chat') return { ...whole, system, thinking: request.thinking };
+  if (model.kind === 'chat') return { ...whole, system, thinking: request.thinking && model.canThink !== false };
   if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
   if (!found) return whole;
   // Such a model cannot follow a conversation, so it gets the question as it was rewritten to stand alone.

@@ -5,14 +5,18 @@ import { navigate } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { pickDocuments } from '../library/import.ts';
 import { useModel } from '../models/store.ts';
+import { ServerNotice } from '../remote/ServerNotice.tsx';
+import { useServer } from '../remote/store.ts';
 import { ScopeButton, ScopeLine } from '../scope/ScopeControls.tsx';
 import { setPreference, useSetting } from '../settings/store.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
-import { Segmented } from '../ui/controls.tsx';
+import { Segmented, Switch } from '../ui/controls.tsx';
 import { baseName } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
+import { ContextMeter } from './ContextMeter.tsx';
+import { PresetMenu } from './PresetMenu.tsx';
 import { ask, useTurns } from './store.ts';
 import './composer.css';
 
@@ -23,6 +27,7 @@ export function Composer({ chatId }: { chatId?: number }) {
   const key = chatId ?? 'new';
   const text = useUnsent((unsent) => unsent[key] ?? '');
   const sources = useSetting('sources');
+  const thinking = useSetting('thinking');
   const runningId = useTurns(({ turns }) => turns.find(({ status }) => status === 'running')?.id);
   const field = useRef<HTMLTextAreaElement>(null);
   const { run, busy, error } = useAction();
@@ -62,6 +67,7 @@ export function Composer({ chatId }: { chatId?: number }) {
   return (
     <div className="composer-dock chat-column stack" data-new={chatId === undefined}>
       {error && <Notice tone="error">{error}</Notice>}
+      <ServerNotice />
       <div className="composer card">
         {sources === 'documents' && <ScopeLine chatId={chatId} />}
         <textarea
@@ -98,6 +104,11 @@ export function Composer({ chatId }: { chatId?: number }) {
           )}
         </div>
       </div>
+      <div className="composer-options">
+        <PresetMenu chatId={chatId} />
+        <Switch label="Think first" on={thinking} onChange={(on) => setPreference({ thinking: on })} />
+        <ContextMeter />
+      </div>
     </div>
   );
 }
@@ -105,7 +116,9 @@ export function Composer({ chatId }: { chatId?: number }) {
 function CurrentModel() {
   const target = useSetting('target');
   const model = useModel(target);
-  const name = model ? (model.state === 'ready' ? model.title : 'No model yet') : baseName(target);
+  const { server } = useServer();
+  const local = model ? (model.state === 'ready' ? model.title : 'No model yet') : baseName(target);
+  const name = target === 'server' ? baseName(server?.model ?? 'No server yet') : local;
   return (
     <Button
       variant="quiet"

@@ -1,14 +1,20 @@
-import { Check, Copy, LoaderCircle, RotateCcw } from 'lucide-react';
-import { memo, useState } from 'react';
-import type { Answer, Phase } from '../../core/api.ts';
+import { LoaderCircle, RotateCcw, Scissors } from 'lucide-react';
+import { memo, useEffect, useState } from 'react';
+import type { Phase, Step } from '../../core/api.ts';
+import { request } from '../client/client.ts';
 import { StatsPanel } from '../stats/StatsPanel.tsx';
-import { Button, IconButton } from '../ui/Button.tsx';
+import { Button } from '../ui/Button.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { AnswerText } from './AnswerText.tsx';
+import { Byline } from './Byline.tsx';
+import { firstSeenIndex } from './context.ts';
 import type { LiveTurn } from './live-turn.ts';
+import { Question } from './Question.tsx';
+import { Reasoning } from './Reasoning.tsx';
 import { Sources } from './Sources.tsx';
-import { ask, useTurns } from './store.ts';
+import { useTurns } from './store.ts';
+import { askAgain } from './turn-actions.ts';
 import './turn.css';
 
 const ACTIVITIES: Record<Phase['name'], string> = {
@@ -29,7 +35,7 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
     <Button
       variant={status === 'failed' ? 'plain' : 'quiet'}
       icon={RotateCcw}
-      onClick={() => ask(turn.question).catch(showError)}
+      onClick={() => askAgain(turn.id, turn.question).catch(showError)}
     >
       Try again
     </Button>
@@ -37,10 +43,10 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
 
   return (
     <article className="turn" aria-busy={running} data-status={status}>
+      <ContextCut index={index} />
       <div className="turn-body">
-        <h2 className="question" dir="auto" data-long={turn.question.length > 200}>
-          {turn.question}
-        </h2>
+        <Question id={turn.id} chatId={turn.chatId} question={turn.question} versions={turn.versions} />
+        {answer.reasoning && <Reasoning turnId={turn.id} text={answer.reasoning} streaming={running && !answer.text} />}
         {answer.text && <AnswerText answer={answer} />}
         {answer.abstained && <Notice>Try other words, add a document that covers it, or set Sources to None.</Notice>}
         {running && <Activity turn={turn} />}
@@ -54,47 +60,42 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
         {[...new Set(answer.notes)].map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
-        {!running && !answer.abstained && answer.text && <Byline answer={answer} />}
+        {!running && <Byline turn={turn} />}
       </div>
-      {answer.timeline.length > 0 && <StatsPanel turn={turn} startOpen={last} />}
+      {answer.timeline.length > 0 && <Statistics turn={turn} last={last} />}
     </article>
   );
 });
 
 function Activity({ turn: { answer, prompt } }: { turn: LiveTurn }) {
   const phase = answer.timeline.at(-1)?.name;
+  const activity = answer.reasoning && !answer.text ? 'Thinking' : phase && ACTIVITIES[phase];
   return (
     <p className="row hint">
       <LoaderCircle className="spin" aria-hidden />
-      {phase ? ACTIVITIES[phase] : 'Waiting to start'}
+      {activity ?? 'Waiting to start'}
       {phase === 'prompt' && prompt ? `: ${prompt.done} of ${prompt.total} tokens` : '…'}
     </p>
   );
 }
 
-function Byline({ answer: { text, citations, model } }: { answer: Answer }) {
-  const [copied, setCopied] = useState(false);
-
-  async function copy() {
-    const sources = citations.map(({ number, name, page }) => `[${number}] ${name}, page ${page}`);
-    await navigator.clipboard.writeText([text, sources.join('\n')].join('\n\n').trim());
-    setCopied(true);
-    setTimeout(() => setCopied(false), 1500);
-  }
-
+function ContextCut({ index }: { index: number }) {
+  if (!useTurns(({ turns }) => firstSeenIndex(turns) === index)) return null;
   return (
-    <footer className="byline hint">
-      <IconButton
-        icon={copied ? Check : Copy}
-        label={copied ? 'Copied' : 'Copy answer'}
-        onClick={() => copy().catch(showError)}
-      />
-      {model && (
-        <span className="truncate">
-          {model.name}
-          {model.draftName && `, drafted by ${model.draftName}`}
-        </span>
-      )}
-    </footer>
+    <p className="context-cut">
+      <Scissors aria-hidden />
+      The model no longer sees the turns above: its context is full.
+    </p>
   );
+}
+
+/** A chat opens without the passes of its earlier turns, which are fetched as each is drawn. */
+function Statistics({ turn, last }: { turn: LiveTurn; last: boolean }) {
+  const [fetched, setFetched] = useState<Step[]>();
+  const { id: turnId, steps, answer } = turn;
+  const isMissing = steps.length === 0 && Boolean(answer.stats?.targetPasses);
+  useEffect(() => {
+    if (isMissing) request('chats.steps', { turnId }).then(setFetched, showError);
+  }, [isMissing, turnId]);
+  return <StatsPanel turn={fetched ? { ...turn, steps: fetched } : turn} startOpen={last} />;
 }

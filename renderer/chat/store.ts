@@ -3,20 +3,22 @@ import type { AnswerEvent, ChatInfo, Turn } from '../../core/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { useChosenScopes } from '../scope/chosen.ts';
-import { upsert } from '../ui/list.ts';
 import { showError } from '../ui/Toasts.tsx';
 import { applyEvent, type LiveTurn, toLiveTurn } from './live-turn.ts';
+import { loadPresets, useChatPresets } from './presets.ts';
 
 export const useChats = create<{ chats: ChatInfo[] }>(() => ({ chats: [] }));
 
 /** Only the open chat's shown path is held. The transcript scrolls to `revealTurnId`, and then clears it. */
 export const useTurns = create<{ turns: LiveTurn[]; revealTurnId?: number }>(() => ({ turns: [] }));
 
+export const useChatDialog = create<{ chatId?: number; action?: 'rename' | 'export' | 'delete' }>(() => ({}));
+
 const openChatId = () => chatIdOf(useRoute.getState().route);
 
 useRoute.subscribe(({ route }, before) => {
   if (chatIdOf(route) === chatIdOf(before.route)) return;
-  useTurns.setState({ turns: [] });
+  useTurns.setState({ turns: [], revealTurnId: undefined });
   loadTurns().catch(showError);
 });
 
@@ -39,54 +41,72 @@ function applyWaiting(): void {
 
 export function receiveTurn(turn: Turn): void {
   applyWaiting();
-  if (turn.chatId === openChatId()) useTurns.setState(({ turns }) => ({ turns: upsert(turns, toLiveTurn(turn)) }));
-  if (turn.status === 'running') loadList().catch(showError);
+  if (turn.status === 'running') loadChatList().catch(showError);
+  if (turn.chatId !== openChatId()) return;
+  const { turns } = useTurns.getState();
+  // A turn that begins or ends is the last on its chat's path, which another window may have switched.
+  const parent = turns.findIndex(({ id }) => id === turn.parentId);
+  if (parent < 0 && turn.parentId !== undefined) loadTurns().catch(showError);
+  else useTurns.setState({ turns: [...turns.slice(0, parent + 1), toLiveTurn(turn)] });
 }
 
-async function loadList(): Promise<void> {
-  useChats.setState({ chats: await request('chats.list', {}) });
+/** Leaves the open chat if it is gone. */
+export async function loadChatList(): Promise<void> {
+  const chatId = openChatId();
+  const chats = await request('chats.list', {});
+  useChats.setState({ chats });
+  const isGone = chatId !== undefined && !chats.some(({ id }) => id === chatId);
+  if (isGone && chatId === openChatId()) navigate({ screen: 'chat' });
 }
 
-async function loadTurns(): Promise<void> {
+export async function loadTurns(revealTurnId?: number): Promise<void> {
   const chatId = openChatId();
   if (chatId === undefined) return;
-  const turns = await request('chats.turns', { chatId });
+  const turns = await request('chats.turns', { chatId, brief: true });
   if (chatId !== openChatId()) return;
   // The reply already holds whatever the earlier events said.
   waiting = [];
-  useTurns.setState({ turns: turns.map(toLiveTurn) });
+  useTurns.setState({ turns: turns.map(toLiveTurn), ...(revealTurnId && { revealTurnId }) });
 }
 
 /** The core erases a removed document's quotes from the chats. */
 export function forgetQuotes(documentId: number): void {
-  const cites = ({ answer }: LiveTurn) => answer.citations.some((citation) => citation.documentId === documentId);
+  const cites = ({ answer: { citations, documentsRead } }: LiveTurn) =>
+    documentsRead?.includes(documentId) || citations.some((citation) => citation.documentId === documentId);
   if (useTurns.getState().turns.some(cites)) loadTurns().catch(showError);
 }
 
 export async function loadChats(): Promise<void> {
-  await loadList();
-  const chatId = openChatId();
-  if (chatId === undefined) return;
-  if (useChats.getState().chats.some(({ id }) => id === chatId)) await loadTurns();
-  else navigate({ screen: 'chat' });
+  await Promise.all([loadChatList(), loadPresets()]);
+  await loadTurns();
 }
 
-/** Asks in the open chat, or starts one and opens it. */
-export async function ask(question: string): Promise<void> {
+/** Asks in the open chat, or starts one and opens it. The turn becomes another version of the one that it `replaces`. */
+export async function ask(question: string, replaces?: number): Promise<void> {
   const { route } = useRoute.getState();
   const chatId = chatIdOf(route);
   const scope = useChosenScopes.getState()[chatId ?? 'new'];
+  const preset = chatId === undefined ? useChatPresets.getState().new : undefined;
   const turn = await request('chats.ask', {
     question,
+    ...(replaces && { replaces }),
+    ...(preset !== undefined && { preset }),
     ...(chatId && { chatId }),
     ...(scope !== undefined && { scope }),
   });
-  // A new chat takes its limit with it, and the next one starts without.
-  if (chatId === undefined) useChosenScopes.setState({ new: undefined, [turn.chatId]: scope });
-  if (chatId === undefined && useRoute.getState().route === route) navigate({ screen: 'chat', chatId: turn.chatId });
+  if (chatId !== undefined) return;
+  // A new chat takes its limit and its preset with it, and the next one starts without.
+  useChosenScopes.setState({ new: undefined, [turn.chatId]: scope });
+  useChatPresets.setState({ new: undefined, [turn.chatId]: preset });
+  if (useRoute.getState().route === route) navigate({ screen: 'chat', chatId: turn.chatId });
+}
+
+export async function renameChat(chatId: number, title: string): Promise<void> {
+  await request('chats.rename', { chatId, title });
+  await loadChatList();
 }
 
 export async function removeChat(chatId: number): Promise<void> {
   await request('chats.remove', { chatId });
-  await loadChats();
+  await loadChatList();
 }

@@ -1,0 +1,42 @@
+import { create } from 'zustand';
+import type { Rating } from '../../core/api.ts';
+import { chatIdOf, navigate, useRoute } from '../app/route.ts';
+import { request } from '../client/client.ts';
+import { ask, loadChatList, loadTurns, useTurns } from './store.ts';
+import { focusComposer, focusInTurn, type TurnControl } from './turn-focus.ts';
+
+/** Edits in progress by turn. They are held here because a turn is no longer drawn once it is scrolled away. */
+export const useEdits = create<Record<number, string | undefined>>(() => ({}));
+
+export function useIsAnswering(): boolean {
+  return useTurns(({ turns }) => turns.at(-1)?.status === 'running');
+}
+
+/** Makes another version of the turn. */
+export async function askAgain(turnId: number, question: string): Promise<void> {
+  await ask(question, turnId);
+  useEdits.setState({ [turnId]: undefined });
+  focusComposer();
+}
+
+/** Switches a chat to a path through this turn, and opens it there. */
+export async function showTurn(chatId: number, turnId: number, control: TurnControl): Promise<void> {
+  await request('chats.show', { turnId });
+  if (chatId === chatIdOf(useRoute.getState().route)) await loadTurns(turnId);
+  else {
+    navigate({ screen: 'chat', chatId });
+    useTurns.setState({ revealTurnId: turnId });
+  }
+  focusInTurn(turnId, control);
+}
+
+export async function branchFrom(turnId: number): Promise<void> {
+  const { id } = await request('chats.branch', { turnId });
+  await loadChatList();
+  navigate({ screen: 'chat', chatId: id });
+}
+
+export async function rate(turnId: number, rating: Rating | undefined): Promise<void> {
+  await request('chats.rate', { turnId, rating: rating ?? null });
+  useTurns.setState(({ turns }) => ({ turns: turns.map((turn) => (turn.id === turnId ? { ...turn, rating } : turn)) }));
+}
