@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { CoreEvent } from './api.ts';
 import { Engine } from './engine/engine.ts';
 import { OcrLanguages } from './library/ocr-languages.ts';
+import { Estimator } from './models/fit/estimator.ts';
 import { ModelLibrary } from './models/library.ts';
 import { Network } from './network/network.ts';
 import type { Paths } from './paths.ts';
@@ -11,6 +12,7 @@ import type { Encoders } from './search/types.ts';
 /** The models and the processes that run them. It needs no store, and starts nothing until it is used. */
 export interface Runtime {
   models: ModelLibrary;
+  estimator: Estimator;
   encoders: Encoders;
   engine: Engine;
   ocr: OcrLanguages;
@@ -27,6 +29,7 @@ export function createRuntime(
   const network = new Network(paths.home, () => emit({ type: 'network' }));
   const models = new ModelLibrary({
     folder: paths.models,
+    home: paths.home,
     network,
     onChange: (model) => emit({ type: 'model', model }),
   });
@@ -34,6 +37,7 @@ export function createRuntime(
   const engine = new Engine(paths.models);
   return {
     models,
+    estimator: new Estimator(models, engine),
     encoders,
     engine,
     ocr: new OcrLanguages(join(paths.models, 'ocr'), process.env, network),

@@ -4,6 +4,7 @@ import { Chats } from './chats/chats.ts';
 import { LearnedDrafts } from './drafts/learned.ts';
 import { eitherWriter, type TextWriter } from './engine/writer.ts';
 import { Library } from './library/library.ts';
+import { HubToken } from './models/hub/token.ts';
 import { ServerTarget } from './remote/server-target.ts';
 import type { Runtime } from './runtime.ts';
 import { Embedders } from './search/embedders.ts';
@@ -24,6 +25,7 @@ export interface Workspace {
   answerer: Answerer;
   chats: Chats;
   learnedDrafts: LearnedDrafts;
+  hubToken: HubToken;
   close(): Promise<void>;
 }
 
@@ -64,6 +66,7 @@ export async function openWorkspace(
     answerer,
     chats,
     learnedDrafts: new LearnedDrafts(db),
+    hubToken: new HubToken(db, models.hub),
     close,
   };
 }

@@ -1,17 +1,43 @@
 import { z } from 'zod';
 import type { DraftCandidate, LearnedDraft } from '../drafts/types.ts';
 import type { Plan } from '../engine/types.ts';
-import type { ModelInfo } from '../models/types.ts';
+import type {
+  ModelEstimates,
+  ModelInfo,
+  ModelPlace,
+  RepositoryEstimates,
+  RepositoryInfo,
+  TokenSource,
+} from '../models/types.ts';
 import { id, nothing, text } from './fields.ts';
 import { settingsSchema } from './settings.ts';
+
+const repository = text.max(2000);
 
 export const modelRequests = {
   'models.list': nothing,
   /** Replies once the model is ready. */
   'models.get': z.strictObject({ model: text }),
-  'models.getStarterSet': nothing,
+  /** `searchOnly` leaves out the writers, for someone who has another. */
+  'models.getStarterSet': z.strictObject({ searchOnly: z.boolean().optional() }),
+  /** Gets both, and then makes them the models in use. */
+  'models.usePair': z.strictObject({ target: text, draft: text.optional() }),
+  /** Pauses a download: `models.get` resumes it, and `models.remove` discards it. */
   'models.cancel': z.strictObject({ model: text }),
   'models.remove': z.strictObject({ model: text }),
+  /** Measures this computer the first time, which takes some seconds. */
+  'models.estimate': z.strictObject({ again: z.boolean().optional() }),
+  'models.stopEstimating': nothing,
+  /** `repository` is a name or an address, here and below. */
+  'models.lookUp': z.strictObject({ repository }),
+  'models.estimateRepository': z.strictObject({ repository }),
+  'models.tokenSource': nothing,
+  /** `null` forgets the saved one. */
+  'models.setToken': z.strictObject({ token: text.max(2000).nullable() }),
+  /** Looks for models in other apps' folders and in the added places. What has changed comes as `model` events. */
+  'models.scan': nothing,
+  'models.addPlace': z.strictObject({ path: text }),
+  'models.forgetPlace': z.strictObject({ path: text }),
   /** The plan for the settings, with `changes` tried on them. Nothing is saved or loaded. */
   'plan.get': z.strictObject({ changes: settingsSchema.partial().optional(), measureAgain: z.boolean().optional() }),
   /** Writes the side file for the settings' plan, with `repack` events, and replies when it is done. */
@@ -30,7 +56,17 @@ export interface ModelReplies {
   'models.get': ModelInfo;
   'models.getStarterSet': null;
   'models.cancel': null;
+  'models.usePair': null;
   'models.remove': null;
+  'models.estimate': ModelEstimates;
+  'models.stopEstimating': null;
+  'models.lookUp': RepositoryInfo;
+  'models.estimateRepository': RepositoryEstimates;
+  'models.tokenSource': TokenSource;
+  'models.setToken': TokenSource;
+  'models.scan': ModelPlace[];
+  'models.addPlace': ModelPlace[];
+  'models.forgetPlace': ModelPlace[];
   'plan.get': Plan;
   'plan.repack': Plan;
   'plan.cancelRepack': null;

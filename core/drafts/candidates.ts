@@ -1,5 +1,5 @@
 import { toFailure } from '../errors.ts';
-import { draftMismatch } from '../models/compatibility.ts';
+import { draftMismatch, vocabularySizeOf } from '../models/compatibility.ts';
 import { inspectModel, type ModelFile } from '../models/inspect.ts';
 import type { ModelInfo } from '../models/types.ts';
 import type { DraftCandidate } from './types.ts';
@@ -10,9 +10,17 @@ const LARGEST_DRAFT = 0.75;
 /** Comparing vocabularies means reading them, which is too slow for every question. */
 const mismatches = new Map<string, string | undefined>();
 
-async function problemOf(target: ModelFile, { title, path, bytes = 0 }: ModelInfo): Promise<string | undefined> {
+/** More than any family pads its vocabulary by. */
+const MOST_PADDING = 2048;
+
+async function problemOf(target: ModelFile, model: ModelInfo): Promise<string | undefined> {
+  const { title, path, bytes = 0, vocabularySize } = model;
   if (!path) return undefined;
   if (bytes > LARGEST_DRAFT * target.bytes) return `${title} is too large to be quicker than ${target.name}.`;
+  // Spares a question from reading the header of every model in another app's folder.
+  if (vocabularySize && Math.abs(vocabularySize - vocabularySizeOf(target)) > MOST_PADDING) {
+    return `${title} has another vocabulary than ${target.name}.`;
+  }
   const key = JSON.stringify([target.path, target.bytes, path, bytes]);
   try {
     if (!mismatches.has(key)) mismatches.set(key, draftMismatch(target, await inspectModel(path)));

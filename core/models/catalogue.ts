@@ -3,6 +3,25 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { packageRoot } from '../paths.ts';
 
+/** The figures of a model's published configuration, from which its header can be foreseen. */
+const shapeSchema = z.strictObject({
+  family: z.enum(['llama', 'gpt2', 't5']).default('llama'),
+  /** For T5, in each of its halves. */
+  layers: z.int(),
+  width: z.int(),
+  /** Of one expert, where there are experts. */
+  feedForward: z.int(),
+  heads: z.int(),
+  keyHeads: z.int(),
+  headSize: z.int(),
+  vocabulary: z.int(),
+  context: z.int(),
+  /** The embedding table is also the head. */
+  tied: z.boolean(),
+  experts: z.strictObject({ count: z.int(), used: z.int() }).optional(),
+});
+export type CatalogueShape = z.infer<typeof shapeSchema>;
+
 const entrySchema = z.strictObject({
   id: z.string(),
   title: z.string(),
@@ -16,6 +35,11 @@ const entrySchema = z.strictObject({
   licence: z.string(),
   draft: z.string().optional(),
   starter: z.boolean().default(false),
+  /** Good for everyday chat. */
+  chat: z.boolean().optional(),
+  /** Among the models that may be recommended, a higher one answers better. */
+  rank: z.int().optional(),
+  shape: shapeSchema.optional(),
 });
 export type CatalogueEntry = z.infer<typeof entrySchema>;
 

@@ -20,7 +20,11 @@ export function draftMismatch(target: ModelFile, draft: ModelFile): string | und
 export function roleOf({ architecture, metadata, tensors }: ModelFile): 'generate' | 'embed' | 'rerank' {
   if (tensors.some(({ name }) => name === 'cls.weight' || name === 'cls.output.weight')) return 'rerank';
   const pools = Number(metadata[`${architecture}.pooling_type`]) > 0;
-  return pools || architecture.includes('bert') || architecture === 't5encoder' ? 'embed' : 'generate';
+  return pools || /bert|embed|^t5encoder$/.test(architecture) ? 'embed' : 'generate';
+}
+
+export function vocabularySizeOf(model: ModelFile): number {
+  return list(model, 'tokenizer.ggml.tokens').length;
 }
 
 function hasEncoder({ tensors }: ModelFile): boolean {

@@ -1,5 +1,5 @@
 import { readdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { roleOf } from './compatibility.ts';
 import type { Installed } from './folder.ts';
 import { splitParts } from './gguf/split.ts';
@@ -10,9 +10,9 @@ import type { ModelInfo } from './types.ts';
 export type ReadyModel = ModelInfo & { path: string };
 
 export function describeAbsent({ id, entry }: HubReference): ModelInfo {
-  if (!entry) return { id, title: id, role: 'generate', starter: false, state: 'absent' };
-  const { title, description, role, starter, licence, bytes, draft } = entry;
-  return { id, title, description, role, starter, licence, bytes, draft, state: 'absent' };
+  if (!entry) return { id, title: id, origin: 'hub', role: 'generate', starter: false, state: 'absent' };
+  const { title, description, role, starter, licence, bytes, draft, chat } = entry;
+  return { id, title, origin: 'catalogue', description, role, starter, chat, licence, bytes, draft, state: 'absent' };
 }
 
 export function describeInstalled(reference: HubReference, { id, role, bytes, path }: Installed): ReadyModel {
@@ -22,7 +22,11 @@ export function describeInstalled(reference: HubReference, { id, role, bytes, pa
 export async function describeFile(path: string): Promise<ReadyModel> {
   const model = await inspectModel(path);
   const { name: title, bytes } = model;
-  return { id: model.path, title, role: roleOf(model), starter: false, bytes, state: 'ready', path: model.path };
+  return { ...describeAbsentFile(model.path), title, role: roleOf(model), bytes, state: 'ready', path: model.path };
+}
+
+export function describeAbsentFile(path: string): ModelInfo {
+  return { id: path, title: basename(path), origin: 'file', role: 'generate', starter: false, state: 'absent' };
 }
 
 /** The GGUF files that the user put straight into the model folder. */
@@ -31,14 +35,7 @@ export async function describeLooseFiles(folder: string): Promise<ModelInfo[]> {
   const models: ModelInfo[] = [];
   for (const name of new Set(names.map((each) => splitParts(each)[0] ?? each))) {
     const id = join(folder, name);
-    const failed = ({ message }: Error): ModelInfo => ({
-      id,
-      title: name,
-      role: 'generate',
-      starter: false,
-      state: 'failed',
-      error: message,
-    });
+    const failed = ({ message }: Error): ModelInfo => ({ ...describeAbsentFile(id), state: 'failed', error: message });
     models.push(await describeFile(id).catch(failed));
   }
   return models;

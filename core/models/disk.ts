@@ -1,4 +1,4 @@
-import { statfs } from 'node:fs/promises';
+import { stat, statfs } from 'node:fs/promises';
 import { CarrelError } from '../errors.ts';
 import { formatSize } from '../size.ts';
 
@@ -13,6 +13,11 @@ export async function requireFreeSpace(folder: string, bytes: number): Promise<v
   if (free >= needed) return;
   const amounts = `${formatSize(needed)} is needed and ${formatSize(free)} is free`;
   throw new CarrelError('disk-full', `There is not enough disk space for the model: ${amounts}.`);
+}
+
+/** 0 for a file that is not there. */
+export async function sizeOf(path: string): Promise<number> {
+  return (await stat(path).catch(() => undefined))?.size ?? 0;
 }
 
 /** Says what a file system error means for the model folder. Other errors pass through. */

@@ -1,9 +1,11 @@
 // The model folder. A model is one subfolder with its GGUF files and a manifest, which is written last.
-import { mkdir, readdir, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
+import { readJson } from './json-file.ts';
 
 const MANIFEST = 'carrel-model.json';
+export const PARTIAL = '.partial';
 
 const fileSchema = z.object({ name: z.string().refine((name) => name === basename(name)), bytes: z.int() });
 const manifestSchema = z.object({
@@ -27,7 +29,7 @@ export function folderName(id: string): string {
 
 /** Where a model's download waits until it is whole. */
 export function partialFolder(folder: string, id: string): string {
-  return join(folder, '.partial', folderName(id));
+  return join(folder, PARTIAL, folderName(id));
 }
 
 export function findInstalled(folder: string, id: string): Promise<Installed | undefined> {
@@ -61,12 +63,8 @@ function toInstalled(home: string, manifest: Manifest): Installed {
   return { ...manifest, path: join(home, manifest.files[0].name), bytes };
 }
 
-async function readManifest(home: string): Promise<Manifest | undefined> {
-  try {
-    return manifestSchema.parse(JSON.parse(await readFile(join(home, MANIFEST), 'utf8')));
-  } catch {
-    return undefined;
-  }
+function readManifest(home: string): Promise<Manifest | undefined> {
+  return readJson(join(home, MANIFEST), manifestSchema);
 }
 
 /** Moves the files from `staged` into the model's subfolder. The manifest comes last and makes the model appear. */

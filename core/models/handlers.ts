@@ -1,19 +1,51 @@
+import { CarrelError } from '../errors.ts';
 import { done, type Handlers } from '../handlers.ts';
 import type { Runtime } from '../runtime.ts';
+import type { SettingsStore } from '../settings/settings.ts';
 import type { Workspace } from '../workspace.ts';
-import { type ModelLibrary, STARTER_SET } from './library.ts';
+import { CATALOGUE } from './catalogue.ts';
+import type { ModelLibrary } from './library.ts';
+import type { ModelPair } from './types.ts';
 
-export function modelHandlers({ models, removeModel }: Runtime, _workspace: Workspace): Handlers<'models'> {
+export function modelHandlers(
+  { models, estimator, removeModel }: Runtime,
+  { settings, hubToken }: Workspace,
+  closed: AbortSignal,
+): Handlers<'models'> {
+  const options = () => ({ inUse: settings.get().target, signal: closed });
   return {
     'models.list': () => models.list(),
     'models.get': ({ model }) => models.get(model),
-    'models.getStarterSet': () => done(getStarterSet(models)),
+    'models.getStarterSet': ({ searchOnly }) => done(getStarterSet(models, searchOnly)),
+    'models.usePair': (pair) => done(usePair(models, settings, pair)),
     'models.cancel': ({ model }) => done(models.cancel(model)),
     'models.remove': ({ model }) => done(removeModel(model)),
+    'models.estimate': ({ again }) => estimator.estimate({ ...options(), again }),
+    'models.stopEstimating': () => done(estimator.stop()),
+    'models.lookUp': async ({ repository }) =>
+      (await import('./hub/look-up.ts')).lookUp(repository, { ...models.hub, signal: closed }),
+    'models.estimateRepository': ({ repository }) => estimator.estimateRepository(repository, options()),
+    'models.tokenSource': () => hubToken.source(),
+    'models.setToken': ({ token }) => hubToken.set(token),
+    'models.scan': () => models.places.scan(),
+    'models.addPlace': ({ path }) => models.places.add(path),
+    'models.forgetPlace': ({ path }) => models.places.forget(path),
   };
 }
 
 /** One after another, so that search works while the larger models still download. A failure or a cancel ends it. */
-async function getStarterSet(models: ModelLibrary): Promise<void> {
-  for (const id of STARTER_SET) await models.get(id);
+async function getStarterSet(models: ModelLibrary, searchOnly = false): Promise<void> {
+  for (const { id, starter, role } of CATALOGUE) {
+    if (starter && !(searchOnly && role === 'generate')) await models.get(id);
+  }
+}
+
+/** A download can take hours. A target that the user chose meanwhile stays. */
+async function usePair(models: ModelLibrary, settings: SettingsStore, { target, draft }: ModelPair): Promise<void> {
+  const before = settings.get().target;
+  if (draft) await models.get(draft);
+  const { id, role, title } = await models.get(target);
+  if (role !== 'generate')
+    throw new CarrelError('model-unsupported', `${title} is a search model and does not write text.`);
+  if (settings.get().target === before) settings.set({ target: id, draft: 'auto' });
 }

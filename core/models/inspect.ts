@@ -20,6 +20,13 @@ export interface ModelFile {
 
 type Part = GgufHeader & { bytes: number };
 
+/** GGUF files that lie beside models, by `general.type`. */
+const COMPANIONS = new Map<unknown, string>([
+  ['mmproj', 'an image or sound projector'],
+  ['adapter', 'an adapter'],
+  ['imatrix', 'a table of importances'],
+]);
+
 /** A vocabulary takes a tenth of a second to read, and every question looks at its target and its draft. */
 const recent = new Map<string, Part>();
 const RECENT_PARTS = 3;
@@ -41,15 +48,22 @@ export async function inspectModel(path: string): Promise<ModelFile> {
     parts.push(file === given ? part : await readPart(file, `Part ${index + 1} of ${count} is missing: ${file}.`));
   }
 
-  const { metadata } = parts[0] ?? part;
-  const { 'general.architecture': architecture, 'general.name': name } = metadata;
+  return joinParts(paths[0] ?? given, parts);
+}
+
+/** The model that these headers make up. `path` names the first. */
+export function joinParts(path: string, parts: Part[]): ModelFile {
+  const metadata = parts[0]?.metadata ?? {};
+  const { 'general.architecture': architecture, 'general.name': name, 'general.type': type } = metadata;
+  const companion = COMPANIONS.get(architecture === 'clip' ? 'mmproj' : type);
+  if (companion) throw new CarrelError('model-companion', `${path} is ${companion} for a model, not a model.`);
   const tensors = parts.flatMap((each) => each.tensors);
   if (typeof architecture !== 'string' || tensors.length === 0) {
-    throw new CarrelError('model-unsupported', `${given} is a GGUF file, but holds no model.`);
+    throw new CarrelError('model-unsupported', `${path} is a GGUF file, but holds no model.`);
   }
   return {
-    path: paths[0] ?? given,
-    name: typeof name === 'string' && name.trim() ? name : basename(given, '.gguf'),
+    path,
+    name: typeof name === 'string' && name.trim() ? name : basename(path, '.gguf'),
     architecture,
     bytes: parts.reduce((sum, each) => sum + each.bytes, 0),
     metadata,
@@ -69,7 +83,11 @@ async function readPart(path: string, whenMissing: string): Promise<Part> {
     const known = recent.get(key);
     if (known) return known;
     const handle = await open(path);
-    const header = await readGguf(handle, path, stats.size).finally(() => handle.close());
+    const readStart = async (length: number): Promise<Buffer> => {
+      const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), { position: 0 });
+      return buffer.subarray(0, bytesRead);
+    };
+    const header = await readGguf(readStart, path, stats.size).finally(() => handle.close());
     const part = { ...header, bytes: stats.size };
     if (Date.now() - stats.ctimeMs > CLOCK_STEP_MS) recent.set(key, part);
     for (const old of [...recent.keys()].slice(0, -RECENT_PARTS)) recent.delete(old);

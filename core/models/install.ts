@@ -1,28 +1,28 @@
 // From a repository to an installed model: lock, download, convert, check, publish.
 import { createHash } from 'node:crypto';
-import { mkdir, readdir, rm, stat } from 'node:fs/promises';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { CarrelError } from '../errors.ts';
-import type { Network } from '../network/network.ts';
 import { WorkerProcess } from '../worker/process.ts';
 import { roleOf } from './compatibility.ts';
 import { requireConvertible } from './convert/convert.ts';
 import type { ConverterMethods } from './convert/worker.ts';
-import { requireFreeSpace } from './disk.ts';
+import { requireFreeSpace, sizeOf } from './disk.ts';
 import { findInstalled, type Installed, type Manifest, partialFolder, publish } from './folder.ts';
 import { HubClient } from './hub/client.ts';
 import { downloadFile } from './hub/download.ts';
 import { type Selection, selectFiles } from './hub/select.ts';
+import type { HubAccess } from './hub/settings.ts';
 import { inspectModel } from './inspect.ts';
 import { lockModel } from './lock.ts';
 import type { HubReference } from './model-id.ts';
+import { DOWNLOAD_NOTE, noteDownload } from './paused.ts';
+import type { InstallStep } from './progress.ts';
 
-export interface InstallOptions {
+export interface InstallOptions extends HubAccess {
   folder: string;
-  env: NodeJS.ProcessEnv;
-  network: Network;
   signal: AbortSignal;
-  onProgress: (state: 'downloading' | 'converting', done: number, total: number) => void;
+  onProgress: (step: InstallStep, done: number, total: number) => void;
 }
 
 export async function install(reference: HubReference, options: InstallOptions): Promise<Installed> {
@@ -47,21 +47,17 @@ export async function install(reference: HubReference, options: InstallOptions):
 
 async function fetchAndPublish(reference: HubReference, partial: string, options: InstallOptions): Promise<Installed> {
   const { id, repository } = reference;
-  const hub = new HubClient(repository, options);
-  try {
-    const selection = selectFiles(reference, await hub.listFiles());
-    const staged = await stagingFolder(partial, selection);
-    await download(hub, selection, staged, options);
-    const names =
-      selection.format === 'gguf'
-        ? selection.files.map(({ name }) => name)
-        : [await convert(repository, staged, options)];
-    const files = await Promise.all(names.map(async (name) => ({ name, bytes: await sizeOf(join(staged, name)) })));
-    const role = roleOf(await inspectModel(join(staged, names[0] as string)));
-    return await publish(options.folder, staged, { id, role, repository, files: files as Manifest['files'] });
-  } finally {
-    await hub.close();
-  }
+  await using hub = new HubClient(repository, options);
+  const selection = selectFiles(reference, await hub.listFiles());
+  const staged = await stagingFolder(partial, selection);
+  await download(hub, id, selection, staged, options);
+  const names =
+    selection.format === 'gguf'
+      ? selection.files.map(({ name }) => name)
+      : [await convert(repository, staged, options)];
+  const files = await Promise.all(names.map(async (name) => ({ name, bytes: await sizeOf(join(staged, name)) })));
+  const role = roleOf(await inspectModel(join(staged, names[0] as string)));
+  return await publish(options.folder, staged, { id, role, repository, files: files as Manifest['files'] });
 }
 
 /** Named after the files' digests, so that a download never resumes onto another version of them. */
@@ -69,26 +65,28 @@ async function stagingFolder(partial: string, { files }: Selection): Promise<str
   const version = createHash('sha256').update(JSON.stringify(files)).digest('hex').slice(0, 12);
   await mkdir(join(partial, version), { recursive: true });
   for (const name of await readdir(partial)) {
-    if (name !== version) await rm(join(partial, name), { recursive: true });
+    if (name !== version && name !== DOWNLOAD_NOTE) await rm(join(partial, name), { recursive: true });
   }
   return join(partial, version);
 }
 
 async function download(
   hub: HubClient,
+  id: string,
   { format, files }: Selection,
   staged: string,
   { onProgress }: InstallOptions,
 ): Promise<void> {
   const total = files.reduce((sum, { bytes }) => sum + bytes, 0);
   const present = await Promise.all(files.map(({ name }) => sizeOf(join(staged, name))));
-  await requireFreeSpace(staged, total - present.reduce((sum, bytes) => sum + bytes, 0));
-  let finished = 0;
-  for (const file of files) {
-    await downloadFile(hub, file, join(staged, file.name), (bytes) =>
-      onProgress('downloading', finished + bytes, total),
-    );
-    finished += file.bytes;
+  const arrived = (): number => present.reduce((sum, bytes) => sum + bytes, 0);
+  await requireFreeSpace(staged, total - arrived());
+  await noteDownload(staged, id, files);
+  for (const [index, file] of files.entries()) {
+    await downloadFile(hub, file, join(staged, file.name), (bytes, checking) => {
+      if (!checking) present[index] = bytes;
+      onProgress(checking ? 'checking' : 'downloading', Math.min(total, arrived()), total);
+    });
     if (format === 'safetensors' && file.name === 'config.json') await requireConvertible(hub.repository, staged);
   }
 }
@@ -110,8 +108,4 @@ async function convert(repository: string, source: string, { signal, onProgress 
     await worker.stop();
   }
   return `${name}.gguf`;
-}
-
-async function sizeOf(path: string): Promise<number> {
-  return (await stat(path).catch(() => undefined))?.size ?? 0;
 }

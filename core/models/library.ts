@@ -1,15 +1,27 @@
 import { rm } from 'node:fs/promises';
-import { basename, dirname, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { CarrelError, toFailure } from '../errors.ts';
 import { Network } from '../network/network.ts';
 import { CATALOGUE } from './catalogue.ts';
-import { describeAbsent, describeFile, describeInstalled, describeLooseFiles, type ReadyModel } from './describe.ts';
+import {
+  describeAbsent,
+  describeAbsentFile,
+  describeFile,
+  describeInstalled,
+  describeLooseFiles,
+  type ReadyModel,
+} from './describe.ts';
 import { explainDiskError } from './disk.ts';
 import { findInstalled, folderName, listInstalled, uninstall } from './folder.ts';
 import { splitParts } from './gguf/split.ts';
+import type { HubAccess } from './hub/settings.ts';
 import { inspectModel } from './inspect.ts';
 import { lockModel } from './lock.ts';
 import { fromCatalogue, type HubReference, parseReference } from './model-id.ts';
+import { findPaused, listPaused } from './paused.ts';
+import { isOllamaName } from './places/ollama.ts';
+import { Places } from './places/places.ts';
+import { progressReporter } from './progress.ts';
 import { SharedTask } from './shared-task.ts';
 import type { ModelInfo } from './types.ts';
 
@@ -17,48 +29,51 @@ export { STARTER_SET } from './catalogue.ts';
 
 export interface ModelLibraryOptions {
   folder: string;
-  /** Holds the hub, proxy and certificate variables. */
+  /** The data folder, which remembers the models that are used in place. Without it, none are listed. */
+  home?: string;
+  /** Holds the hub, proxy and certificate variables, and those that say where other apps keep models. */
   env?: NodeJS.ProcessEnv;
   network?: Network;
   onChange?: (model: ModelInfo) => void;
 }
 
-const PROGRESS_INTERVAL_MS = 100;
 const REMOVE_PATIENCE_MS = 1000;
 
-/** The models on this computer. An id is a catalogue name, a Hugging Face repository id or a file path. */
+/** The models on this computer. An id is a catalogue name, a Hugging Face repository id, `ollama:NAME` or a path. */
 export class ModelLibrary {
-  readonly #folder: string;
-  readonly #env: NodeJS.ProcessEnv;
-  readonly #network: Network;
+  readonly folder: string;
+  readonly places: Places;
+  readonly hub: HubAccess;
   readonly #onChange: (model: ModelInfo) => void;
   /** Both by `folderName`. */
   readonly #tasks = new Map<string, SharedTask<ReadyModel>>();
   readonly #unfinished = new Map<string, ModelInfo>();
   #closed = false;
 
-  constructor({ folder, env = process.env, network = new Network(), onChange = () => {} }: ModelLibraryOptions) {
-    this.#folder = resolve(folder);
-    this.#env = env;
-    this.#network = network;
+  constructor({ folder, home, env = process.env, network = new Network(), onChange = () => {} }: ModelLibraryOptions) {
+    this.folder = resolve(folder);
+    this.places = new Places({ home, env, ownFolder: this.folder, onChange });
+    this.hub = { env, network };
     this.#onChange = onChange;
   }
 
-  /** The catalogue, then the other models that are in the folder or on their way there. */
+  /** The catalogue, the other models that are in the folder or on their way there, then those that lie elsewhere. */
   async list(): Promise<ModelInfo[]> {
     const models = new Map(CATALOGUE.map((entry) => [folderName(entry.id), describeAbsent(fromCatalogue(entry))]));
+    for (const paused of await listPaused(this.folder)) models.set(folderName(paused.id), paused);
     for (const [key, model] of this.#unfinished) models.set(key, model);
-    for (const installed of await listInstalled(this.#folder)) {
+    for (const installed of await listInstalled(this.folder)) {
       const { id, repository } = installed;
       const entry = CATALOGUE.find((each) => each.id === id);
       models.set(folderName(id), describeInstalled({ kind: 'hub', id, repository, entry }, installed));
     }
-    return [...models.values(), ...(await describeLooseFiles(this.#folder))];
+    return [...models.values(), ...(await describeLooseFiles(this.folder)), ...(await this.places.models())];
   }
 
   /** Downloads and converts the model if need be. Callers share the work, which stops when the last gives up. */
   async get(id: string, { signal }: { signal?: AbortSignal } = {}): Promise<ReadyModel> {
     signal?.throwIfAborted();
+    if (isOllamaName(id)) return this.places.require(id);
     const reference = parseReference(id);
     if (reference.kind === 'file') return describeFile(reference.path);
     if (this.#closed) throw cancelled(reference);
@@ -77,24 +92,26 @@ export class ModelLibrary {
 
   /** The file to load, or `undefined` for a model that is not installed. Never uses the network. */
   async locate(id: string): Promise<string | undefined> {
+    if (isOllamaName(id)) return (await this.places.require(id)).path;
     const reference = parseReference(id);
     if (reference.kind === 'file') return (await inspectModel(reference.path)).path;
-    return (await findInstalled(this.#folder, reference.id))?.path;
+    return (await findInstalled(this.folder, reference.id))?.path;
   }
 
-  /** Stops a download. What has arrived is kept, and the next `get` goes on from there. */
+  /** Pauses a download. What has arrived is kept, and the next `get` goes on from there. */
   async cancel(id: string): Promise<void> {
     const reference = parseReference(id);
     if (reference.kind === 'hub') await this.#tasks.get(folderName(reference.id))?.cancel();
   }
 
-  /** Deletes a model, or what has arrived of it, from the model folder. */
+  /** Deletes a model, or what has arrived of it, from the model folder. One that lies elsewhere is never deleted. */
   async remove(id: string): Promise<void> {
+    if (isOllamaName(id)) return this.#forget(id);
     const reference = parseReference(id);
     try {
       await (reference.kind === 'file' ? this.#removeFile(reference.path) : this.#uninstall(reference));
     } catch (error) {
-      throw explainDiskError(error, this.#folder);
+      throw explainDiskError(error, this.folder);
     }
   }
 
@@ -104,43 +121,34 @@ export class ModelLibrary {
   }
 
   async #obtain(reference: HubReference, signal: AbortSignal): Promise<ReadyModel> {
-    const present = await findInstalled(this.#folder, reference.id);
+    const present = await findInstalled(this.folder, reference.id);
     if (present) return describeInstalled(reference, present);
     const absent = describeAbsent(reference);
     try {
-      this.#report({ ...absent, state: 'downloading' });
+      this.#report({ ...(await this.#atRest(reference)), state: 'downloading' });
       // Loaded late: most runs download nothing, and the HTTP client is slow to import.
       const { install } = await import('./install.ts');
-      const onProgress = this.#progressReporter(absent);
-      const installed = await install(reference, {
-        folder: this.#folder,
-        env: this.#env,
-        network: this.#network,
-        signal,
-        onProgress,
-      });
+      const onProgress = progressReporter((change) => this.#report({ ...absent, ...change }));
+      const installed = await install(reference, { ...this.hub, folder: this.folder, signal, onProgress });
       const model = describeInstalled(reference, installed);
       this.#report(model);
       return model;
     } catch (cause) {
-      const error = signal.aborted ? cancelled(reference) : explainDiskError(cause, this.#folder);
-      this.#report(signal.aborted ? absent : { ...absent, state: 'failed', error: toFailure(error).message });
+      const error = signal.aborted ? cancelled(reference) : explainDiskError(cause, this.folder);
+      const { code, message } = toFailure(error);
+      const left = await this.#atRest(reference);
+      this.#report(signal.aborted ? left : { ...left, state: 'failed', error: message, errorCode: code });
       throw error;
     }
   }
 
-  #progressReporter(model: ModelInfo): (state: ModelInfo['state'], done: number, total: number) => void {
-    let last = { state: model.state, at: 0 };
-    return (state, done, total) => {
-      const at = performance.now();
-      if (state === last.state && done < total && at - last.at < PROGRESS_INTERVAL_MS) return;
-      last = { state, at };
-      this.#report({ ...model, state, progress: { done, total } });
-    };
+  async #atRest(reference: HubReference): Promise<ModelInfo> {
+    return (await findPaused(this.folder, reference.id)) ?? describeAbsent(reference);
   }
 
   #report(model: ModelInfo): void {
-    if (model.state === 'ready' || model.state === 'absent') this.#unfinished.delete(folderName(model.id));
+    // These states can be read from the disk, where another process may change them.
+    if (['ready', 'absent', 'paused'].includes(model.state)) this.#unfinished.delete(folderName(model.id));
     else this.#unfinished.set(folderName(model.id), model);
     this.#onChange(model);
   }
@@ -148,25 +156,25 @@ export class ModelLibrary {
   async #uninstall(reference: HubReference): Promise<void> {
     await this.#tasks.get(folderName(reference.id))?.cancel();
     const patience = AbortSignal.timeout(REMOVE_PATIENCE_MS);
-    const unlock = await lockModel(this.#folder, reference.id, patience).catch((error) => {
+    const unlock = await lockModel(this.folder, reference.id, patience).catch((error) => {
       if (!patience.aborted) throw error;
       throw new CarrelError('model-busy', `Another Carrel process is downloading ${reference.id}. Stop that first.`);
     });
-    await uninstall(this.#folder, reference.id).finally(unlock);
+    await uninstall(this.folder, reference.id).finally(unlock);
     this.#report(describeAbsent(reference));
   }
 
   async #removeFile(path: string): Promise<void> {
-    const owner = (await listInstalled(this.#folder)).find((model) => model.path === path);
+    const owner = (await listInstalled(this.folder)).find((model) => model.path === path);
     if (owner) return this.remove(owner.id);
-    if (dirname(path) !== this.#folder || !/\.gguf$/i.test(path)) {
-      throw new CarrelError(
-        'model-not-managed',
-        `${path} is not a model in Carrel's model folder, so it was left alone.`,
-      );
-    }
+    if (dirname(path) !== this.folder || !/\.gguf$/i.test(path)) return this.#forget(path);
     for (const part of splitParts(path)) await rm(part, { force: true });
-    this.#report({ id: path, title: basename(path), role: 'generate', starter: false, state: 'absent' });
+    this.#report(describeAbsentFile(path));
+  }
+
+  async #forget(id: string): Promise<void> {
+    if (await this.places.forgetModel(id)) return;
+    throw new CarrelError('model-not-managed', `${id} is not a model in Carrel's model folder, so it was left alone.`);
   }
 }
 

@@ -1,8 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
+import { unescape as percentDecode } from 'node:querystring';
 import { CarrelError } from '../errors.ts';
 import { CATALOGUE, type CatalogueEntry } from './catalogue.ts';
+import { fileTag } from './hub/quantizations.ts';
 
 export interface HubReference {
   kind: 'hub';
@@ -15,16 +17,19 @@ export interface HubReference {
 
 export type ModelReference = HubReference | { kind: 'file'; path: string };
 
-const REPOSITORY = /^(?:https:\/\/huggingface\.co\/|hf:)?(\w[\w.-]{0,95}\/\w[\w.-]{0,95})\/?(?::(\w[\w-]{0,31}))?$/;
+const HUB = /^(?:(?:https?:\/\/)?(?:www\.)?(?:huggingface|hf)\.co\/|hf:)/i;
+const REPOSITORY = /^(\w[\w.-]{0,95}\/\w[\w.-]{0,95})\/?(?::(\w(?:[\w.-]{0,118}\w)?))?$/;
+/** What follows the repository in the address of one of its pages or files. */
+const PAGE = /^([^/]+\/[^/]+)\/(?:tree|blob|resolve)\/([^/]+)\/?(.*)$/;
 
 /** Tells catalogue names, repository ids and file paths apart. A file that exists wins over a repository. */
 export function parseReference(id: string): ModelReference {
   const named = CATALOGUE.find((entry) => entry.id === id.toLowerCase());
   if (named) return fromCatalogue(named);
   if (/^~[\\/]/.test(id)) return { kind: 'file', path: join(homedir(), id.slice(2)) };
-  if (!/^https?:/.test(id) && looksLikePath(id)) return { kind: 'file', path: resolve(id) };
+  if (!/^https?:/.test(id) && !HUB.test(id) && looksLikePath(id)) return { kind: 'file', path: resolve(id) };
 
-  const [, repository, tag] = REPOSITORY.exec(id) ?? [];
+  const [, repository, tag] = REPOSITORY.exec(HUB.test(id) ? fromAddress(id) : id) ?? [];
   if (!repository || /--|\.\.|[.-]$|[.-]\//.test(repository)) {
     const kinds = 'a catalogue name, a Hugging Face repository id such as owner/name, or the path of a GGUF file';
     throw new CarrelError('model-unknown', `There is no model called ${JSON.stringify(id)}. Give ${kinds}.`);
@@ -41,6 +46,20 @@ export function parseReference(id: string): ModelReference {
 
 export function fromCatalogue(entry: CatalogueEntry): HubReference {
   return { kind: 'hub', id: entry.id, repository: entry.repository, quantization: entry.quantization, entry };
+}
+
+/** `owner/name`, with a tag if the address is that of a GGUF file. */
+function fromAddress(address: string): string {
+  const path = address.replace(HUB, '').replace(/[?#].*/s, '');
+  const [, repository, revision, file = ''] = PAGE.exec(path) ?? [];
+  if (!repository) return path;
+  if (revision !== 'main') {
+    throw new CarrelError(
+      'model-revision',
+      `Carrel downloads from a repository's main branch only. Give ${repository}.`,
+    );
+  }
+  return /\.gguf$/i.test(file) ? `${repository}:${fileTag(percentDecode(file))}` : repository;
 }
 
 function looksLikePath(id: string): boolean {

@@ -1,4 +1,3 @@
-import type { FileHandle } from 'node:fs/promises';
 import { CarrelError } from '../../errors.ts';
 import {
   alignUp,
@@ -37,12 +36,20 @@ const MAX_DIMENSIONS = 4;
 
 const TYPE_BY_CODE = new Map(Object.entries(TENSOR_TYPES).map(([name, { code }]) => [code, name as TensorType]));
 
+/** Gives the first so many bytes of a file. */
+export type ReadStart = (length: number) => Promise<Buffer>;
+
 /** Reads the header of one GGUF file of `size` bytes, and checks that the file holds all that it lists. */
-export async function readGguf(handle: FileHandle, path: string, size: number): Promise<GgufHeader> {
-  for (let length = FIRST_READ_BYTES; length <= MAX_HEADER_BYTES; length *= 4) {
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(Math.min(length, size)), { position: 0 });
+export async function readGguf(
+  readStart: ReadStart,
+  path: string,
+  size: number,
+  firstBytes = FIRST_READ_BYTES,
+): Promise<GgufHeader> {
+  for (let length = firstBytes; length <= MAX_HEADER_BYTES; length *= 2) {
+    const start = await readStart(Math.min(length, size));
     try {
-      return new HeaderParser(buffer.subarray(0, bytesRead), path, size).parse();
+      return new HeaderParser(start, path, size).parse();
     } catch (error) {
       if (!(error instanceof HeaderContinues)) throw error;
     }

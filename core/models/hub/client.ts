@@ -2,9 +2,8 @@ import type { Dispatcher } from 'undici';
 import { z } from 'zod';
 import { CarrelError } from '../../errors.ts';
 import { Link } from '../../network/link.ts';
-import type { Network } from '../../network/network.ts';
 import { TransientError, withRetries } from './retry.ts';
-import { type HubSettings, hubSettings } from './settings.ts';
+import { type HubAccess, type HubSettings, hubSettings } from './settings.ts';
 
 export interface HubFile {
   /** Within the repository. It comes from the server, so it is not a safe local name. */
@@ -17,6 +16,7 @@ export interface HubFile {
 const MAX_REDIRECTS = 10;
 const MAX_LISTING_PAGES = 100;
 const LISTING_ATTEMPTS = 3;
+const GIVE_TOKEN = 'save your access token on the Models screen or set HF_TOKEN';
 
 const listingSchema = z.array(
   z.object({
@@ -29,19 +29,16 @@ const listingSchema = z.array(
 );
 
 /** Reads the main branch of one Hugging Face repository. */
-export class HubClient {
+export class HubClient implements AsyncDisposable {
   readonly repository: string;
   readonly signal: AbortSignal;
   readonly #settings: HubSettings;
   readonly #link: Link;
 
-  constructor(
-    repository: string,
-    { env, network, signal }: { env: NodeJS.ProcessEnv; network: Network; signal: AbortSignal },
-  ) {
+  constructor(repository: string, { env, network, savedToken, signal }: HubAccess & { signal: AbortSignal }) {
     this.repository = repository;
     this.signal = signal;
-    this.#settings = hubSettings(env);
+    this.#settings = hubSettings(env, savedToken);
     if (this.#settings.offline)
       throw new CarrelError('offline', `${repository} is not installed, and HF_HUB_OFFLINE forbids downloads.`);
     this.#link = new Link(network, 'model', { ...this.#settings, signal });
@@ -73,8 +70,7 @@ export class HubClient {
 
   /** Asks for a file from byte `from` on. `start` is where the reply really begins: a server may ignore the range. */
   async openFile(file: HubFile, from: number): Promise<{ start: number; chunks: AsyncIterable<Buffer> }> {
-    const path = file.path.split('/').map(encodeURIComponent).join('/');
-    const url = new URL(`${this.#settings.endpoint}/${this.repository}/resolve/main/${path}`);
+    const url = this.#addressOf(file);
     const { statusCode, headers, body } = await this.#get(url, from > 0 ? { range: `bytes=${from}-` } : {});
     const start = statusCode === 206 ? Number(/^bytes (\d+)-/.exec(String(headers['content-range']))?.[1]) : 0;
     if (statusCode !== 416 && (start === 0 || start === from)) return { start, chunks: this.#read(body, url) };
@@ -83,8 +79,31 @@ export class HubClient {
     throw new CarrelError('download-failed', this.#failure(`${url.host} sent the wrong part of a file`));
   }
 
-  async close(): Promise<void> {
+  /** The bytes from `from` up to `to`. Of a server that ignores the range, no more is taken than reaches `to`. */
+  async readRange(file: HubFile, from: number, to: number): Promise<Buffer> {
+    const url = this.#addressOf(file);
+    const attempt = async (): Promise<Buffer> => {
+      const { statusCode, body } = await this.#get(url, { range: `bytes=${from}-${to - 1}` });
+      const start = statusCode === 206 ? from : 0;
+      const chunks: Buffer[] = [];
+      let reached = start;
+      for await (const chunk of this.#read(body, url)) {
+        chunks.push(chunk);
+        reached += chunk.length;
+        if (reached >= to) return Buffer.concat(chunks).subarray(from - start, to - start);
+      }
+      throw new TransientError(this.#failure('the transfer ended early'));
+    };
+    return withRetries(attempt, { attempts: LISTING_ATTEMPTS, signal: this.signal });
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
     await this.#link[Symbol.asyncDispose]();
+  }
+
+  #addressOf(file: HubFile): URL {
+    const path = file.path.split('/').map(encodeURIComponent).join('/');
+    return new URL(`${this.#settings.endpoint}/${this.repository}/resolve/main/${path}`);
   }
 
   async #listPage(url: URL): Promise<{ entries: z.infer<typeof listingSchema>; next?: URL }> {
@@ -134,8 +153,7 @@ export class HubClient {
   #statusError({ statusCode, headers }: Dispatcher.ResponseData, url: URL): CarrelError {
     const answer = `${url.host} answered HTTP ${statusCode}`;
     if (statusCode === 401 || statusCode === 403) {
-      const advice = this.#settings.token ? 'HF_TOKEN must give access to it' : 'set HF_TOKEN';
-      const reason = `${answer}. Check the name; if the model is private or gated, ${advice}`;
+      const reason = headers['x-error-code'] === 'GatedRepo' ? this.#howToPassGate() : this.#whyDenied(answer);
       return new CarrelError('download-denied', this.#failure(reason));
     }
     if (statusCode === 404) return new CarrelError('model-unknown', this.#failure(`it was not found on ${url.host}`));
@@ -143,6 +161,23 @@ export class HubClient {
       return new CarrelError('download-failed', this.#failure(answer));
     }
     return new TransientError(this.#failure(answer), { retryAfterMs: Number(headers['retry-after']) * 1000 || 0 });
+  }
+
+  #howToPassGate(): string {
+    const { endpoint, token } = this.#settings;
+    const { origin, pathname } = new URL(`${endpoint}/${this.repository}`);
+    const page = origin + pathname;
+    return token
+      ? `it is gated, and your access token does not open it. Ask for access at ${page} with the token's account, and check that the token may read gated repositories`
+      : `it is gated. Sign in at ${page} and accept its terms, make a read token at ${origin}/settings/tokens, and ${GIVE_TOKEN}`;
+  }
+
+  /** The hub gives the same answer for a private repository and for one that does not exist. */
+  #whyDenied(answer: string): string {
+    const advice = this.#settings.token
+      ? ', and that your access token is valid and may read it'
+      : `. If the repository is private, ${GIVE_TOKEN}`;
+    return `${answer}. Check the name${advice}`;
   }
 
   #networkError(cause: unknown, { host }: URL): CarrelError {

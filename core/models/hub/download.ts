@@ -8,13 +8,11 @@ import { TransientError, withRetries } from './retry.ts';
 
 const ATTEMPTS = 6;
 
+/** `checking` is true while the bytes of an earlier try are read back for the checksum. */
+type OnProgress = (bytes: number, checking: boolean) => void;
+
 /** Brings `path` to the full and verified content of `file`, keeping whatever an earlier try left there. */
-export async function downloadFile(
-  hub: HubClient,
-  file: HubFile,
-  path: string,
-  onProgress: (bytes: number) => void,
-): Promise<void> {
+export async function downloadFile(hub: HubClient, file: HubFile, path: string, onProgress: OnProgress): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
   // The second round starts from nothing, for the bad bytes may be old ones.
   for (let round = 0; round < 2; round++) {
@@ -26,22 +24,17 @@ export async function downloadFile(
 }
 
 /** Resolves to whether the file is now the listed one. */
-async function fetchRest(
-  hub: HubClient,
-  file: HubFile,
-  path: string,
-  onProgress: (bytes: number) => void,
-): Promise<boolean> {
+async function fetchRest(hub: HubClient, file: HubFile, path: string, onProgress: OnProgress): Promise<boolean> {
   const { signal } = hub;
   await using output = await open(path, constants.O_WRONLY | constants.O_CREAT);
   let hash = startHash(file);
   let bytes = 0;
-  const count = (chunk: Buffer): void => {
+  const count = (chunk: Buffer, checking = false): void => {
     hash.update(chunk);
     bytes += chunk.length;
-    onProgress(Math.min(bytes, file.bytes));
+    onProgress(Math.min(bytes, file.bytes), checking);
   };
-  for await (const chunk of createReadStream(path, { signal, highWaterMark: 1 << 20 })) count(chunk);
+  for await (const chunk of createReadStream(path, { signal, highWaterMark: 1 << 20 })) count(chunk, true);
 
   const attempt = async (): Promise<void> => {
     const { start, chunks } = await hub.openFile(file, bytes);

@@ -59,7 +59,8 @@ function sendListing(files: Record<string, Buffer>, url: URL, response: ServerRe
 }
 
 function sendFile(content: Buffer, request: IncomingMessage, response: ServerResponse): void {
-  const start = Number(/^bytes=(\d+)-$/.exec(request.headers.range ?? '')?.[1] ?? 0);
-  if (start > 0) response.writeHead(206, { 'content-range': `bytes ${start}-${content.length - 1}/${content.length}` });
-  response.end(content.subarray(start));
+  const [asked, first, last] = /^bytes=(\d+)-(\d+)?$/.exec(request.headers.range ?? '') ?? [];
+  const [start, end] = [Number(first ?? 0), Math.min(Number(last ?? content.length), content.length - 1)];
+  if (asked) response.writeHead(206, { 'content-range': `bytes ${start}-${end}/${content.length}` });
+  response.end(content.subarray(start, end + 1));
 }
