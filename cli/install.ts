@@ -7,7 +7,7 @@ import { toFailure } from '../core/errors.ts';
 import { embedderState } from '../core/search/embedder-state.ts';
 import { describeSpeed } from './plan-text.ts';
 import { notice } from './terminal.ts';
-import type { RuntimeContext, WorkspaceContext } from './with-core.ts';
+import { type RuntimeContext, type WorkspaceContext, withRuntime, withWorkspace } from './with-core.ts';
 
 /** How long a question waits for vectors that are missing. */
 const CATCH_UP_MS = 30_000;
@@ -15,6 +15,18 @@ const CATCH_UP_MS = 30_000;
 /** Downloads the model unless it is installed. */
 export async function install({ models, signal }: RuntimeContext, id: string): Promise<void> {
   if (id !== SERVER) await models.get(id, { signal });
+}
+
+/** The saved token lies in the library, which is opened only if the hub refuses to answer without it. */
+export async function withSavedToken<Result>(work: (context: RuntimeContext) => Promise<Result>): Promise<Result> {
+  try {
+    return await withRuntime(work);
+  } catch (refusal) {
+    if (toFailure(refusal).code !== 'download-denied') throw refusal;
+    return withWorkspace((context) =>
+      context.hubToken.source() === 'saved' ? work(context) : Promise.reject(refusal),
+    ).catch((error) => Promise.reject(toFailure(error).code === 'locked' ? refusal : error));
+  }
 }
 
 /** For a model that the command can do without. */

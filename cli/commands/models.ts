@@ -1,29 +1,81 @@
+import { toFailure } from '../../core/errors.ts';
+import type { ModelFit, ModelInfo, ModelPair } from '../../core/models/types.ts';
 import { formatSize } from '../../core/size.ts';
 import type { JsonFlag } from '../flags.ts';
-import { print, printJson, printTable } from '../terminal.ts';
-import { withRuntime } from '../with-core.ts';
+import { withSavedToken } from '../install.ts';
+import { readPassphrase } from '../secret.ts';
+import { notice, print, printJson, printTable, status } from '../terminal.ts';
+import { withRuntime, withWorkspace } from '../with-core.ts';
 
-export function list({ json }: JsonFlag): Promise<void> {
+const HOMES: Record<ModelFit['home'], string> = {
+  gpu: 'GPU',
+  split: 'GPU and RAM',
+  ram: 'RAM',
+  streamed: 'streamed',
+  none: 'too large',
+};
+const FIT_HEADINGS = ['FIT', 'EST. TOKENS/S'];
+
+export function list({ json, fit }: JsonFlag & { fit?: boolean }): Promise<void> {
   return withRuntime(async (context) => {
+    await context.models.places.scan().catch((error) => notice(toFailure(error).message));
     const models = await context.models.list();
-    const rows = models.map(({ id, state, bytes, role, title }) => [
-      id,
-      state,
-      bytes ? formatSize(bytes) : '',
-      role,
-      title,
+    if (fit) status('Measuring this computer…');
+    const estimates = fit ? await context.estimator.estimate({ signal: context.signal }) : undefined;
+    if (json) return printJson({ models, ...estimates });
+    printTable([
+      ['MODEL', 'STATE', 'SIZE', ...(estimates ? FIT_HEADINGS : []), 'ROLE', 'TITLE', 'LICENCE'],
+      ...models.map((model) => [
+        model.id,
+        stateOf(model),
+        model.bytes ? formatSize(model.bytes) : '',
+        ...(estimates ? fitCells(estimates.fits[model.id]) : []),
+        model.role,
+        model.title,
+        model.licence ?? '',
+      ]),
     ]);
-    if (json) printJson({ models });
-    else printTable([['MODEL', 'STATE', 'SIZE', 'ROLE', 'TITLE'], ...rows]);
+    if (estimates?.recommended) print(`\n${describePair(estimates.recommended)}`);
   });
 }
 
-export function get(id: string, { json }: JsonFlag): Promise<void> {
-  return withRuntime(async ({ models, signal }) => {
-    const model = await models.get(id, { signal });
-    if (json) printJson(model);
-    else print(model.path);
+function stateOf({ state, progress }: ModelInfo): string {
+  return progress ? `${state} at ${Math.floor((100 * progress.done) / progress.total)}%` : state;
+}
+
+function fitCells(fit: ModelFit | undefined): string[] {
+  const figure = (speed: number): number => Number(speed.toPrecision(2));
+  const withDraft = fit?.tokensPerSecondWithDraft ? `, ${figure(fit.tokensPerSecondWithDraft)} with draft` : '';
+  return [fit ? HOMES[fit.home] : '', fit?.tokensPerSecond ? `${figure(fit.tokensPerSecond)}${withDraft}` : ''];
+}
+
+function describePair({ target, draft }: ModelPair): string {
+  return `Recommended for this computer: ${target}${draft ? `, with ${draft} as its draft` : ''}.`;
+}
+
+export async function files(repository: string, { json }: JsonFlag): Promise<void> {
+  const { lookUp } = await import('../../core/models/hub/look-up.ts');
+  const found = await withSavedToken(({ models, signal }) => lookUp(repository, { ...models.hub, signal }));
+  status('Estimating…');
+  const estimates = await withSavedToken(({ estimator, signal }) =>
+    estimator.estimateRepository(repository, { signal }),
+  ).catch((error) => {
+    if (toFailure(error).code === 'cancelled') throw error;
+    notice(`The fit is not known. ${toFailure(error).message}`);
+    return undefined;
   });
+  if (json) return printJson({ ...found, fits: {}, ...estimates });
+  printTable([
+    ['MODEL', 'SIZE', 'PARTS', ...FIT_HEADINGS],
+    ...found.files.map(({ id, bytes, parts }) => [id, formatSize(bytes), `${parts}`, ...fitCells(estimates?.fits[id])]),
+  ]);
+  if (estimates?.licence) print(`\nLicence: ${estimates.licence}`);
+}
+
+export async function get(id: string, { json }: JsonFlag): Promise<void> {
+  const model = await withSavedToken(({ models, signal }) => models.get(id, { signal }));
+  if (json) printJson(model);
+  else print(model.path);
 }
 
 export function remove(id: string, { json }: JsonFlag): Promise<void> {
@@ -32,4 +84,11 @@ export function remove(id: string, { json }: JsonFlag): Promise<void> {
     if (json) printJson({ removed: id });
     else print(`Removed ${id}.`);
   });
+}
+
+export async function token(flags: JsonFlag & { remove?: boolean }): Promise<void> {
+  const given = flags.remove ? null : await readPassphrase('HF_TOKEN', 'An access token');
+  await withWorkspace(async ({ hubToken }) => hubToken.set(given));
+  if (flags.json) printJson({ saved: given !== null });
+  else print(given === null ? 'No token is saved.' : 'The token is saved.');
 }
