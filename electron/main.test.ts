@@ -1,11 +1,13 @@
+import { EventEmitter } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { ensureDesktop, ensureRenderer } from '../build/bundles.ts';
 import { packageRoot } from '../core/paths.ts';
+import commands from '../resources/commands.json' with { type: 'json' };
 import { DroppedFile, runPreload } from './testing/page.ts';
-import { app, BrowserWindow, dialog, isPrevented, WebContents } from './testing/stand-in.ts';
+import { app, BrowserWindow, dialog, isPrevented, Menu, shell, WebContents } from './testing/stand-in.ts';
 
 vi.mock('electron', () => import('./testing/stand-in.ts'));
 
@@ -95,6 +97,7 @@ test("only the window's own top frame is answered", async () => {
     const other = runPreload(window.preferences.preload, sender, frame).carrel;
     await expect(other.request('settings.get', {})).rejects.toThrow("Only Carrel's own page");
     await expect(other.chooseFiles('model')).rejects.toThrow("Only Carrel's own page");
+    await expect(other.update('check')).rejects.toThrow("Only Carrel's own page");
     await expect(other.chooseSavePath('a')).rejects.toThrow("Only Carrel's own page");
   }
 });
@@ -154,10 +157,73 @@ test('a backup is saved where the dialog says, and restored by the real core', a
   expect(await carrel.request('backup.restore', input)).toMatchObject({ value: { store: 'open' } });
 });
 
+test('only web links are handed to the system', () => {
+  const open = vi.spyOn(shell, 'openExternal');
+  const others = [
+    'file:///bin/sh',
+    'mailto:a@b',
+    'javascript:1',
+    'carrel://app/',
+    'https://user@127.0.0.1/',
+    'no address',
+  ];
+  for (const url of ['https://127.0.0.1/a b', ...others]) expect(contents.openWindow({ url }).action).toBe('deny');
+  expect(open.mock.calls).toEqual([['https://127.0.0.1/a%20b']]);
+});
+
+test("the page's own download asks where to save, a failure is shown, and no other download starts", () => {
+  const download = (url) => {
+    const names = { getURL: () => url, getFilename: () => '../chat.md', getSavePath: () => '/full/chat.md' };
+    const item = Object.assign(new EventEmitter(), names, { setSaveDialogOptions: vi.fn() });
+    return isPrevented(session, 'will-download', {}, item) ? undefined : item;
+  };
+  expect(download('http://127.0.0.1/chat.md')).toBeUndefined();
+  const item = download('blob:carrel://app/1234');
+  expect(item.setSaveDialogOptions.mock.calls[0][0].defaultPath).toBe(join(app.getPath('downloads'), 'chat.md'));
+  const showError = vi.spyOn(dialog, 'showErrorBox');
+  item.emit('done', {}, 'interrupted');
+  expect(showError.mock.lastCall[1]).toContain('/full/chat.md');
+});
+
+test('every command is in the menus, under keys of its own, and reaches the page', async () => {
+  const received = [];
+  const unsubscribe = carrel.onCommand((name) => received.push(name));
+  const items = Object.values(commands).map(({ label }) => Menu.item(label));
+  for (const item of items) item.click();
+  await vi.waitFor(() => expect(received).toEqual(Object.keys(commands)));
+  unsubscribe();
+  expect(new Set(items.map(({ accelerator }) => accelerator)).size).toBe(items.length);
+  expect(Menu.item('New chat').accelerator).toBe('CmdOrCtrl+N');
+});
+
+test('a field has a menu for editing, a selection one for copying, and the rest none', () => {
+  const rolesAt = (params) => {
+    Menu.popped = undefined;
+    contents.emit('context-menu', {}, { selectionText: '', editFlags: { canPaste: true, canCut: false }, ...params });
+    return Menu.popped?.filter(({ role, enabled }) => role && enabled !== false).map(({ role }) => role);
+  };
+  expect(rolesAt({ isEditable: true })).toContain('paste');
+  expect(rolesAt({ isEditable: true })).not.toContain('cut');
+  expect(rolesAt({ selectionText: 'word' })).toEqual(['copy']);
+  expect(rolesAt({})).toBeUndefined();
+});
+
+test('Help opens the log folder', async () => {
+  const open = vi.spyOn(shell, 'openPath');
+  await Menu.item('Show the log folder').click();
+  expect(open).toHaveBeenCalledWith(join(home, 'logs'));
+});
+
+test('a checkout does not look for updates', async () => {
+  expect(await carrel.update('check')).toEqual({ step: 'unavailable', automatic: false });
+  expect(Menu.item('Check for updates…').enabled).toBe(false);
+});
+
 test('a crashed page is reloaded, but not in a loop', () => {
   contents.emit('render-process-gone', {}, { reason: 'crashed' });
   contents.emit('render-process-gone', {}, { reason: 'crashed' });
   expect(contents.reloads).toBe(1);
+  expect(readFileSync(join(home, 'logs', 'carrel.log'), 'utf8')).toContain('"event":"page-ended","reason":"crashed"');
 });
 
 test('a second instance brings the window forward', () => {

@@ -40,7 +40,8 @@ async function start(): Promise<void> {
   if (args.length > 0) return app.exit(runCommand(args));
   if (!claimLibrary()) return app.quit();
   registerScheme();
-  app.enableSandbox();
+  // An AppImage passes this switch where the system forbids the namespaces that the sandbox needs.
+  if (!app.commandLine.hasSwitch('no-sandbox')) app.enableSandbox();
   app.commandLine.appendSwitch('disable-background-networking');
   app.on('session-created', disableSpellCheck);
   app.on('web-contents-created', (_event, contents) => confine(contents));

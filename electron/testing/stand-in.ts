@@ -1,6 +1,10 @@
 // The part of Electron that Carrel uses, held to Electron's own declarations, for tests where its binary cannot run.
 import { EventEmitter } from 'node:events';
+import { tmpdir } from 'node:os';
 import type * as Electron from 'electron';
+
+export { net } from './net.ts';
+export * from './system.ts';
 
 type Setter<Key extends keyof Electron.Session> = Electron.Session[Key] extends (value: infer Value) => void
   ? Value
@@ -8,23 +12,32 @@ type Setter<Key extends keyof Electron.Session> = Electron.Session[Key] extends 
 export type Frame = { url: Electron.WebFrameMain['url']; parent: Frame | null };
 
 /** Emits an event that listeners may cancel, and tells whether one did. */
-export function isPrevented(emitter: EventEmitter, name: string, details: object = {}): boolean {
+export function isPrevented(emitter: EventEmitter, name: string, details: object = {}, ...rest: unknown[]): boolean {
   const event: Electron.Event = {
     ...details,
     defaultPrevented: false,
     preventDefault: () => Object.assign(event, { defaultPrevented: true }),
   };
-  emitter.emit(name, event);
+  emitter.emit(name, event, ...rest);
   return event.defaultPrevented;
 }
 
-type AppMethods = 'whenReady' | 'setPath' | 'requestSingleInstanceLock' | 'enableSandbox' | 'quit' | 'exit';
+type AppMethods =
+  | ('whenReady' | 'isPackaged' | 'enableSandbox' | 'quit' | 'exit' | 'setAboutPanelOptions')
+  | `${'get' | 'set'}Path`
+  | `get${'Name' | 'Version'}`
+  | `${'request' | 'release'}SingleInstanceLock`;
 
 class App extends EventEmitter implements Pick<Electron.App, AppMethods> {
-  readonly paths = new Map<string, string>();
-  readonly commandLine: Pick<Electron.CommandLine, 'appendSwitch'> = { appendSwitch: () => {} };
+  readonly paths = new Map([['downloads', tmpdir()]]);
+  readonly commandLine: Pick<Electron.CommandLine, 'appendSwitch' | 'hasSwitch'> = {
+    appendSwitch: () => {},
+    hasSwitch: () => false,
+  };
   readonly ended = Promise.withResolvers<number>();
   anotherInstanceRuns = false;
+  holdsLock = false;
+  isPackaged = false;
   ready = false;
   sandboxed = false;
 
@@ -36,8 +49,24 @@ class App extends EventEmitter implements Pick<Electron.App, AppMethods> {
     this.paths.set(name, path);
   }
   requestSingleInstanceLock(): boolean {
-    return !this.anotherInstanceRuns;
+    this.holdsLock = !this.anotherInstanceRuns;
+    return this.holdsLock;
   }
+  releaseSingleInstanceLock(): void {
+    this.holdsLock = false;
+  }
+  getPath(name: string): string {
+    const path = this.paths.get(name);
+    if (!path) throw new Error(`Failed to get '${name}' path`);
+    return path;
+  }
+  getName(): string {
+    return 'Carrel';
+  }
+  getVersion(): string {
+    return '1.0.0';
+  }
+  setAboutPanelOptions(): void {}
   enableSandbox(): void {
     requireReady(false);
     this.sandboxed = true;
@@ -59,7 +88,7 @@ type SessionMethods =
   `set${'Proxy' | `SpellChecker${'Enabled' | 'Languages'}` | `Permission${'Request' | 'Check'}Handler`}`;
 type RequestFilter = Parameters<Electron.WebRequest['onBeforeRequest']>[0];
 
-class Session implements Pick<Electron.Session, SessionMethods> {
+export class Session extends EventEmitter implements Pick<Electron.Session, SessionMethods> {
   readonly schemes = new Map<string, (request: Request) => Response | Promise<Response>>();
   readonly protocol: Pick<Electron.Protocol, 'handle'> = {
     handle: (name, serve) => void this.schemes.set(name, serve),
@@ -91,12 +120,17 @@ class Session implements Pick<Electron.Session, SessionMethods> {
     this.checkPermission = handler;
   }
 
+  /** Throws unless the session's filter lets a request go. */
+  async admit(url: string, method = 'GET'): Promise<void> {
+    const { cancel } = await new Promise<Electron.CallbackResponse>((resolve) =>
+      this.filter ? this.filter({ url, method } as Electron.OnBeforeRequestListenerDetails, resolve) : resolve({}),
+    );
+    if (cancel) throw new Error('net::ERR_BLOCKED_BY_CLIENT');
+  }
+
   /** Loads a URL as a page would. Only registered schemes answer: nothing reaches a network. */
   async load(url: string): Promise<Response> {
-    const { cancel } = await new Promise<Electron.CallbackResponse>((resolve) =>
-      this.filter ? this.filter({ url } as Electron.OnBeforeRequestListenerDetails, resolve) : resolve({}),
-    );
-    if (cancel) throw new Error('ERR_BLOCKED_BY_CLIENT');
+    await this.admit(url);
     const scheme = new URL(url).protocol.slice(0, -1);
     const serve = standardSchemes.has(scheme) && this.schemes.get(scheme);
     if (!serve) throw new Error('ERR_UNKNOWN_URL_SCHEME');
@@ -104,10 +138,14 @@ class Session implements Pick<Electron.Session, SessionMethods> {
   }
 }
 
+const partitions = new Map<string, Session>();
 export const session = {
-  fromPartition(..._args: Parameters<typeof Electron.session.fromPartition>): Session {
+  fromPartition(...[name]: Parameters<typeof Electron.session.fromPartition>): Session {
     requireReady(true);
+    const known = partitions.get(name);
+    if (known) return known;
     const created = new Session();
+    partitions.set(name, created);
     app.emit('session-created', created);
     return created;
   },
@@ -149,18 +187,32 @@ export class WebContents extends EventEmitter implements Pick<Electron.WebConten
   setWebRTCIPHandlingPolicy(): void {}
 }
 
-type WindowMethods = 'loadURL' | 'isDestroyed' | 'isMinimized' | 'restore' | 'focus' | 'close';
+type WindowMethods =
+  | 'loadURL'
+  | 'isDestroyed'
+  | 'isMinimized'
+  | 'restore'
+  | 'focus'
+  | 'close'
+  | 'maximize'
+  | 'isMaximized'
+  | 'getNormalBounds';
 
-export class BrowserWindow implements Pick<Electron.BrowserWindow, WindowMethods> {
+export class BrowserWindow extends EventEmitter implements Pick<Electron.BrowserWindow, WindowMethods> {
   static readonly all: BrowserWindow[] = [];
   readonly webContents = new WebContents();
   readonly preferences: Electron.WebPreferences;
   readonly loaded = Promise.withResolvers<Response>();
+  bounds: Electron.Rectangle;
+  maximized = false;
   minimized = false;
   focused = false;
 
-  constructor({ webPreferences = {} }: Electron.BrowserWindowConstructorOptions) {
+  constructor(options: Electron.BrowserWindowConstructorOptions) {
+    super();
     requireReady(true);
+    const { webPreferences = {}, x = 0, y = 0, width = 800, height = 600 } = options;
+    this.bounds = { x, y, width, height };
     this.preferences = webPreferences;
     BrowserWindow.all.push(this);
     app.emit('web-contents-created', {}, this.webContents);
@@ -182,7 +234,17 @@ export class BrowserWindow implements Pick<Electron.BrowserWindow, WindowMethods
   focus(): void {
     this.focused = true;
   }
+  maximize(): void {
+    this.maximized = true;
+  }
+  isMaximized(): boolean {
+    return this.maximized && !this.minimized;
+  }
+  getNormalBounds(): Electron.Rectangle {
+    return this.bounds;
+  }
   close(): void {
+    this.emit('close');
     this.webContents.destroyed = true;
     app.emit('window-all-closed');
   }
@@ -194,17 +256,4 @@ export const ipcMain: Pick<Electron.IpcMain, 'handle'> = {
     if (ipcHandlers.has(channel)) throw new Error(`Attempted to register a second handler for '${channel}'`);
     ipcHandlers.set(channel, handler);
   },
-};
-
-export const dialog: Pick<Electron.Dialog, 'showOpenDialog' | 'showSaveDialog' | 'showErrorBox'> = {
-  showOpenDialog: async () => ({ canceled: true, filePaths: [] }),
-  showSaveDialog: async () => ({ canceled: true, filePath: '' }),
-  showErrorBox: () => {},
-};
-
-export const nativeTheme: Pick<Electron.NativeTheme, 'shouldUseDarkColors'> = { shouldUseDarkColors: false };
-
-export const Menu: Pick<typeof Electron.Menu, 'buildFromTemplate' | 'setApplicationMenu'> = {
-  buildFromTemplate: (items) => ({ items }) as Electron.Menu,
-  setApplicationMenu: () => requireReady(true),
 };
