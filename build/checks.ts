@@ -20,7 +20,7 @@ export async function runChecks(chosen: string[], report: Report): Promise<void>
     },
     unit: () => runTool('Unit testing', 'vitest', ['run'], options),
     async e2e() {
-      const browser = await ensureBrowser(report);
+      const browser = process.env.CARREL_APP ? undefined : await ensureBrowser(report);
       await runTool('End-to-end testing', 'playwright', ['test'], {
         ...options,
         env: { ...env, CARREL_BROWSER: browser },

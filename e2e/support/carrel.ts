@@ -108,6 +108,11 @@ export class Carrel {
     for (const button of await dismiss.elementHandles()) await button.dispatchEvent('click');
   }
 
+  /** Presses a button that offers a file, and returns the path of the saved file. */
+  save(press: () => Promise<void>): Promise<string> {
+    return this.#running.save(this.folder, press);
+  }
+
   /** On the Models screen. */
   async setAdvanced(values: Record<string, string>): Promise<void> {
     const { page } = this;
@@ -147,13 +152,19 @@ export class Carrel {
 
   /** Kills the inference process among this Carrel's own descendants. */
   killEngine(): void {
-    const rows = execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args='], { encoding: 'utf8' }).trim().split('\n');
+    const onWindows =
+      "Get-CimInstance Win32_Process | % { ($_.ProcessId, $_.ParentProcessId, $_.CommandLine) -join ' ' }";
+    const listing =
+      process.platform === 'win32'
+        ? execFileSync('powershell', ['-NoProfile', '-Command', onWindows])
+        : execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args=']);
+    const rows = String(listing).trim().split('\n');
     const processes = rows
       .map((row) => row.trim().split(/\s+/))
       .map(([pid, parent, ...args]) => ({ pid: Number(pid), parent: Number(parent), command: args.join(' ') }));
     const below = (pid: number): typeof processes =>
       processes.filter(({ parent }) => parent === pid).flatMap((child) => [child, ...below(child.pid)]);
-    const engine = below(this.#running.pid).find(({ command }) => /core\/engine\//.test(command));
+    const engine = below(this.#running.pid).find(({ command }) => /core[\\/]engine[\\/]/.test(command));
     if (!engine) throw new Error('Carrel has no engine process.');
     process.kill(engine.pid, 'SIGKILL');
   }
