@@ -2,10 +2,11 @@ import { Download, Eraser } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import type { DraftCandidate, LearnedDraft } from '../../core/api.ts';
 import { request } from '../client/client.ts';
-import { useModels } from '../models/store.ts';
+import { install, useInstalledKey } from '../models/store.ts';
 import { setPreference, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { Switch } from '../ui/controls.tsx';
+import { plural } from '../ui/format.ts';
 import { SettingRow } from '../ui/Screen.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { LearningCurve } from './LearningCurve.tsx';
@@ -14,7 +15,7 @@ import './drafts.css';
 /** Which models can draft for the target, and why the others cannot. */
 export function DraftCandidates() {
   const target = useSetting('target');
-  const states = useModels(({ models }) => models.map(({ state }) => state === 'ready').join());
+  const installedKey = useInstalledKey();
   const [candidates, setCandidates] = useState<DraftCandidate[]>([]);
   // biome-ignore lint/correctness/useExhaustiveDependencies: the core reads both for itself
   useEffect(() => {
@@ -26,22 +27,40 @@ export function DraftCandidates() {
     return () => {
       isCurrent = false;
     };
-  }, [target, states]);
+  }, [target, installedKey]);
 
-  if (candidates.length === 0) return null;
+  const fitting = candidates.filter(({ problem }) => !problem);
+  const unfit = candidates.filter(({ problem }) => problem);
+  const get = (model: string) => install(request('models.get', { model })).catch(showError);
   return (
-    <ul className="draft-candidates hint" aria-label="Possible drafts">
-      {candidates.map(({ id, title, installed, problem }) => (
-        <li key={id} className="row">
-          <span className="grow">{problem ?? `${title} ${installed ? 'fits' : 'is suggested for'} this target.`}</span>
-          {!installed && (
-            <Button icon={Download} onClick={() => request('models.get', { model: id }).catch(showError)}>
-              Get {title}
-            </Button>
-          )}
-        </li>
-      ))}
-    </ul>
+    <>
+      {fitting.length > 0 && (
+        <ul className="draft-candidates hint" aria-label="Possible drafts">
+          {fitting.map(({ id, title, installed }) => (
+            <li key={id} className="row">
+              <span className="grow">
+                {title} {installed ? 'fits' : 'is suggested for'} this target.
+              </span>
+              {!installed && (
+                <Button icon={Download} onClick={() => get(id)}>
+                  Get {title}
+                </Button>
+              )}
+            </li>
+          ))}
+        </ul>
+      )}
+      {unfit.length > 0 && (
+        <details className="hint">
+          <summary>{plural(unfit.length, 'model')} cannot draft for it</summary>
+          <ul className="draft-candidates" aria-label="Unsuitable drafts">
+            {unfit.map(({ id, problem }) => (
+              <li key={id}>{problem}</li>
+            ))}
+          </ul>
+        </details>
+      )}
+    </>
   );
 }
 

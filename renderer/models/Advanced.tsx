@@ -86,18 +86,24 @@ const CHOICES: Choice[] = [
   },
 ];
 
-export function Advanced() {
+/** A server looks after its own memory and drafting. */
+const LOCAL_ONLY: NumberSetting[] = ['treeSize', 'memoryBytes', 'gpuMemoryBytes', 'promptBatch'];
+
+export function Advanced({ onServer }: { onServer: boolean }) {
+  const choices = onServer ? [] : CHOICES;
+  const fields = FIELDS.filter(({ setting }) => !(onServer && LOCAL_ONLY.includes(setting)));
   return (
     <details className="advanced">
       <summary>
         <ChevronRight aria-hidden />
-        Advanced <span className="hint">Device, memory, context and sampling</span>
+        Advanced{' '}
+        <span className="hint">{onServer ? 'Context and sampling' : 'Device, memory, context and sampling'}</span>
       </summary>
       <div className="advanced-fields">
-        {CHOICES.map((choice) => (
+        {choices.map((choice) => (
           <ChoiceField key={choice.setting} {...choice} />
         ))}
-        {FIELDS.map((field) => (
+        {fields.map((field) => (
           <NumberField key={field.setting} {...field} />
         ))}
       </div>

@@ -2,6 +2,7 @@ import { FolderOpen } from 'lucide-react';
 import { useRef, useState } from 'react';
 import { desktop, request } from '../client/client.ts';
 import { DraftCandidates } from '../drafts/Drafts.tsx';
+import { useServer } from '../remote/store.ts';
 import { saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { focusOnMount } from '../ui/focus.ts';
@@ -21,15 +22,17 @@ const DRAFT_MODES: [string, string][] = [
 export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'draft'; title: string; hint: string }) {
   const chosen = useSetting(setting);
   const { models } = useModels();
+  const { server } = useServer();
   const [typing, setTyping] = useState(false);
   const select = useRef<HTMLSelectElement>(null);
   const { run, busy, error } = useAction();
 
   const options = new Map(setting === 'draft' ? DRAFT_MODES : []);
-  for (const { id, title, role, state } of models) {
+  for (const { id, title, role, state, origin } of models) {
     if (role === 'generate' && state === 'ready') options.set(id, title);
-    else if (id === chosen) options.set(id, `${title} (not installed)`);
+    else if (id === chosen) options.set(id, `${title} (${origin === 'file' ? 'not available' : 'not installed'})`);
   }
+  if (setting === 'target' && (server || chosen === 'server')) options.set('server', 'Your own server');
   if (!options.has(chosen)) options.set(chosen, baseName(chosen));
 
   async function chooseFile(path: string) {
@@ -37,6 +40,7 @@ export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'dra
     if (!isAbsolutePath(path)) throw new Error('Give the full path of a GGUF file on this computer.');
     const model = await request('models.get', { model: path });
     await saveSettings({ [setting]: model.id });
+    await request('models.addPlace', { path: model.id });
     setTyping(false);
     select.current?.focus();
   }

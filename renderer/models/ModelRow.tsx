@@ -1,78 +1,164 @@
-import { Download, RotateCcw } from 'lucide-react';
-import type { ModelInfo } from '../../core/api.ts';
-import { ignoreCancelled, request } from '../client/client.ts';
+import { Download, Pause, Play, RotateCcw } from 'lucide-react';
+import { useState } from 'react';
+import type { ModelFit, ModelInfo } from '../../core/api.ts';
+import { request } from '../client/client.ts';
 import { loadSettings, saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
-import { formatSize } from '../ui/format.ts';
+import { FormDialog } from '../ui/FormDialog.tsx';
+import { rescueFocus } from '../ui/focus.ts';
+import { formatSize, formatTimeLeft, listFacts } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { RemoveButton } from '../ui/RemoveButton.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
-import { isInstalling, loadModels } from './store.ts';
+import { useEstimates } from './estimates.ts';
+import { Fit } from './Fit.tsx';
+import { install, isInstalling, loadModels, pause } from './store.ts';
+import { TokenButton } from './Token.tsx';
 
 export function describeProgress({ state, progress }: ModelInfo): string {
   if (state === 'converting') return 'Converting…';
-  return progress?.total ? `${formatSize(progress.done)} of ${formatSize(progress.total)}` : 'Starting…';
+  if (!progress?.total) return 'Starting…';
+  const { done, total, checking, bytesPerSecond, secondsLeft } = progress;
+  return listFacts(
+    state === 'paused' && 'Paused',
+    `${formatSize(done)} of ${formatSize(total)}`,
+    checking && 'checking what has arrived',
+    bytesPerSecond !== undefined && `${formatSize(bytesPerSecond)}/s`,
+    secondsLeft !== undefined && formatTimeLeft(secondsLeft),
+  );
 }
 
-export function ModelRow({ model }: { model: ModelInfo }) {
-  const { id, title, state, progress } = model;
+export function DownloadProgress({ model }: { model: ModelInfo }) {
+  const { title, progress } = model;
+  return (
+    <div className="model-progress">
+      <Progress
+        label={`Downloading ${title}`}
+        fraction={progress?.total ? progress.done / progress.total : undefined}
+      />
+      <p className="hint">{describeProgress(model)}</p>
+    </div>
+  );
+}
+
+/** `fit` is for a file that the estimates do not cover yet. */
+export function ModelRow({ model, fit }: { model: ModelInfo; fit?: ModelFit }) {
+  const { id, title, origin, state, role, bytes, licence, description, progress } = model;
   const isTarget = useSetting('target') === id;
+  const shownFit = useEstimates(({ estimates }) => estimates?.fits[id]) ?? fit;
   const { run, error } = useAction();
   const installing = isInstalling(model);
-  const problem = installing ? undefined : (error ?? model.error);
+  const isUnderWay = installing || progress !== undefined;
+  const problem = installing || state === 'paused' ? undefined : (model.error ?? error);
+  const download = () => run(() => install(request('models.get', { model: id })));
 
-  async function remove() {
-    await request('models.remove', { model: id });
-    await Promise.all([loadModels(), loadSettings()]);
+  // One button through all states, so that it keeps the focus.
+  function mainAction() {
+    if (installing) return { icon: Pause, children: 'Pause', onClick: () => pause(id) };
+    if (state === 'ready') {
+      const use = () => run(() => saveSettings({ target: id }).then(rescueFocus));
+      return role === 'generate' && !isTarget ? { children: 'Use', onClick: use } : undefined;
+    }
+    if (origin === 'file') return undefined;
+    if (state === 'failed') return { icon: RotateCcw, children: 'Try again', onClick: download };
+    if (state === 'paused') return { icon: Play, children: 'Resume', onClick: download };
+    return { icon: Download, children: 'Download', onClick: download };
   }
+  const action = mainAction();
 
   return (
-    <li aria-label={title}>
+    <li aria-label={title} className="model-row">
       <SettingRow
         title={
           <>
             {title}
             {id === 'starter' && <span className="badge">Short answers</span>}
+            {origin !== 'catalogue' && role !== 'generate' && <span className="badge">For search</span>}
+            {state === 'missing' && <span className="badge warning">Missing</span>}
             {isTarget && state === 'ready' && <span className="badge accent">In use</span>}
           </>
         }
-        hint={[model.description, model.licence && `Licence: ${model.licence}`].filter(Boolean).join(' ')}
+        hint={
+          <>
+            <p>{description}</p>
+            <p>{listFacts(bytes !== undefined && formatSize(bytes), licence && `Licence: ${licence}`)}</p>
+            {shownFit && state !== 'missing' && <Fit fit={shownFit} />}
+          </>
+        }
         below={
           <>
-            {installing && (
-              <Progress
-                label={`Downloading ${title}`}
-                fraction={progress?.total ? progress.done / progress.total : undefined}
-              />
+            {isUnderWay && <DownloadProgress model={model} />}
+            {problem && (
+              <Notice
+                tone={origin === 'file' && !error ? 'warning' : 'error'}
+                action={model.errorCode === 'download-denied' && <TokenButton onSaved={() => void download()} />}
+              >
+                {problem}
+              </Notice>
             )}
-            {problem && <Notice tone="error">{problem}</Notice>}
           </>
         }
       >
-        <span className="hint model-size">
-          {installing ? describeProgress(model) : model.bytes && formatSize(model.bytes)}
-        </span>
-        {installing && <Button onClick={() => request('models.cancel', { model: id }).catch(showError)}>Cancel</Button>}
-        {(state === 'absent' || state === 'failed') && (
-          <Button
-            icon={state === 'failed' ? RotateCcw : Download}
-            onClick={() => run(() => request('models.get', { model: id }).catch(ignoreCancelled))}
-          >
-            {state === 'failed' ? 'Try again' : 'Download'}
-          </Button>
-        )}
-        {state === 'ready' && model.role === 'generate' && !isTarget && (
-          <Button onClick={() => run(() => saveSettings({ target: id }))}>Use</Button>
-        )}
-        {state === 'ready' && model.path !== id && (
-          <RemoveButton verb="Remove" name={title} onConfirm={remove}>
-            Its files are deleted from this computer. You can download it again.
-          </RemoveButton>
-        )}
+        {action && <Button {...action} />}
+        {isUnderWay ? <CancelButton model={model} /> : <Removal model={model} />}
       </SettingRow>
     </li>
+  );
+}
+
+async function remove(model: string): Promise<void> {
+  await request('models.remove', { model });
+  await Promise.all([loadModels(), loadSettings()]);
+}
+
+function CancelButton({ model: { id, title } }: { model: ModelInfo }) {
+  const [asking, setAsking] = useState(false);
+  return (
+    <>
+      <Button variant="quiet" onClick={() => setAsking(true)}>
+        Cancel
+      </Button>
+      {asking && (
+        <FormDialog
+          title={`Discard the download of “${title}”`}
+          verb="Discard"
+          danger
+          onSubmit={() => remove(id)}
+          onClose={() => setAsking(false)}
+        >
+          <p>What has arrived is deleted. To go on later, pause it instead.</p>
+        </FormDialog>
+      )}
+    </>
+  );
+}
+
+function Removal({ model: { id, title, origin, state } }: { model: ModelInfo }) {
+  if (state === 'missing' || (state === 'failed' && origin === 'hub')) {
+    return (
+      <Button variant="quiet" onClick={() => remove(id).then(rescueFocus, showError)}>
+        Forget
+      </Button>
+    );
+  }
+  if (state !== 'ready' || origin === 'file') return null;
+  return (
+    <RemoveButton verb="Remove" name={title} onConfirm={() => remove(id)}>
+      Its files are deleted from this computer. You can download it again.
+    </RemoveButton>
+  );
+}
+
+export function ModelList({ label, models }: { label: string; models: ModelInfo[] }) {
+  if (models.length === 0) return null;
+  return (
+    <ul className="card rows" aria-label={label}>
+      {models.map((model) => (
+        <ModelRow key={model.id} model={model} />
+      ))}
+    </ul>
   );
 }

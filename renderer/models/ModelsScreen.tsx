@@ -1,47 +1,76 @@
-import type { ModelInfo } from '../../core/api.ts';
 import { DraftLearning } from '../drafts/Drafts.tsx';
 import { PlanCard } from '../plan/PlanCard.tsx';
+import { ServerCard } from '../remote/ServerCard.tsx';
+import { useSetting } from '../settings/store.ts';
 import { Screen, Section } from '../ui/Screen.tsx';
 import { Advanced } from './Advanced.tsx';
+import { useEstimating } from './estimates.ts';
 import { ModelChoice } from './ModelChoice.tsx';
-import { ModelRow } from './ModelRow.tsx';
+import { ModelList } from './ModelRow.tsx';
+import { Places } from './Places.tsx';
+import { Recommended } from './Recommended.tsx';
+import { Repository } from './Repository.tsx';
 import { useModels } from './store.ts';
 import './models.css';
 
 export function ModelsScreen() {
-  const { models } = useModels();
+  const catalogue = useModels().models.filter(({ origin }) => origin === 'catalogue');
+  const onServer = useSetting('target') === 'server';
+  useEstimating();
   return (
-    <Screen title="Models" lead="They all run on this computer.">
+    <Screen
+      title="Models"
+      lead={onServer ? 'Your own server writes the answers. Search runs here.' : 'They all run on this computer.'}
+    >
       <Section title="In use">
         <div className="card rows">
           <ModelChoice setting="target" title="Target model" hint="Writes the answers." />
-          <ModelChoice
-            setting="draft"
-            title="Draft model"
-            hint="Guesses ahead for speed. The target checks every token, so the text is its own."
-          />
-          <DraftLearning />
-          <Advanced />
+          {!onServer && (
+            <>
+              <ModelChoice
+                setting="draft"
+                title="Draft model"
+                hint="Guesses ahead for speed. The target checks every token, so the text is its own."
+              />
+              <DraftLearning />
+            </>
+          )}
+          <Advanced onServer={onServer} />
         </div>
       </Section>
-      <Section title="Memory and speed">
-        <PlanCard />
+      <Section title="Recommended for this computer">
+        <Recommended />
       </Section>
-      <ModelList title="Starter set" models={models.filter(({ starter }) => starter)} />
-      <ModelList title="More models" models={models.filter(({ starter }) => !starter)} />
+      {!onServer && (
+        <Section title="Memory and speed">
+          <PlanCard />
+        </Section>
+      )}
+      <Section title="Chat models">
+        <ModelList label="Chat models" models={catalogue.filter(({ chat }) => chat)} />
+        <p className="hint">
+          Fit and speed are estimates, from each model’s layout and this computer’s free memory and timings. People read
+          about 5 tokens a second.
+        </p>
+      </Section>
+      <Section title="From Hugging Face">
+        <Repository />
+      </Section>
+      <Section title="On this computer">
+        <Places />
+      </Section>
+      <Section title="Your own server">
+        <ServerCard />
+      </Section>
+      <Section title="Starter set">
+        <ModelList label="Starter set" models={catalogue.filter(({ starter }) => starter)} />
+      </Section>
+      <Section title="Drafts and small models">
+        <ModelList
+          label="Drafts and small models"
+          models={catalogue.filter(({ starter, chat }) => !starter && !chat)}
+        />
+      </Section>
     </Screen>
-  );
-}
-
-function ModelList({ title, models }: { title: string; models: ModelInfo[] }) {
-  if (models.length === 0) return null;
-  return (
-    <Section title={title}>
-      <ul className="card rows">
-        {models.map((model) => (
-          <ModelRow key={model.id} model={model} />
-        ))}
-      </ul>
-    </Section>
   );
 }

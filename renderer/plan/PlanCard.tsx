@@ -1,7 +1,8 @@
 import { Gauge } from 'lucide-react';
 import { useState } from 'react';
 import type { Plan } from '../../core/api.ts';
-import { useModels } from '../models/store.ts';
+import { loadEstimates } from '../models/estimates.ts';
+import { useInstalledKey } from '../models/store.ts';
 import { setPreference, useSettings } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { formatDuration, formatSize, formatSpeed } from '../ui/format.ts';
@@ -14,7 +15,7 @@ import './plan.css';
 
 export function PlanCard() {
   const settings = useSettings();
-  const installed = useModels(({ models }) => models.flatMap(({ id, state }) => (state === 'ready' ? id : [])).join());
+  const installed = useInstalledKey();
   // The budget under the user's finger. It is saved on release.
   const [dragged, setDragged] = useState<number | null>();
   const memoryBytes = dragged === undefined ? settings.memoryBytes : dragged;
@@ -40,7 +41,7 @@ export function PlanCard() {
       <div className="plan">
         <div className="plan-head">
           <Forecast plan={plan} />
-          <Button variant="quiet" icon={Gauge} onClick={() => refresh(true)}>
+          <Button variant="quiet" icon={Gauge} onClick={() => refresh(true).then(() => loadEstimates(true))}>
             Measure again
           </Button>
         </div>

@@ -1,24 +1,24 @@
-import { Download, RotateCcw } from 'lucide-react';
+import { Download, Pause, Play, RotateCcw } from 'lucide-react';
 import type { ModelInfo } from '../../core/api.ts';
-import { ignoreCancelled, request } from '../client/client.ts';
+import { request } from '../client/client.ts';
 import { describeProgress } from '../models/ModelRow.tsx';
-import { isInstalling } from '../models/store.ts';
+import { install, isInstalling, pause } from '../models/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
 import { formatSize } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
-import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
 
 function purposeOf({ id, role }: ModelInfo): string {
-  if (role === 'embed') return 'finds passages';
-  if (role === 'rerank') return 'ranks them';
-  return id === 'starter' ? 'writes short answers' : 'speeds up the writing';
+  if (role === 'embed') return 'Finds passages';
+  if (role === 'rerank') return 'Ranks them';
+  return id === 'starter' ? 'Writes short answers' : 'Speeds up the writing';
 }
 
 function stateOf(model: ModelInfo): string {
   if (model.state === 'ready') return 'Ready';
-  return isInstalling(model) ? describeProgress(model) : formatSize(model.bytes ?? 0);
+  if (isInstalling(model)) return model.state === 'converting' ? 'Preparing…' : 'Downloading…';
+  return model.state === 'paused' ? 'Paused' : formatSize(model.bytes ?? 0);
 }
 
 function shareDone({ state, progress }: ModelInfo): number {
@@ -32,11 +32,18 @@ const totalBytes = (models: ModelInfo[], share = (_: ModelInfo) => 1) =>
 export function StarterSet({ models }: { models: ModelInfo[] }) {
   const { run, busy, error } = useAction();
   const missing = models.filter(({ state }) => state !== 'ready');
-  const working = busy || models.some(isInstalling);
+  const installing = models.find(isInstalling);
+  const working = busy || installing !== undefined;
   const problem = error ?? missing.find((model) => model.error)?.error;
+  const searchOnly = models.every(({ role }) => role !== 'generate');
 
-  function cancel() {
-    Promise.all(missing.map(({ id }) => request('models.cancel', { model: id }))).catch(showError);
+  function action() {
+    if (working) return { icon: Pause, children: 'Pause', onClick: () => missing.map(({ id }) => pause(id)) };
+    const onClick = () => run(() => install(request('models.getStarterSet', { searchOnly })));
+    const primary = { variant: 'primary', onClick } as const;
+    if (problem) return { ...primary, icon: RotateCcw, children: 'Try again' };
+    if (missing.some(({ state }) => state === 'paused')) return { ...primary, icon: Play, children: 'Resume' };
+    return { ...primary, icon: Download, children: `Download ${formatSize(totalBytes(missing))}` };
   }
 
   return (
@@ -45,7 +52,7 @@ export function StarterSet({ models }: { models: ModelInfo[] }) {
         {models.map((model) => (
           <li key={model.id}>
             <span className="grow">
-              {model.title} <span className="hint">{purposeOf(model)}</span>
+              {purposeOf(model)} <span className="hint">{model.title}</span>
             </span>
             <span className="hint">{stateOf(model)}</span>
           </li>
@@ -54,21 +61,16 @@ export function StarterSet({ models }: { models: ModelInfo[] }) {
       {!working && problem && <Notice tone="error">{problem}</Notice>}
       <div className="row starter-action">
         {working && (
-          <div className="grow">
+          <div className="grow model-progress">
             <Progress
               label="Downloading the starter models"
               fraction={totalBytes(models, shareDone) / (totalBytes(models) || 1)}
             />
+            <p className="hint">{installing ? describeProgress(installing) : 'Starting…'}</p>
           </div>
         )}
-        <Button
-          variant={working ? 'plain' : 'primary'}
-          icon={working ? undefined : problem ? RotateCcw : Download}
-          onClick={working ? cancel : () => run(() => request('models.getStarterSet', {}).catch(ignoreCancelled))}
-        >
-          {working ? 'Cancel' : problem ? 'Try again' : `Download ${formatSize(totalBytes(missing))}`}
-        </Button>
-        {!working && <span className="hint">Once, from Hugging Face. After that, Carrel works offline.</span>}
+        <Button {...action()} />
+        {!working && <span className="hint">Once, from Hugging Face. You can add documents meanwhile.</span>}
       </div>
     </>
   );

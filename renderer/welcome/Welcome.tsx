@@ -11,6 +11,7 @@ import { plural } from '../ui/format.ts';
 import { Logo } from '../ui/Logo.tsx';
 import { StarterSet } from './StarterSet.tsx';
 import { Suggestions } from './Suggestions.tsx';
+import { WriterAdvice } from './WriterAdvice.tsx';
 import './welcome.css';
 
 /** A new chat. It leads through whatever is still missing, and then offers questions. */
@@ -25,7 +26,8 @@ export function Welcome() {
   const paused = useQueue(({ queue }) => queue.paused);
   const limited = useScope(undefined) !== undefined;
 
-  const starterSet = models.filter(({ starter }) => starter);
+  // Whoever has another writer, or a server, needs only the search models.
+  const starterSet = models.filter(({ starter, role }) => starter && (role !== 'generate' || target === 'starter'));
   const needsModels = starterSet.some(
     ({ id, role, state }) => state !== 'ready' && (role === 'generate' ? id === target : fromDocuments),
   );
@@ -40,6 +42,7 @@ export function Welcome() {
             : 'Answers come from the model alone, without your documents.'}
         </p>
         {fromDocuments && !limited && <Suggestions />}
+        <WriterAdvice />
       </Frame>
     );
   }
@@ -47,10 +50,17 @@ export function Welcome() {
   return (
     <Frame title="A private desk for your documents">
       <p className="welcome-lead">
-        Ask a question, and check the answer on the page it came from. Nothing you add or ask leaves this computer.
+        Ask a question, and check the answer on the page it came from.{' '}
+        {target === 'server' ? 'Your own server writes the answers.' : 'Nothing you add or ask leaves this computer.'}
       </p>
       <ol className="setup card rows">
-        <Step number={1} done={!needsModels} title={needsModels ? 'Get the starter models' : 'Your models are ready'}>
+        <Step
+          number={1}
+          done={!needsModels}
+          title={
+            needsModels ? `Get the ${target === 'starter' ? 'starter' : 'search'} models` : 'Your models are ready'
+          }
+        >
           {needsModels && <StarterSet models={starterSet} />}
         </Step>
         <Step
