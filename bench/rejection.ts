@@ -2,7 +2,7 @@
 // It is the baseline for coupled drafts: the text has the target's distribution, but depends on the draft.
 import type { Logits } from '../core/engine/backend.ts';
 import type { Drafter, DraftRequest, Verdict } from '../core/engine/drafters/drafter.ts';
-import { gumbelNoise } from '../core/engine/samplers/noise.ts';
+import { seededRandom } from '../core/engine/random.ts';
 import type { Sampler } from '../core/engine/samplers/sampler.ts';
 import { childNode, pathTokens, type TreeNode } from '../core/engine/tree.ts';
 import type { TreeModel } from '../core/engine/tree-model.ts';
@@ -27,9 +27,7 @@ export class RejectionDrafter implements Drafter {
   constructor(model: TreeModel, shape: { drafts: number; length: number; topK: number }, seed: number) {
     this.#model = model;
     this.#shape = shape;
-    const noise = gumbelNoise(seed, 0);
-    let draws = 0;
-    this.#uniform = () => Math.exp(-Math.exp(-noise(draws++)));
+    this.#uniform = seededRandom(seed);
   }
 
   begin(prompt: readonly number[]): void {

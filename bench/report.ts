@@ -1,3 +1,6 @@
+import { mean } from '../core/engine/learning/maths.ts';
+import { seededRandom } from '../core/engine/random.ts';
+
 export type Row = Record<string, string | number>;
 
 export interface Result {
@@ -31,4 +34,14 @@ export function formatTable(rows: Row[]): string {
     })
     .join('\n')
     .trimStart();
+}
+
+/** The mean of paired differences, with its 95% interval from 1,000 bootstrap samples. */
+export function pairedDifference(ours: number[], theirs: number[]): string {
+  const random = seededRandom(1);
+  const differences = ours.map((value, at) => value - (theirs[at] as number));
+  const resample = (): number =>
+    mean(differences.map(() => differences[Math.floor(random() * differences.length)] as number));
+  const means = Array.from({ length: 1000 }, resample).sort((a, b) => a - b);
+  return `${round(mean(differences))} (${round(means[25] as number)} to ${round(means[974] as number)})`;
 }

@@ -4,6 +4,7 @@ import { Drafting } from '../core/engine/drafting.ts';
 import { LlamaModel } from '../core/engine/llama/model.ts';
 import { draftLoadOptions } from '../core/engine/load-options.ts';
 import { prepareToLoad } from '../core/engine/prepare.ts';
+import type { ReplyJob } from '../core/engine/reply.ts';
 import type { TreeModel } from '../core/engine/tree-model.ts';
 import type { EngineSetup, Generation, Plan, Prompt } from '../core/engine/types.ts';
 import { sum } from './report.ts';
@@ -69,13 +70,13 @@ export class Rig implements Disposable {
     maxTokens: number,
     job: Pick<DecodeJob, 'sampler' | 'drafter'> & Partial<DecodeJob>,
   ): Promise<Generation> {
+    return decode({ ...this.replyJob(prompt, maxTokens), treeSize: this.plan.treeSize, ...job });
+  }
+
+  replyJob(prompt: Prompt, maxTokens: number): ReplyJob {
     const { tokenizer } = this.model;
-    const text = {
-      vocabulary: tokenizer.vocabulary(prompt),
-      prompt: tokenizer.encode(prompt),
-      stop: tokenizer.stops(prompt),
-    };
-    return decode({ ...call, ...text, target: this.target, treeSize: this.plan.treeSize, maxTokens, ...job });
+    const [vocabulary, stop] = [tokenizer.vocabulary(prompt), tokenizer.stops(prompt)];
+    return { ...call, vocabulary, stop, prompt: tokenizer.encode(prompt), target: this.target, maxTokens };
   }
 
   [Symbol.dispose](): void {

@@ -3,7 +3,7 @@ set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded")
 project(carrel LANGUAGES C CXX)
 
 find_package(Threads REQUIRED)
-file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp kernels/*.cpp streaming/*.cpp)
+file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp kernels/*.cpp skipping/*.cpp streaming/*.cpp)
 if(WIN32)
   list(APPEND SOURCES platform/windows.cpp)
 else()

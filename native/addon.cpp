@@ -2,6 +2,7 @@
 #include "js_model.h"
 #include "js_values.h"
 #include "measure.h"
+#include "skipping/js_skipping.h"
 
 namespace {
 
@@ -56,6 +57,7 @@ Object initialise(Napi::Env env, Object exports) {
   exports.Set("timeMatrix", Napi::Function::New(env, jsTimeMatrix));
   exports.Set("timeUpload", Napi::Function::New(env, jsTimeUpload));
   exports.Set("timeRead", Napi::Function::New(env, jsTimeRead));
+  exports.Set("gateFeatures", Napi::Function::New(env, gateFeatures));
   exports.Set("Model", defineModel(env));
   return exports;
 }

@@ -26,6 +26,10 @@ bool GraphHooks::before(ggml_tensor* node) {
       for (auto& hook : hooks_) {
         const auto action = hook->before(node, *pass_);
         if (action == GraphHook::Continue) continue;
+        if (action == GraphHook::Skip) {
+          skip(node);
+          return false;
+        }
         pausedBy_ = hook.get();
         if (action == GraphHook::Replace) skip(node);
       }

@@ -13,10 +13,18 @@ struct PassCost {
   uint64_t bytesRead = 0;
 };
 
+enum class Fate { Run, Undecided, Skip };
+
+// By layer, for this pass and as far as is known for the next. A layer that is not listed runs.
+struct LayerFates {
+  std::vector<Fate> now, next;
+};
+
 struct Pass {
   const std::atomic<bool>& cancelled;
   bool isEncoder;
   PassCost cost;
+  LayerFates fates = {};
 };
 
 class GraphHook {
@@ -27,6 +35,8 @@ class GraphHook {
     Pause,
     // The same, but leave this node's result to `after`.
     Replace,
+    // Do not compute this node, nor show it to the other hooks.
+    Skip,
   };
 
   virtual ~GraphHook() = default;

@@ -5,6 +5,7 @@
 #include "grammar.h"
 #include "js_values.h"
 #include "model.h"
+#include "skipping/js_skipping.h"
 #include "top_k.h"
 
 namespace {
@@ -43,7 +44,8 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
                         METHOD(top), METHOD(logit), METHOD(logits), METHOD(logTotal),
                         METHOD(copySequence), METHOD(cutSequence), METHOD(keepSequence),
                         METHOD(sequenceLength), METHOD(clearCache), METHOD(tokenize), METHOD(piece), METHOD(isEnd),
-                        METHOD(isControl), METHOD(setGrammar), METHOD(allowedTokens), METHOD(acceptToken)});
+                        METHOD(isControl), METHOD(setGrammar), METHOD(allowedTokens), METHOD(acceptToken),
+                        METHOD(setHeads)});
 #undef METHOD
   }
 
@@ -82,16 +84,21 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
     const auto from = info[0].As<Object>();
     Batch batch{toVector<int32_t>(from["tokens"]),         toVector<int32_t>(from["positions"]),
                 toVector<int32_t>(from["sequenceCounts"]), toVector<int32_t>(from["sequences"]),
-                toVector<int8_t>(from["wantsLogits"]),     toBool(from["isEncoder"])};
+                toVector<int8_t>(from["wantsLogits"]),     toBool(from["isEncoder"]),
+                readGating(from["gating"])};
     return Task::compute(
         info.Env(), [model = model_, batch = std::move(batch)]() mutable { return model->evaluate(batch); },
-        [](Napi::Env env, const PassCost& cost) {
+        [](Napi::Env env, const Evaluation& evaluation) {
+          const auto& [cost, gate] = evaluation;
           auto result = Object::New(env);
           result.Set("waitMs", cost.waitMs);
           result.Set("bytesRead", double(cost.bytesRead));
+          if (gate) result.Set("gate", toObject(env, *gate));
           return result;
         });
   }
+
+  void setHeads(Info info) { model_->gate().setHeads(readHeads(info[0])); }
 
   void setCancelled(Info info) { model_->cancelled = toBool(info[0]); }
 

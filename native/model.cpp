@@ -29,6 +29,12 @@ void Model::load(const ModelOptions& options) {
   if (cancelled) throw cancellation();
   if (!model_) throw Failure("load-failed", "llama.cpp could not load " + options.path + ": " + lib::takeErrors());
 
+  if (!usesGpu_) {
+    // First, so that no other hook fetches weights for a node that is skipped.
+    auto gate = std::make_unique<LayerGate>();
+    gate_ = gate.get();
+    hooks_.add(std::move(gate));
+  }
   readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
   if (!streams_ && lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
   if (!usesGpu_ && hasOwnKernels()) hooks_.add(std::make_unique<OwnKernels>());
@@ -59,7 +65,7 @@ void Model::openContext(const ContextOptions& options) {
   lib::llama_attach_threadpool(context(), lib::threadpool, lib::threadpool);
 }
 
-PassCost Model::evaluate(Batch& batch) {
+Evaluation Model::evaluate(Batch& batch) {
   std::vector<llama_seq_id*> sequences;
   llama_seq_id* next = batch.sequences.data();
   for (const int32_t count : batch.sequenceCounts) {
@@ -71,6 +77,7 @@ PassCost Model::evaluate(Batch& batch) {
 
   Pass pass{cancelled, batch.isEncoder, {}};
   lib::takeErrors();
+  if (gate_ || batch.gating) gate().begin(std::move(batch.gating), batch.tokens.size(), pass);
   hooks_.beginPass(pass);
   const int32_t status = (batch.isEncoder ? lib::llama_encode : lib::llama_decode)(context(), input);
   lib::llama_synchronize(context());
@@ -78,7 +85,12 @@ PassCost Model::evaluate(Batch& batch) {
   if (status == 2) throw cancellation();
   if (status == 1) throw Failure("context-full", "The model's cache is full.");
   if (status != 0) throw Failure("decode-failed", "llama.cpp could not run the model: " + lib::takeErrors());
-  return pass.cost;
+  return {pass.cost, gate_ ? gate_->takeReport() : std::nullopt};
+}
+
+LayerGate& Model::gate() const {
+  if (!gate_) throw Failure("model-unsupported", "Layers are skipped only on the CPU.");
+  return *gate_;
 }
 
 const float* Model::logits(int32_t row) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "graph_hooks.h"
+#include "skipping/layer_gate.h"
 #include "streaming/streaming.h"
 
 struct ModelOptions {
@@ -30,6 +31,12 @@ struct Batch {
   std::vector<llama_seq_id> sequences;
   std::vector<int8_t> wantsLogits;
   bool isEncoder;
+  std::optional<Gating> gating;
+};
+
+struct Evaluation {
+  PassCost cost;
+  std::optional<GateReport> gate;
 };
 
 class Model {
@@ -37,7 +44,8 @@ class Model {
   void load(const ModelOptions& options);
   // Replaces the context, and with it the cache.
   void openContext(const ContextOptions& options);
-  PassCost evaluate(Batch& batch);
+  Evaluation evaluate(Batch& batch);
+  LayerGate& gate() const;
 
   // Of the token at this index in the last batch.
   const float* logits(int32_t row) const;
@@ -55,6 +63,7 @@ class Model {
   // Destroyed from the bottom up: each uses the one above.
   std::unique_ptr<llama_model, void (*)(llama_model*)> model_{nullptr, lib::llama_model_free};
   GraphHooks hooks_;
+  LayerGate* gate_ = nullptr;
   std::unique_ptr<llama_context, void (*)(llama_context*)> context_{nullptr, lib::llama_free};
   bool streams_ = false, usesGpu_ = false, readsDirectly_ = true;
 };

@@ -24,6 +24,17 @@ export function containsGold(answer: string, golds: string[]): boolean {
   return golds.map(normalise).some((gold) => gold.length > 0 && said.includes(` ${gold.join(' ')} `));
 }
 
+/** SQuAD's F1 over words, against the closest reference. */
+export function wordF1(answer: string, golds: string[]): number {
+  const said = normalise(answer);
+  const scores = golds.map(normalise).map((gold) => {
+    const left = [...gold];
+    const shared = said.filter((word) => left.includes(word) && left.splice(left.indexOf(word), 1)).length;
+    return (2 * shared) / Math.max(1, said.length + gold.length);
+  });
+  return Math.max(0, ...scores);
+}
+
 /** Wilson's 95% interval for a share. */
 export function wilson(hits: number, count: number): [number, number] {
   const z = 1.96;

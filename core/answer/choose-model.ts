@@ -1,6 +1,6 @@
 import { draftCandidates } from '../drafts/candidates.ts';
 import { converted, lowBit } from '../engine/conversions.ts';
-import type { EngineSetup, Wishes } from '../engine/types.ts';
+import type { EngineSetup } from '../engine/types.ts';
 import { SERVER } from '../engine/writer.ts';
 import { CarrelError, toFailure } from '../errors.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
@@ -25,14 +25,18 @@ export function checkDraft(target: ModelFile, draft: ModelFile): void {
 }
 
 /** The values of a `draft` setting that are not models. */
-export const DRAFT_MODES = ['auto', 'none', 'lookup', 'self'];
+export const DRAFT_MODES = ['auto', 'none', 'lookup', 'self', 'skip'];
 /** Of the target's size. A copy any larger costs more memory than it can pay for. */
 const LARGEST_SELF_DRAFT = 0.6;
 
 /** The best installed draft, or else a copy of the target, for the planner to use if it is faster. */
-async function automatic(models: Models, target: ModelFile, { memoryBytes }: Wishes): Promise<Partial<EngineSetup>> {
+async function automatic(
+  models: Models,
+  target: ModelFile,
+  { memoryBytes, needsDraft }: ModelChoice,
+): Promise<Partial<EngineSetup>> {
   const found = (await draftCandidates(target, await models.list())).find((each) => each.installed && !each.problem);
-  if (found) return { draft: await models.locate(found.id), draftIfFaster: true };
+  if (found) return { draft: await models.locate(found.id), draftIfFaster: !needsDraft };
   // Whoever limits the RAM for the weights does not want a copy of them there.
   const shrinks = converted(target, lowBit(target, true)).bytes < LARGEST_SELF_DRAFT * target.bytes;
   return shrinks && memoryBytes === undefined ? { selfDraft: true, draftIfFaster: true } : {};
@@ -46,9 +50,11 @@ export async function chooseModel(
   if (choice.target === SERVER) return { setup: { target: SERVER, contextSize: choice.contextSize }, notes: [] };
   const target = await findWriter(models, choice.target);
   if (!target) return { notes: [] };
-  const { draft: draftId, draftRequired, ...wishes } = choice;
+  const { draft: draftId, draftRequired, needsDraft: _, ...wishes } = choice;
   const setup = { ...wishes, target: target.path, lookup: draftId !== 'none' };
-  if (draftId === 'auto') return { setup: { ...setup, ...(await automatic(models, target, wishes)) }, notes: [] };
+  if (draftId === 'auto')
+    return { setup: { ...setup, skipDraft: 'if-faster', ...(await automatic(models, target, choice)) }, notes: [] };
+  if (draftId === 'skip') return { setup: { ...setup, skipDraft: 'named' }, notes: [] };
   if (DRAFT_MODES.includes(draftId)) return { setup: { ...setup, selfDraft: draftId === 'self' }, notes: [] };
   try {
     const draft = await findWriter(models, draftId);

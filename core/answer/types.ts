@@ -1,5 +1,5 @@
 import type { AnswerEvent } from '../chats/types.ts';
-import type { ListOptions, Sampling, UpdateRule, Wishes } from '../engine/types.ts';
+import type { ListOptions, Sampling, Speed, UpdateRule, Wishes } from '../engine/types.ts';
 import type { Hit, Scope } from '../search/types.ts';
 
 /** An earlier question and its answer, without citation markers. */
@@ -14,10 +14,12 @@ export type Evidence = Hit;
 export interface ModelChoice extends Wishes {
   /** A model id. */
   target: string;
-  /** `auto`, `none`, `lookup`, `self` or a model id. */
+  /** `auto`, `none`, `lookup`, `self`, `skip` or a model id. */
   draft: string;
   /** Fail when the named draft cannot be used, instead of going on without it. */
   draftRequired?: boolean;
+  /** `auto` takes an installed draft model even where exact decoding would be no faster with it. */
+  needsDraft?: boolean;
 }
 
 export interface Decoding {
@@ -26,6 +28,7 @@ export interface Decoding {
   maxTokens?: number;
   stop?: string[];
   list?: ListOptions;
+  speed?: Speed;
 }
 
 export interface AnswerRequest {

@@ -1,7 +1,7 @@
 // Fits the prompt to a loaded model, and has that model write.
 import { LearnedDrafts } from '../drafts/learned.ts';
 import type { EngineSetup } from '../engine/types.ts';
-import type { TextWriter, WriterModel } from '../engine/writer.ts';
+import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
 import type { Database } from '../store/database.ts';
 import { measureContext, withReply } from './context-use.ts';
 import { fitToContext, promptBudget, replyLimit } from './fit.ts';
@@ -67,6 +67,8 @@ export async function write(
     learningRule && model.draftName ? new LearnedDrafts(db).begin(setup, model, learningRule, documentIds) : undefined;
   // Without chance, a second try would repeat the first, and a model that reasons tends to go round in circles.
   const isGreedy = sources.length > 0 && !(model.kind === 'chat' && (isRetry || parts.thinking));
+  const grounds = sources.length > 0 ? { question, passages: sources.map(({ text }) => text) } : undefined;
+  if (decoding.speed && setup.target === SERVER) run.note('Fast and Careful do not apply to a server.');
   const request = {
     ...decoding,
     setup,
@@ -75,6 +77,7 @@ export async function write(
     stop: [...stopStrings(model.kind), ...(decoding.stop ?? [])],
     maxTokens: limit.tokens,
     learning: lesson?.learning,
+    speed: decoding.speed?.mode === 'careful' ? { ...decoding.speed, grounds } : decoding.speed,
   };
 
   let filter: MarkerFilter | undefined;

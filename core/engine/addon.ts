@@ -4,8 +4,9 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { CarrelError, type Failure } from '../errors.ts';
 import { packageRoot } from '../paths.ts';
-import type { Candidates, PassCost } from './backend.ts';
+import type { Candidates, Gating, PassReport } from './backend.ts';
 import type { Kernel } from './planning/machine.ts';
+import type { Heads } from './skipping/heads.ts';
 
 export interface WeightSource {
   name: string;
@@ -84,6 +85,7 @@ export interface NativeBatch {
   sequenceCounts: Int32Array;
   sequences: Int32Array;
   wantsLogits: Int8Array;
+  gating?: Required<Gating>;
   isEncoder: boolean;
 }
 
@@ -91,7 +93,8 @@ export interface NativeBatch {
 export interface NativeModel {
   load(options: NativeLoad): Promise<NativeFacts>;
   openContext(options: NativeContext): Promise<void>;
-  evaluate(batch: NativeBatch): Promise<PassCost>;
+  evaluate(batch: NativeBatch): Promise<PassReport>;
+  setHeads(heads: Heads): void;
   setCancelled(cancelled: boolean): void;
   close(): void;
   top(row: number, count: number): Candidates;
@@ -123,6 +126,8 @@ export interface Addon {
   timeMatrix(matrix: NativeMatrix, kernel: Kernel, batchSizes: number[]): Promise<Float64Array>;
   timeUpload(bytes: number): Promise<number>;
   timeRead(path: string, offset: number, bytes: number): Promise<{ milliseconds: number; direct: boolean }>;
+  /** What the gate is given for each of one text's states. */
+  gateFeatures(heads: Heads, states: Float32Array): Float32Array;
   Model: new () => NativeModel;
 }
 

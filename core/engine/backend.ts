@@ -31,6 +31,27 @@ export interface PassCost {
   bytesRead: number;
 }
 
+/** Which layers a pass leaves out. Tokens that skipped a layer must leave the cache before a pass that is not gated. */
+export interface Gating {
+  /** For each token, a byte for each layer. Without it the model's heads decide, for one token. */
+  skips?: Uint8Array;
+  /** The heads skip a layer whose chance of being safe is above it. */
+  threshold?: number;
+  /** No token in the cache has skipped a layer. */
+  restarts: boolean;
+  wantsStates?: boolean;
+}
+
+export interface GateReport {
+  skips: Uint8Array;
+  /** What the heads read, for each token. */
+  states: Float32Array;
+  /** How many tokens ahead the heads foresee. */
+  window: number;
+}
+
+export type PassReport = PassCost & { gate?: GateReport };
+
 export interface Capacity {
   /** Positions that the model may use. */
   contextSize: number;
@@ -46,7 +67,7 @@ export interface Backend {
   readonly capacity: Capacity;
   /** Present in an encoder-decoder model, whose prompt goes to the encoder. */
   readonly encoder?: { startToken: number; encode(tokens: readonly number[]): Promise<PassCost> };
-  decode(batch: BatchToken[]): Promise<PassCost>;
+  decode(batch: BatchToken[], gating?: Gating): Promise<PassReport>;
   /** Of the token at this index in the last batch. */
   logits(row: number): Logits;
   copySequence(from: number, to: number, length: number): void;

@@ -20,8 +20,9 @@ export interface Drafted {
 export class Drafting {
   readonly #setup: EngineSetup;
   readonly #plan: Plan;
-  readonly #controller: Controller;
+  #controller: Controller;
   readonly #lookup: Lookup | undefined;
+  #skipDrafter: ModelDrafter | undefined;
   #draft: { cache: TreeModel; drafter: ModelDrafter } | undefined;
 
   constructor(setup: EngineSetup, plan: Plan) {
@@ -38,23 +39,35 @@ export class Drafting {
     this.#draft = cache && { cache, drafter: new ModelDrafter(cache, search(cache.capacity), costs) };
   }
 
-  forAnswer(request: GenerateRequest, treeSize: number, sampling: Sampling, seed: number): Drafted {
+  /** The target as its own draft, whenever its cache is opened anew. */
+  setSkipDrafter(found: { drafter: ModelDrafter; gain: number } | undefined): void {
+    this.#skipDrafter = found?.drafter;
+    const isNamed = this.#setup.skipDraft === 'named';
+    if (found) this.#controller = new Controller({ ...this.#plan.costs, draftGain: found.gain }, isNamed);
+  }
+
+  get draft(): { cache: TreeModel; drafter: ModelDrafter } | undefined {
+    return this.#draft;
+  }
+
+  /** With `needsModel`, the draft model runs in every step and keeps its logits. */
+  forAnswer(request: GenerateRequest, treeSize: number, sampling: Sampling, seed: number, needsModel = false): Drafted {
     const sampler = createSampler(sampling, seed);
     if (treeSize === 0) return { sampler, notes: [] };
     const { list, learning } = request;
     // At temperature 0 coupled drafts would all be the same.
-    if (list && this.#draft && sampling.temperature > 0) {
+    if (list && !needsModel && this.#draft && sampling.temperature > 0) {
       const drafter = new ListDrafter(this.#draft.cache, list, sampling, seed);
       return { drafter, sampler: drafter.sampler, notes: [] };
     }
 
-    const model = this.#draft?.drafter;
-    const correction = model && learning && new OnlineCorrection(learning.rule);
+    const model = this.#draft?.drafter ?? this.#skipDrafter;
+    const correction = this.#draft && learning && !needsModel ? new OnlineCorrection(learning.rule) : undefined;
     const isDamaged = learning?.head && correction && !correction.restore(learning.head);
-    if (model) model.correction = correction;
+    if (model) Object.assign(model, { correction, keepsLogits: needsModel });
     const fixed = (request.treeSize ?? this.#setup.treeSize) !== undefined;
     return {
-      drafter: this.#controller.using({ lookup: this.#lookup, model, fixed }),
+      drafter: this.#controller.using({ lookup: this.#lookup, model, fixed, needsModel }),
       sampler,
       correction,
       notes: isDamaged ? ['What the draft had learned was damaged, so it starts afresh.'] : [],

@@ -7,7 +7,10 @@ import { withoutUnset } from '../unset.ts';
 import { type CallOptions, WorkerProcess } from '../worker/process.ts';
 import { sideFileFolder } from './folders.ts';
 import { Replay } from './replay.ts';
+import type { Effort } from './skipping/calibrate.ts';
 import type {
+  CalibrationProgress,
+  CalibrationResult,
   EngineEvent,
   EngineSetup,
   GenerateRequest,
@@ -92,6 +95,21 @@ export class Engine implements AsyncDisposable {
         return { ...generation, notes: [...generation.notes, DRAFT_CRASHED] };
       }
     });
+  }
+
+  /** Trains the target's heads for skipping layers. Other calls get their turn between its steps, and it resumes. */
+  async calibrate(
+    setup: EngineSetup,
+    { signal, onEvent, effort }: Options<CalibrationProgress> & { effort?: Effort } = {},
+  ): Promise<CalibrationResult> {
+    for (;;) {
+      const step = await this.#inTurn(signal, async () => {
+        await this.#load(setup, { signal });
+        return this.#process.call('calibrate', effort ?? null, { signal });
+      });
+      if (step.done) return step.value;
+      onEvent?.(step.value);
+    }
   }
 
   /** Writes the side file for this setup's plan. From then on, loading keeps it up to date. */

@@ -9,3 +9,7 @@ export function measurementsPath(modelsFolder: string): string {
 export function sideFileFolder(modelsFolder: string, modelPath: string): string {
   return join(modelsFolder, '.engine', 'repacked', hash('sha256', resolve(modelPath)).slice(0, 16));
 }
+
+export function headsFolder(modelsFolder: string, fingerprint: string): string {
+  return join(modelsFolder, '.engine', 'heads', fingerprint);
+}

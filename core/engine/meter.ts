@@ -48,6 +48,8 @@ export class Meter {
   endDraft(nodes: number): void {
     this.#step.drafted = nodes;
     this.#step.draftMs = this.#elapsed() - this.#mark.time;
+    // The target itself may have drafted, and waited for its disk.
+    this.#mark.waitMs = this.#cost.waitMs;
   }
 
   /** Returns the time of the target's pass. */
@@ -82,7 +84,8 @@ export class Meter {
       targetPasses: steps.length,
       drafted: total((step) => step.drafted),
       accepted: total((step) => step.accepted),
-      layersSkipped: 0,
+      layersSkipped: total((step) => step.skipped?.flat().length ?? 0),
+      bytesNotRead: total((step) => step.bytesNotRead ?? 0),
       bytesRead: this.#cost.bytesRead - this.#bytesBefore,
       peakRssBytes: process.resourceUsage().maxRSS * 1024,
       steps,

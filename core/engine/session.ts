@@ -3,7 +3,6 @@ import { CarrelError, toFailure } from '../errors.ts';
 import { withoutUnset } from '../unset.ts';
 import type { Call } from '../worker/protocol.ts';
 import { capacityFor, draftNodes } from './capacity.ts';
-import { decode } from './decode.ts';
 import { Drafting } from './drafting.ts';
 import { badFormat } from './grammar/gbnf.ts';
 import { replyGrammar } from './grammar/reply.ts';
@@ -11,10 +10,14 @@ import { openGrammar } from './llama/constraint.ts';
 import { cancelWith, LlamaModel } from './llama/model.ts';
 import { draftLoadOptions } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
+import { nodesFor, writeInMode } from './modes.ts';
 import { type Prepared, prepareToLoad } from './prepare.ts';
 import { THINK_OPEN } from './reasoning.ts';
-import { constrained } from './samplers/constrained.ts';
 import { DEFAULT_SAMPLING } from './samplers/sampler.ts';
+import type { Effort } from './skipping/calibrate.ts';
+import { Skipper } from './skipping/skipper.ts';
+import { SUBJECT_CAPACITY } from './skipping/subject.ts';
+import { type Training, train } from './skipping/training.ts';
 import type { TreeModel } from './tree-model.ts';
 import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadEvent, LoadedModel } from './types.ts';
 
@@ -26,9 +29,13 @@ export class Session {
   readonly target: LlamaModel;
   readonly #draft?: LlamaModel;
   readonly #prepared: Prepared;
-  readonly #looksUp: boolean;
+  readonly #setup: EngineSetup;
+  readonly #skipper: Skipper;
   readonly #drafting: Drafting;
-  #cache?: { treeSize: number; target: TreeModel };
+  /** The model has one cache at a time. */
+  #cache?: { treeSize: number; target: TreeModel; notes: string[] };
+  #trainingCache?: TreeModel;
+  #training?: Training;
 
   private constructor(setup: EngineSetup, prepared: Prepared, target: LlamaModel, draft?: LlamaModel) {
     const { plan } = prepared;
@@ -36,7 +43,8 @@ export class Session {
     this.target = target;
     this.#draft = draft;
     this.#drafting = new Drafting(setup, plan);
-    this.#looksUp = setup.lookup ?? false;
+    this.#setup = setup;
+    this.#skipper = new Skipper(target, plan);
     if (!target.facts.readsDirectly) {
       plan.notes.push('This disk has no direct reads, so layers stream through the file cache.');
     }
@@ -106,7 +114,7 @@ export class Session {
   async generate(request: GenerateRequest, { signal, emit }: Call<EngineEvent>): Promise<Generation> {
     const { tokenizer } = this.target;
     const { tokens: prompt, isReasoning } = tokenizer.read(request.prompt);
-    const { contextSize, plan } = this.info;
+    const { contextSize, plan, kind } = this.info;
     if (prompt.length === 0) throw new CarrelError('prompt-empty', 'The prompt is empty.');
     if (prompt.length > contextSize) {
       const message = `The prompt has ${prompt.length} tokens, and the model’s context holds ${contextSize}.`;
@@ -114,34 +122,54 @@ export class Session {
     }
 
     const { list } = request;
-    const treeSize = this.#treeSize(Math.max(request.treeSize ?? plan.treeSize, list ? list.drafts * list.length : 0));
+    const nodes = [request.treeSize ?? plan.treeSize, list ? list.drafts * list.length : 0, nodesFor(request, kind)];
+    const treeSize = this.#treeSize(Math.max(...nodes));
     const target = await this.#cacheFor(treeSize);
-    const sampling = { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) };
-    const seed = request.seed ?? randomInt(2 ** 32);
-    const { drafter, sampler, correction, notes } = this.#drafting.forAnswer(request, treeSize, sampling, seed);
     const vocabulary = tokenizer.vocabulary(request.prompt);
     const grammar = this.#grammarFor(request, isReasoning);
     using constraint = grammar ? openGrammar(this.target.native, grammar, vocabulary.isHidden) : undefined;
     using _target = cancelWith(signal, this.target.native);
     using _draft = cancelWith(signal, this.#draft?.native);
-    const generation = await decode({
-      target,
-      drafter,
-      sampler: constraint ? constrained(sampler, constraint) : sampler,
-      vocabulary,
-      prompt,
-      opening: isReasoning ? THINK_OPEN : undefined,
+    const generation = await writeInMode({
+      request,
+      reply: {
+        target,
+        vocabulary,
+        prompt,
+        opening: isReasoning ? THINK_OPEN : undefined,
+        maxTokens: request.maxTokens ?? DEFAULT_MAX_TOKENS,
+        stop: [...(request.stop ?? []), ...tokenizer.stops(request.prompt)],
+        signal,
+        emit,
+      },
+      kind,
+      sampling: { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) },
+      seed: request.seed ?? randomInt(2 ** 32),
       treeSize,
-      maxTokens: request.maxTokens ?? DEFAULT_MAX_TOKENS,
-      stop: [...(request.stop ?? []), ...tokenizer.stops(request.prompt)],
-      signal,
-      emit,
+      constraint,
+      drafting: this.#drafting,
+      skipper: this.#skipper,
     });
-    generation.notes.push(...notes);
-    const learning = correction?.stats();
-    return learning
-      ? { ...generation, stats: { ...generation.stats, learning }, head: correction?.save() }
-      : generation;
+    generation.notes.push(...(this.#cache?.notes ?? []));
+    if (generation.stats.steps.some(({ skipped }) => skipped)) generation.stats.layers = this.info.layers;
+    return generation;
+  }
+
+  /** One step of calibration, so that a question need not wait for the rest. */
+  async calibrate(effort: Effort | undefined, signal: AbortSignal): ReturnType<Training['next']> {
+    const cache = async (): Promise<TreeModel> => {
+      this.#cache = undefined;
+      this.#trainingCache ??= await this.target.open(SUBJECT_CAPACITY, this.info.plan);
+      return this.#trainingCache;
+    };
+    const training = this.#training ?? train(this.target, cache, await this.#skipper.store(), effort);
+    using _ = cancelWith(signal, this.target.native);
+    this.#training = undefined;
+    this.#skipper.forget();
+    const step = await training.next();
+    if (step.done) this.#cache = undefined;
+    else this.#training = training;
+    return step;
   }
 
   close(): void {
@@ -161,13 +189,15 @@ export class Session {
 
   /** The plan knows most recurrent models by their header. Only llama.cpp knows them all. */
   #treeSize(wanted = this.info.plan.treeSize): number {
-    return !this.target.facts.isRecurrent && (this.#looksUp || this.#draft?.facts.isRecurrent === false) ? wanted : 0;
+    return !this.target.facts.isRecurrent && (this.#setup.lookup || this.#draft?.facts.isRecurrent === false)
+      ? wanted
+      : 0;
   }
 
   /** A larger tree than before needs new caches, which lose the cached prompt. */
   async #cacheFor(treeSize: number): Promise<TreeModel> {
     if (this.#cache && this.#cache.treeSize >= treeSize) return this.#cache.target;
-    this.#cache = undefined;
+    this.#cache = this.#trainingCache = undefined;
     const { plan } = this.info;
     const { facts } = this.target;
     const target = await this.target.open(capacityFor(facts, plan.contextSize, treeSize, plan.promptBatch), plan);
@@ -177,7 +207,21 @@ export class Session {
       plan,
     );
     this.#drafting.setDraftCache(this.#draft?.facts.isRecurrent ? undefined : draft);
-    this.#cache = { treeSize, target };
+    this.#cache = { treeSize, target, notes: await this.#offerSkipDraft(target) };
     return target;
+  }
+
+  /** Gives the reason if it was named and cannot be had. */
+  async #offerSkipDraft(target: TreeModel): Promise<string[]> {
+    const { skipDraft } = this.#setup;
+    this.#drafting.setSkipDrafter(undefined);
+    if (!skipDraft || this.#draft) return [];
+    try {
+      const found = await this.#skipper.drafter(target);
+      if (skipDraft === 'named' || found.gain > 0) this.#drafting.setSkipDrafter(found);
+      return [];
+    } catch (error) {
+      return skipDraft === 'named' ? [`No layers were skipped for drafting. ${toFailure(error).message}`] : [];
+    }
   }
 }

@@ -1,4 +1,4 @@
-import type { Backend, BatchToken, Capacity, Logits, PassCost } from './backend.ts';
+import type { Backend, BatchToken, Capacity, GateReport, Gating, Logits, PassCost } from './backend.ts';
 import type { TreeNode } from './tree.ts';
 
 export type Progress = (done: number, total: number) => void;
@@ -16,6 +16,8 @@ function sharedPrefix(a: readonly number[], b: readonly number[]): number {
 export class TreeModel {
   /** Running totals over all passes. */
   readonly cost: PassCost = { waitMs: 0, bytesRead: 0 };
+  /** Of the last pass over nodes, if that was gated. */
+  gate: GateReport | undefined;
   readonly #backend: Backend;
   #text: number[] = [];
   #textSequence = 0;
@@ -91,7 +93,7 @@ export class TreeModel {
   }
 
   /** One pass over `nodes`, parents first. A node whose parent was never evaluated follows the text. */
-  async evaluate(nodes: TreeNode[]): Promise<Logits[]> {
+  async evaluate(nodes: TreeNode[], gating?: Gating): Promise<Logits[]> {
     const batch = new Map<TreeNode | undefined, BatchToken>();
     for (const node of nodes) {
       const before = batch.get(node.parent) ?? (node.parent && this.#nodes.get(node.parent));
@@ -107,7 +109,9 @@ export class TreeModel {
       for (const node of branch) batch.get(node)?.sequences.push(sequence);
       this.#tips.set(leaf, sequence);
     }
-    this.#charge(await this.#backend.decode([...batch.values()]));
+    const report = await this.#backend.decode([...batch.values()], gating);
+    this.#charge(report);
+    this.gate = report.gate;
     return nodes.map((node, row) => {
       const { sequences, position } = batch.get(node) as BatchToken;
       this.#nodes.set(node, { sequence: sequences[0] as number, position });
@@ -124,6 +128,11 @@ export class TreeModel {
       this.#textSequence = held.sequence;
     }
     this.#dropBranches(this.#text.length);
+  }
+
+  /** Forgets every branch, and the text past this length. */
+  cut(length = this.#text.length): void {
+    this.#dropBranches(Math.min(length, this.#text.length));
   }
 
   /** The last token is always evaluated again, because logits are not cached. */

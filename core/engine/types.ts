@@ -1,6 +1,8 @@
 import type { Plan, Wishes } from './planning/types.ts';
+import type { Speed, SpeedStats } from './speed-types.ts';
 
 export type * from './planning/types.ts';
+export type * from './speed-types.ts';
 
 /** Which models to run, and how. Every engine call carries it, so a restarted engine reloads by itself. */
 export interface EngineSetup extends Wishes {
@@ -10,6 +12,8 @@ export interface EngineSetup extends Wishes {
   draft?: string;
   /** In place of `draft`: a low-bit copy of the target, made while loading. */
   selfDraft?: boolean;
+  /** Without a draft model, the target drafts with fewer layers: because it was `named`, or where that pays. */
+  skipDraft?: 'named' | 'if-faster';
   /** Leave the draft model out if it fails to load, or if the plan is no faster with it. */
   draftIfFaster?: boolean;
   /** Also draft from the prompt, from earlier replies and from the target's earlier logits. */
@@ -97,6 +101,8 @@ export interface GenerateRequest {
   /** Draft nodes for each target pass, in place of the plan's; 0 is plain decoding. */
   treeSize?: number;
   list?: ListOptions;
+  /** Without it, the text is the target's own. */
+  speed?: Speed;
   /** The draft model learns from this answer. `head` is what an earlier `Generation` gave. */
   learning?: { rule: UpdateRule; head?: Uint8Array };
 }
@@ -182,6 +188,9 @@ export interface Step {
   bytesRead: number;
   /** Absent where nothing could be drafted. */
   choice?: DraftChoice;
+  /** For each gated pass in this step, the layers that it left out. */
+  skipped?: number[][];
+  bytesNotRead?: number;
 }
 
 export interface Stats {
@@ -197,10 +206,15 @@ export interface Stats {
   drafted: number;
   accepted: number;
   layersSkipped: number;
+  /** The model's layers, where any pass was gated. */
+  layers?: number;
+  bytesNotRead?: number;
   bytesRead: number;
   peakRssBytes: number;
   steps: Step[];
   learning?: LearningStats;
+  /** Absent where the text is the target's own. */
+  speed?: SpeedStats;
 }
 
 export type EngineEvent =

@@ -6,6 +6,7 @@ import { serve } from '../worker/serve.ts';
 import { runtime } from './llama/runtime.ts';
 import { buildSideFile, prepare } from './prepare.ts';
 import { Session } from './session.ts';
+import type { Effort } from './skipping/calibrate.ts';
 import type {
   EngineEvent,
   EngineSetup,
@@ -65,6 +66,8 @@ const methods = {
     session ??= await Session.open(setup, call);
     return session.info;
   },
+
+  calibrate: (effort: Effort | null, { signal }: Call<never>) => loaded().calibrate(effort ?? undefined, signal),
 
   countTokens(prompts: Prompt[]): number[] {
     const { tokenizer } = loaded().target;

@@ -1,10 +1,14 @@
 #include "streaming/layer_stream.h"
 
 #include <algorithm>
+#include <cstdlib>
+#include <cstring>
 
 LayerStream::LayerStream(WeightLayers layers, size_t loopStart, Route route, const std::atomic<bool>& cancelled)
     : layers_(std::move(layers)), loopStart_(loopStart), onGpu_(route != DiskToCpu) {
   for (size_t layer = 0; layer < layers_.size(); layer++) {
+    const char* number = std::strpbrk(layers_[layer].front().tensor->name, "0123456789");
+    numbers_.push_back(number ? std::atoi(number) : 0);
     size_t bytes = 0;
     for (size_t index = 0; index < layers_[layer].size(); index++) {
       places_[layers_[layer][index].tensor] = {layer, index};
@@ -37,7 +41,9 @@ void LayerStream::keepInRam(const std::atomic<bool>& cancelled) {
 }
 
 GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
+  fates_ = &pass.fates;
   if (onlyViews(node)) return Continue;
+  if (held_) readAhead();
   if (isSpent()) {
     // Its room can be refilled while the resident layers after it compute.
     dropOldestLayer();
@@ -60,18 +66,29 @@ GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
 }
 
 void LayerStream::provide(Place place, Pass& pass) {
-  while (!loads_.empty() && loads_.front().place.layer != place.layer) dropOldestLayer();
-  if (loads_.empty()) next_ = {place.layer, 0};
+  while (!loads_.empty() && loads_.front().place.layer != place.layer) {
+    // A layer that was read ahead and then skipped has saved no reading.
+    if (!pass.fates.now.empty()) countOldest(pass);
+    dropOldestLayer();
+  }
+  if (loads_.empty()) {
+    next_ = {place.layer, 0};
+    inNextPass_ = false;
+  }
   readAhead();
 
-  for (const Weight& weight : layers_[place.layer]) {
-    if (!oldestInUse_ && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
-  }
+  countOldest(pass);
   oldestInUse_ = true;
   Load& load = loads_.at(place.index);
   load.used = true;
   pool_.wait(load.job, pass);
   ring_->point(layers_[place.layer][place.index], load.offset);
+}
+
+void LayerStream::countOldest(Pass& pass) const {
+  for (const Weight& weight : layers_[loads_.front().place.layer]) {
+    if (!oldestInUse_ && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
+  }
 }
 
 bool LayerStream::isSpent() const {
@@ -82,14 +99,31 @@ bool LayerStream::isSpent() const {
 
 void LayerStream::readAhead() {
   while (true) {
+    const Fate fate = next_.index == 0 ? fateOfNext() : Fate::Run;
+    held_ = fate == Fate::Undecided;
+    if (held_) return;
+    if (fate == Fate::Skip) {
+      advance();
+      continue;
+    }
     const Weight& weight = layers_[next_.layer][next_.index];
     const size_t bytes = Ring::footprint(weight, onGpu_);
     const auto offset = roomFor(bytes);
     if (!offset) return;
     loads_.push_back({next_, *offset, *offset + bytes, ring_->fill(pool_, weight, *offset)});
-    if (++next_.index < layers_[next_.layer].size()) continue;
-    next_ = {next_.layer + 1 < layers_.size() ? next_.layer + 1 : loopStart_, 0};
+    if (++next_.index == layers_[next_.layer].size()) advance();
   }
+}
+
+Fate LayerStream::fateOfNext() const {
+  const auto& fates = inNextPass_ ? fates_->next : fates_->now;
+  return numbers_[next_.layer] < fates.size() ? fates[numbers_[next_.layer]] : Fate::Run;
+}
+
+void LayerStream::advance() {
+  const bool isLast = next_.layer + 1 == layers_.size();
+  next_ = {isLast ? loopStart_ : next_.layer + 1, 0};
+  inNextPass_ |= isLast;
 }
 
 std::optional<size_t> LayerStream::roomFor(size_t bytes) const {
@@ -115,5 +149,7 @@ void LayerStream::dropOldestLayer() {
 void LayerStream::endPass(bool completed) {
   while (!loads_.empty() && (!completed || oldestInUse_)) dropOldestLayer();
   // The next pass's first layers are read while the draft works.
-  if (completed) readAhead();
+  if (completed && fates_) readAhead();
+  fates_ = nullptr;
+  inNextPass_ = false;
 }

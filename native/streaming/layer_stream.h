@@ -32,6 +32,9 @@ class LayerStream : public GraphHook {
   // Every weight of the oldest layer has been computed with.
   bool isSpent() const;
   void readAhead();
+  Fate fateOfNext() const;
+  void advance();
+  void countOldest(Pass& pass) const;
   std::optional<size_t> roomFor(size_t bytes) const;
   void dropOldestLayer();
 
@@ -45,6 +48,11 @@ class LayerStream : public GraphHook {
   std::deque<Load> loads_;
   Place next_{0, 0};
   bool oldestInUse_ = false;
+  // The model's own number for each layer.
+  std::vector<size_t> numbers_;
+  const LayerFates* fates_ = nullptr;
+  // Reading ahead has come round to the next pass; and it waits for the gate's decision.
+  bool inNextPass_ = false, held_ = false;
   // Last, so that its threads end before the memory that they fill.
   ReadPool pool_;
 };

@@ -2,7 +2,7 @@
 // Times are counted in plain passes, and a step is worth its tokens less the tokens that its time usually brings.
 import { toFailure } from '../../errors.ts';
 import { pathTokens, type TreeNode } from '../tree.ts';
-import type { DraftChoice, DraftReason, StepCosts } from '../types.ts';
+import type { DraftChoice, DraftReason, Step, StepCosts } from '../types.ts';
 import { type Drafter, type DraftRequest, lostDraftNote, type Verdict } from './drafter.ts';
 import type { Lookup } from './lookup.ts';
 import { type Merged, Merger } from './merge.ts';
@@ -12,7 +12,9 @@ import { PassCosts } from './pass-costs.ts';
 
 export interface Sources {
   lookup?: Lookup;
-  model?: ModelDrafter;
+  model?: ModelDrafter & Pick<Drafter, 'describe'>;
+  /** The model runs in every step, because its logits are needed anyway. */
+  needsModel?: boolean;
   /** Every source runs and the tree is filled, whatever that costs. */
   fixed?: boolean;
 }
@@ -89,7 +91,7 @@ export class Controller implements Drafter {
   }
 
   async propose(request: DraftRequest): Promise<TreeNode[]> {
-    const { lookup, model, fixed } = this.#sources;
+    const { lookup, model, fixed, needsModel } = this.#sources;
     const { text, limits } = request;
     lookup?.follow(text);
     const withoutModel = this.#option(request, []);
@@ -99,7 +101,8 @@ export class Controller implements Drafter {
     this.#round = round;
     if (!model) return withoutModel.nodes;
 
-    if (!fixed) {
+    if (needsModel && !fixed) round.reason = 'pays';
+    else if (!fixed) {
       const catchUp = (this.#rate * model.catchUpMs(text)) / this.#costs.plainMs;
       const stepsLeft = Math.min(limits.depth, this.#usual.reply) / this.#usual.tokens;
       const decision = this.#ledger.decide({ quoting, catchUp, stepsLeft });
@@ -151,6 +154,10 @@ export class Controller implements Drafter {
       depth: Math.max(0, ...sent.nodes.map(({ depth }) => depth)),
       expectedTokens: sent.tokens,
     };
+  }
+
+  describe(step: Step): void {
+    this.#sources.model?.describe?.(step);
   }
 
   notes(): string[] {

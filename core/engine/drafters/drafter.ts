@@ -2,7 +2,7 @@ import { toFailure } from '../../errors.ts';
 import type { Logits } from '../backend.ts';
 import type { Sampler } from '../samplers/sampler.ts';
 import type { TreeLimits, TreeNode } from '../tree.ts';
-import type { DraftChoice } from '../types.ts';
+import type { DraftChoice, Step } from '../types.ts';
 
 export interface DraftRequest {
   root: TreeNode;
@@ -36,6 +36,8 @@ export interface Drafter {
   propose(request: DraftRequest): Promise<TreeNode[]>;
   /** Follows every pass, also one for which nothing was proposed. May say what it chose for that pass. */
   commit(verdict: Verdict): DraftChoice | undefined;
+  /** Adds to the statistics of the step that just ended. */
+  describe?(step: Step): void;
   /** What the user should know of this answer's drafting. */
   notes?(): string[];
 }

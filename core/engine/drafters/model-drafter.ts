@@ -43,24 +43,33 @@ export interface Correction {
   learn(verdict: Verdict): void;
 }
 
+export type DraftCache = Pick<TreeModel, 'capacity' | 'unread' | 'read' | 'affordable' | 'evaluate' | 'commit'> & {
+  begin(prompt: readonly number[]): unknown;
+};
+
 /** Fewer unread tokens than this ride along in a step's first pass. */
 const SHORT_BACKLOG = 8;
 
 export class ModelDrafter implements Drafter {
   correction: Correction | undefined;
+  /** Keeps each expanded node's logits for `logitsAfter`. */
+  keepsLogits = false;
   /** Measured, for a pass of the search. */
   passMs: number;
   /** Of the last proposal, without catching up on the text. */
   searchMs = 0;
-  readonly #model: TreeModel;
+  readonly #model: DraftCache;
   readonly #options: SearchOptions;
   readonly #calibration: Calibration;
   readonly #contests = new Map<TreeNode, { tokens: number[]; features: number[][] }>();
+  /** By the path from the last tree's root. */
+  readonly #kept = new Map<string, Float32Array>();
+  #rootLength = 0;
   #tokenMs: number;
   #promptLength = 0;
 
   constructor(
-    model: TreeModel,
+    model: DraftCache,
     options: Partial<SearchOptions> = {},
     forecast: Pick<StepCosts, 'draftPassMs' | 'draftTokenMs'> = { draftPassMs: 0, draftTokenMs: 0 },
   ) {
@@ -75,6 +84,7 @@ export class ModelDrafter implements Drafter {
   begin(prompt: readonly number[]): void {
     this.#promptLength = prompt.length;
     this.#model.begin(prompt);
+    this.#kept.clear();
     this.correction?.begin(prompt);
   }
 
@@ -102,6 +112,8 @@ export class ModelDrafter implements Drafter {
     };
 
     this.#contests.clear();
+    this.#kept.clear();
+    this.#rootLength = text.length;
     const { logits, startedAt } = await this.#read(text);
     expand([root], [logits]);
     let pass = 1;
@@ -115,6 +127,12 @@ export class ModelDrafter implements Drafter {
     this.searchMs = performance.now() - startedAt;
     this.passMs += 0.2 * (this.searchMs / pass - this.passMs);
     return limitLeaves(tree, limits.leaves);
+  }
+
+  /** From the last tree where that holds them. A leaf costs one more pass. */
+  async logitsAfter(text: readonly number[]): Promise<Float32Array> {
+    if (text.length > this.#model.capacity.contextSize) throw new Error('The text outgrew the draft’s context.');
+    return this.#kept.get(text.slice(this.#rootLength).join()) ?? (await this.#model.read(text)).all();
   }
 
   commit(verdict: Verdict): undefined {
@@ -139,6 +157,7 @@ export class ModelDrafter implements Drafter {
   /** The scores include the noise that the target will sample with, so all that is uncertain is the draft's error. */
   #children(parent: TreeNode, own: Logits, { text, sampler }: DraftRequest): TreeNode[] {
     const { width, children, doubt } = this.#options;
+    if (this.keepsLogits) this.#kept.set(pathTokens(parent).join(), own.all());
     const ranked = sampler.rank(this.correction?.correct(own, parent, text) ?? own, text, pathTokens(parent), width);
     const total = logSumExp(ranked.map(({ score }) => score / doubt));
     const tokens = ranked.map(({ token }) => token);

@@ -1,8 +1,8 @@
 import { asCarrelError, type NativeFacts, type NativeModel } from '../addon.ts';
-import type { Backend, BatchToken, Candidates, Capacity, Logits, PassCost } from '../backend.ts';
+import type { Backend, BatchToken, Candidates, Capacity, Gating, Logits, PassReport } from '../backend.ts';
 
 export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: Capacity): Backend {
-  const evaluate = (batch: BatchToken[], isEncoder: boolean): Promise<PassCost> =>
+  const evaluate = (batch: BatchToken[], isEncoder: boolean, gating?: Gating): Promise<PassReport> =>
     native
       .evaluate({
         tokens: Int32Array.from(batch, ({ token }) => token),
@@ -11,6 +11,7 @@ export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: 
         sequences: Int32Array.from(batch.flatMap(({ sequences }) => sequences)),
         wantsLogits: Int8Array.from(batch, ({ wantsLogits }) => Number(wantsLogits)),
         isEncoder,
+        gating: gating && { skips: new Uint8Array(), threshold: 1, wantsStates: false, ...gating },
       })
       .catch(asCarrelError);
 
@@ -28,7 +29,7 @@ export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: 
   return {
     capacity,
     encoder: facts.hasEncoder ? encoder : undefined,
-    decode: (batch) => evaluate(batch, false),
+    decode: (batch, gating) => evaluate(batch, false, gating),
     logits: (row) => logitsAt(native, row, facts.vocabularySize),
     copySequence: (from, to, length) => native.copySequence(from, to, length),
     cutSequence: (sequence, length) => native.cutSequence(sequence, length),

@@ -63,6 +63,31 @@ export function samplerWith(sampling: Sampling, noiseAt: (position: number) => N
   };
 }
 
+/** Every token's logit, once those that came lately are penalised. */
+export function penalised(logits: Logits, text: readonly number[], sampling: Sampling): Float32Array {
+  const scores = logits.all();
+  const recent = sampling.penaltyWindow > 0 ? text.slice(-sampling.penaltyWindow) : [];
+  for (const [token, { length }] of Map.groupBy(recent, (each) => each)) {
+    scores[token] = penalise(logits.of(token), length, sampling);
+  }
+  return scores;
+}
+
+/** The tokens that may be sampled, best first, or nothing if all may. */
+export function survivors(logits: Logits, sampling: Sampling): Scored[] | undefined {
+  const { temperature, topK, topP, minP } = sampling;
+  if (temperature > 0 && topK === 0 && topP >= 1 && minP <= 0) return undefined;
+  return truncate(likeliest(logits, [], temperature === 0 ? 1 : topK || logits.vocabularySize, sampling), sampling);
+}
+
+function penalise(
+  logit: number,
+  times: number,
+  { repeatPenalty, presencePenalty, frequencyPenalty }: Sampling,
+): number {
+  return (logit > 0 ? logit / repeatPenalty : logit * repeatPenalty) - presencePenalty - times * frequencyPenalty;
+}
+
 /** The same draw as by ranking, without sorting a whole vocabulary. */
 function drawFromAll(logits: Logits, temperature: number, noise: Noise): Scored[] {
   const values = logits.all();
@@ -85,11 +110,9 @@ function likeliest(logits: Logits, recent: number[], count: number, sampling: Sa
   });
   if (uses.size === 0) return scored;
 
-  const { repeatPenalty, presencePenalty, frequencyPenalty } = sampling;
   for (const [token, times] of uses) {
     const logit = logits.of(token);
-    const scaled = logit > 0 ? logit / repeatPenalty : logit * repeatPenalty;
-    if (Number.isFinite(logit)) scored.push({ token, score: scaled - presencePenalty - times * frequencyPenalty });
+    if (Number.isFinite(logit)) scored.push({ token, score: penalise(logit, times, sampling) });
   }
   return scored.sort(bestFirst).slice(0, count);
 }

@@ -1,6 +1,6 @@
 import type { Backend, BatchToken, Capacity, Logits, PassCost } from '../backend.ts';
-import { logSumExp } from '../drafters/calibration.ts';
 import { gumbelNoise } from '../samplers/noise.ts';
+import { storedLogits } from '../samplers/stored-logits.ts';
 
 export type Table = (text: readonly number[]) => number[];
 
@@ -15,22 +15,7 @@ export function randomTable(seed: number, vocabularySize: number, sharpness = 1.
   };
 }
 
-export function logitsOf(values: number[]): Logits {
-  const row = Float32Array.from(values);
-  return {
-    vocabularySize: row.length,
-    of: (token) => row[token] as number,
-    all: () => row.slice(),
-    logTotal: () => logSumExp([...row]),
-    top(count) {
-      const ranked = [...row.entries()].sort(([a, x], [b, y]) => y - x || a - b).slice(0, count);
-      return {
-        tokens: Int32Array.from(ranked, ([token]) => token),
-        logits: Float32Array.from(ranked, ([, logit]) => logit),
-      };
-    },
-  };
-}
+export const logitsOf = (values: number[]): Logits => storedLogits(Float32Array.from(values));
 
 interface Cell {
   token: number;

@@ -1,0 +1,35 @@
+// SQuAD questions, each with its paragraph and another of the same article, as the app would put them to a model.
+import { buildPrompt } from '../../core/answer/prompt.ts';
+import type { Evidence } from '../../core/answer/types.ts';
+import type { EngineSetup, Grounds, LoadedModel, Prompt } from '../../core/engine/types.ts';
+import { testModel } from '../../core/models/testing.ts';
+import { evenSample, type Question, readCorpus, readQuestions } from '../datasets.ts';
+
+export const LONGEST_ANSWER = 40;
+
+export interface Task {
+  prompt: Prompt;
+  grounds: Grounds;
+  answers: string[];
+}
+
+export async function pairFor(head: string): Promise<EngineSetup> {
+  return head === 'short'
+    ? { target: await testModel('starter'), draft: await testModel('starter-draft') }
+    : { target: await testModel('smollm2'), selfDraft: true };
+}
+
+export function tasksFor(kind: LoadedModel['kind'], split: Question['split'], count: number): Task[] {
+  const corpus = readCorpus('squad2');
+  const answerable = readQuestions('squad2', split).filter(({ unanswerable }) => !unanswerable);
+  return evenSample(answerable, count).map(({ question, answers, relevant }, index) => {
+    const at = corpus.findIndex(({ id }) => id === relevant[0]);
+    const pair = [corpus[at], corpus[at + 1]?.title === corpus[at]?.title ? corpus[at + 1] : corpus[at - 1]];
+    const passages = (index % 2 ? pair : pair.reverse()).map((passage) => passage?.text ?? '');
+    const sources = passages.map((text, page) => ({
+      ...({ name: corpus[at]?.title, page: page + 1, text } as Evidence),
+      label: page + 1,
+    }));
+    return { prompt: buildPrompt(kind, { question, history: [], sources }), grounds: { question, passages }, answers };
+  });
+}
