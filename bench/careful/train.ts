@@ -52,7 +52,7 @@ export async function rollOut(rig: Rig, { prompt, grounds, answers }: Task, seed
   return examples;
 }
 
-export function fit(examples: Example[]): number[] {
+export function fitHead(examples: Example[]): number[] {
   const learner = new Learner(new Float32Array((examples[0]?.features.length ?? 0) + 1));
   for (let step = 0; step < 1500; step++) {
     const weights = [...learner.weights];

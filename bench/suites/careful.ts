@@ -10,7 +10,7 @@ import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/samp
 import type { Generation } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/models/inspect.ts';
 import { LONGEST_ANSWER, pairFor, type Task, tasksFor } from '../careful/tasks.ts';
-import { areaUnderCurve, type Example, fit, rollOut } from '../careful/train.ts';
+import { areaUnderCurve, type Example, fitHead, rollOut } from '../careful/train.ts';
 import { pairedDifference, type Result, type Row, round } from '../report.ts';
 import { Rig } from '../rig.ts';
 import { containsGold, wordF1 } from './answers.ts';
@@ -22,13 +22,13 @@ async function train(rig: Rig, head: string, tasks: Task[]): Promise<Row[]> {
   for (const [seed, task] of tasks.entries()) byTask.push(await rollOut(rig, task, seed));
   const fold = (isHeldOut: boolean): Example[] => byTask.filter((_, at) => (at % 4 === 0) === isHeldOut).flat();
   const file = JSON.parse(readFileSync(REWARD_FILE, 'utf8'));
-  file.heads[head].weights = fit(byTask.flat());
+  file.heads[head].weights = fitHead(byTask.flat());
   writeFileSync(REWARD_FILE, `${JSON.stringify(file, null, 2)}\n`);
   return [
     {
       head,
       examples: byTask.flat().length,
-      'AUC on a held-out quarter': round(areaUnderCurve(fit(fold(false)), fold(true))),
+      'AUC on a held-out quarter': round(areaUnderCurve(fitHead(fold(false)), fold(true))),
     },
   ];
 }
