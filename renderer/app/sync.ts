@@ -1,7 +1,7 @@
 // Keeps each feature's copy of the core's state current: a snapshot when the link opens, then events.
 import { create } from 'zustand';
 import type { CoreEvent, DocumentInfo } from '../../core/api.ts';
-import { forgetQuotes, loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
+import { forgetQuotes, loadChatList, loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
 import { connection, onLinkChange, request } from '../client/client.ts';
 import { loadCollections } from '../collections/store.ts';
 import { loadFolders, useFolders } from '../folders/store.ts';
@@ -77,7 +77,7 @@ export function startSync(): void {
   });
   // The command line may have changed the library or the models while the window was in the background.
   window.addEventListener('focus', () => {
-    if (useSync.getState().ready) void Promise.allSettled([loadLibrary(), loadModels(), loadServer()]);
+    if (useSync.getState().ready) void Promise.allSettled([loadLibrary(), loadModels(), loadServer(), loadChatList()]);
   });
   void loadEverything();
 }
