@@ -4,7 +4,9 @@ import { RELAYED_CALLS } from '../engine/tools/call-syntax.ts';
 import type { EngineEvent, Generation } from '../engine/types.ts';
 
 const piece = z.string().nullish();
-const calls = z.array(z.object({ function: z.object({ name: piece, arguments: piece }).nullish() })).nullish();
+const calls = z
+  .array(z.object({ index: z.int().optional(), function: z.object({ name: piece, arguments: piece }).nullish() }))
+  .nullish();
 const chunkSchema = z.object({
   choices: z
     .array(
@@ -25,6 +27,7 @@ export class ServerReply {
   #firstMs?: number;
   #text = '';
   #reasoning = false;
+  #call?: { index?: number; hasArguments: boolean };
   #promptTokens: number;
   #outputTokens = 0;
   /** Absent until the server says that the reply is whole. */
@@ -41,10 +44,18 @@ export class ServerReply {
     const text = choice?.delta?.content || choice?.text;
     if (thought) this.#write(thought, true);
     if (text) this.#write(text, false);
-    for (const { function: call } of choice?.delta?.tool_calls ?? []) {
-      if (call?.name) this.#write(RELAYED_CALLS.open + call.name + RELAYED_CALLS.middle, false);
-      if (call?.arguments) this.#write(call.arguments, false);
+    for (const { index, function: call } of choice?.delta?.tool_calls ?? []) {
+      // Some servers repeat the name with each piece.
+      if (call?.name && (index === undefined || index !== this.#call?.index)) {
+        this.#endCall();
+        this.#call = { index, hasArguments: false };
+        this.#write(RELAYED_CALLS.open + call.name + RELAYED_CALLS.middle, false);
+      }
+      if (!this.#call || !call?.arguments) continue;
+      this.#call.hasArguments = true;
+      this.#write(call.arguments, false);
     }
+    if (choice?.finish_reason && choice.finish_reason !== 'length') this.#endCall();
     if (choice?.finish_reason) this.finish = choice.finish_reason === 'length' ? 'max-tokens' : 'end';
     if (usage) [this.#promptTokens, this.#outputTokens] = [usage.prompt_tokens, usage.completion_tokens];
   }
@@ -62,6 +73,11 @@ export class ServerReply {
         this.#outputTokens > 1 && totalMs > firstMs ? ((this.#outputTokens - 1) * 1000) / (totalMs - firstMs) : 0,
     };
     return { text: this.#text, tokens: [], finish, stats, notes: [] };
+  }
+
+  #endCall(): void {
+    if (this.#call && !this.#call.hasArguments) this.#write('{}', false);
+    this.#call = undefined;
   }
 
   #write(piece: string, isReasoning: boolean): void {
