@@ -22,8 +22,16 @@ function stopWithParent() {
   }, 250).unref();
 }
 
+/** npm passes `--global` on to the install that prepares its clone, which then links that clone over the target. */
+function refuseGlobalInstallFromGit() {
+  const { _PACOTE_NO_PREPARE_: gitUrl, npm_config_global: global } = process.env;
+  if (!gitUrl || global !== 'true') return;
+  throw new Error(`npm cannot build a global package from Git. Run npm pack ${gitUrl}, and install its file.`);
+}
+
 try {
   stopWithParent();
+  if (task === 'prepare') refuseGlobalInstallFromGit();
   await ensurePackages(report);
   await continueOnPackagedNode();
   module.enableCompileCache(join(root, '.cache', 'compiled'));

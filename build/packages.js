@@ -40,7 +40,7 @@ export async function ensurePackages(report) {
     if (!npm) throw new Error('Packages are missing. Run this through npm, for example with npm start.');
     // Left to itself, npm runs node-gyp for better-sqlite3 in spite of its prebuilt binaries.
     const flags = ['--no-save', '--ignore-scripts', '--include=dev', '--include=optional', '--no-audit', '--no-fund'];
-    // The npm that started this script passes its own settings down, as in `npm run -s` and `npm install -g`.
+    // The npm that started this script passes its own settings down, as in `npm run -s` and `npm install -g .`.
     const overrides = ['--loglevel=error', '--global=false', '--location=project', '--dry-run=false'];
     await run('Installing packages', node, [npm, 'install', ...flags, ...overrides]);
   });

@@ -36,7 +36,7 @@ async function packStandIn(): Promise<string> {
   writeFileSync(join(electron, 'locales', 'en-US.pak'), '');
   cpSync(process.execPath, join(electron, 'electron'));
   appendFileSync(join(electron, 'electron'), `${FUSES}\x01\x08${'1'.repeat(8)}`);
-  const args = ['package', '--dir', '--electron', electron, '--out', join(folder, 'release')];
+  const args = ['package', 'dir', '--electron', electron, '--out', join(folder, 'release')];
   await execute(process.execPath, [join(root, 'build', 'bootstrap.js'), ...args]);
   const [unpacked = ''] = globSync('release/*-unpacked', { cwd: folder });
   return join(folder, unpacked, LINUX_EXECUTABLE);

@@ -49,4 +49,10 @@ describe.skipIf(!npmScript)('the npm package', () => {
     const { place, carrel } = await install('project', `git+${pathToFileURL(root)}`);
     await tryCarrel([node, join(carrel, 'cli', 'carrel.js')], place);
   });
+
+  test('a global install from Git, which npm cannot do, names the way that works', async () => {
+    await expect(install('refused', `git+${pathToFileURL(root)}`, '--global')).rejects.toThrow(
+      'Run npm pack git+file:',
+    );
+  });
 });

@@ -2,7 +2,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { build } from 'electron-builder';
+import { build, Platform } from 'electron-builder';
 import { shellScript } from '../../electron/command.ts';
 import { ensureAddon } from '../addon.ts';
 import { ensureBundles } from '../bundles.ts';
@@ -15,9 +15,10 @@ import { stageApp } from './stage.ts';
 const DEBIAN_FOLDER = '/opt/Carrel';
 
 export async function runPackage(args: string[], report: Report): Promise<void> {
-  const { values } = parseArgs({
+  const { values, positionals } = parseArgs({
     args,
-    options: { dir: { type: 'boolean' }, out: { type: 'string' }, electron: { type: 'string' } },
+    allowPositionals: true,
+    options: { out: { type: 'string' }, electron: { type: 'string' } },
   });
   const fromUser = (path: string): string => resolve(process.env.INIT_CWD ?? '.', path);
   const repository = repositoryOf(process.env);
@@ -40,7 +41,7 @@ export async function runPackage(args: string[], report: Report): Promise<void> 
     await build({
       projectDir: join(stage, 'app'),
       config: { ...config, electronDist },
-      dir: values.dir,
+      targets: Platform.current().createTarget(positionals),
       publish: 'never',
     });
   } finally {
