@@ -64,6 +64,10 @@ test('a question gets a cited answer with statistics, and the chat outlives a re
     const chats = page.getByRole('list', { name: 'Chats' });
     await chats.getByRole('button', { name: /^Who designed/ }).click();
     await expect(page.locator('.answer-text')).toHaveText([/Halvorsen/, /1874/, /./]);
+    // The passes of an earlier turn are fetched once it is drawn.
+    await expect(page.getByRole('region', { name: 'Statistics' }).first().locator('header dd').last()).toHaveText(
+      /^\d/,
+    );
     await chats.getByRole('button', { name: /^Options/ }).click();
     await page.getByRole('menuitem', { name: 'Delete' }).click();
     await page.getByRole('dialog').getByRole('button', { name: 'Delete' }).click();

@@ -58,10 +58,13 @@ test('rows are counted in the whole table', async () => {
 });
 
 test('a count with a condition goes to the model, and says that it saw excerpts', async () => {
-  const { notes, model } = await answer('How many rows have the harbour Oslo?', {
+  const { notes, model, context, stats } = await answer('How many rows have the harbour Oslo?', {
     target: await testModel('starter-draft'),
   });
   expect(model).toBeDefined();
+  const { instructions, passages, question, ...rest } = context.tokens;
+  expect([instructions + passages + question, rest]).toEqual([stats.promptTokens, { history: 0, reply: 0 }]);
+  expect(Math.min(instructions, passages, question)).toBeGreaterThan(5);
   expect(notes).toContainEqual(expect.stringContaining('Only excerpts of the table in sales.csv'));
 });
 

@@ -7,7 +7,7 @@ export interface Literal {
 }
 
 const ITEM = /^[ \t>]*(?:[-*+]|\d{1,9}[.)])[ \t]/;
-const FENCE = /^[ \t>]*(?:(?:[-*+]|\d{1,9}[.)])[ \t]+)?(`{3,}(?!.*`)|~{3,})/;
+const FENCE = /^[ \t>]*(?:(?:[-*+]|\d{1,9}[.)])[ \t]+)?(`{3,}(?![^`]*`)|~{3,})/;
 const INDENTED = /^(?: {4}|\t)/;
 
 /** `orCut` is what may stand for a closing mark. A dollar before a digit opens maths only if another closes it. */
@@ -16,8 +16,8 @@ const inlinePattern = (orCut: string): RegExp =>
     [
       /\\[\\`$]/.source,
       `(?<code>(?<!\`)(?<ticks>\`+)(?!\`).*?(?:(?<!\`)\\k<ticks>(?!\`)${orCut}))`,
-      String.raw`(?<display>\$\$(?:.|\n(?!\n))*?(?:\$\$${orCut})|\\\[(?:.|\n(?!\n))*?(?:\\\]${orCut}))`,
-      String.raw`(?<maths>\\\(.*?(?:\\\)${orCut})|(?<!\w)\$(?:[^\s$][^$\n]*?(?<!\s)\$(?!\d)|[a-z\\([{][^$\n]*(?:(?!)${orCut})))`,
+      String.raw`(?<display>\$\$(?:.|\n(?!\n))*?(?:\$\$${orCut})|\\\[(?:\\[^[]|[^\\\n]|\n(?!\n))*?(?:\\\]${orCut}))`,
+      String.raw`(?<maths>\\\((?:\\[^(\n]|[^\\\n])*?(?:\\\)${orCut})|(?<!\w)\$(?:[^\s$][^$\n]*?(?<!\s)\$(?!\d)|[a-z\\([{][^$\n]*(?:(?!)${orCut})))`,
     ].join('|'),
     'gi',
   );
@@ -67,7 +67,8 @@ export function findLiterals(text: string, isUnfinished = false): Literal[] {
   const inline = [...matches].flatMap(({ 0: match, index: start, groups = {} }): Literal[] => {
     const kind = groups.code ? 'code' : groups.display ? 'display-maths' : groups.maths ? 'maths' : undefined;
     const end = start + match.length;
-    return kind && !blocks.some((block) => block.start > start && block.start < end) ? [{ kind, start, end }] : [];
+    const spansBlock = text.slice(start, end) !== match;
+    return kind && !spansBlock ? [{ kind, start, end }] : [];
   });
   return [...blocks, ...inline].sort((a, b) => a.start - b.start);
 }

@@ -92,9 +92,14 @@ test('no text adds to the structure, holds HTML, shows an image or defines a lin
   });
   fc.assert(property, {
     seed: 1,
-    numRuns: Number(process.env.RUNS ?? 500),
+    numRuns: 500,
     examples: [[String.raw`[a \[ \\]: //x`, true]],
   });
+});
+
+test.each(['\\[', '\\(', '`', '$a ', '$$`a`\n~~~\n~~~\n'])('the longest question made of %j is exported', (unit) => {
+  const question = `${unit.repeat(499_990 / unit.length)} \` end`;
+  expect(quoteMarkdown(question)).toMatch(/^> .* end$/s);
 });
 
 test.each([

@@ -25,7 +25,8 @@ function inline(text: string, { kind }: Literal): string {
   // A space means nothing in a formula, where an escape would be an error.
   if (kind !== 'code') return text.replace(TAG, '< ').replace(IMAGE_OR_DEFINITION, '$& ');
   const isInert = text.search(TAG) < 0 && text.search(IMAGE_OR_DEFINITION) < 0;
-  return isInert ? text : `<code>${plainLine(text.replace(/^`+|`+$/g, ''))}</code>`;
+  const ticks = text.search(/[^`]/);
+  return isInert ? text : `<code>${plainLine(text.slice(ticks, -ticks))}</code>`;
 }
 
 function prose(text: string): string {

@@ -11,7 +11,7 @@ const NUMBERS = [
   { name: 'topP', label: 'Top-p', min: 0.01, max: 1, step: 'any' },
   { name: 'minP', label: 'Min-p', min: 0, max: 1, step: 'any' },
   { name: 'repeatPenalty', label: 'Repeat penalty', min: 0.01, max: 10, step: 'any' },
-  { name: 'maxTokens', label: 'Most tokens', min: 1, step: 1 },
+  { name: 'maxTokens', label: 'Longest answer', min: 1, step: 1 },
 ] as const;
 const LONGEST_SYSTEM_PROMPT = 50_000;
 
@@ -77,7 +77,9 @@ export function PresetDialog({ chatId, current, isSaved, onClose }: Props) {
           />
         ))}
       </div>
-      <p className="hint">A higher temperature gives more varied answers. Empty fields follow the Models screen.</p>
+      <p className="hint">
+        A higher temperature gives more varied answers. The length is in tokens. Empty fields follow the Models screen.
+      </p>
       <Field
         label="Save as a preset"
         name="name"

@@ -6,6 +6,11 @@ import { Button } from '../ui/Button.tsx';
 
 const PREVIEW_LENGTH = 90;
 
+function latestWords(text: string): string {
+  const tail = text.length > PREVIEW_LENGTH ? text.slice(-PREVIEW_LENGTH).replace(/^\S*\s/, '… ') : text;
+  return tail.replace(/\*\*|`|^#+/gm, '').toWellFormed();
+}
+
 /** By turn, so that it stays open while it is scrolled away. */
 const useOpened = create<Record<number, boolean>>(() => ({}));
 
@@ -25,7 +30,7 @@ export const Reasoning = memo(function Reasoning(props: { turnId: number; text: 
         </Button>
         {streaming && !open && (
           <span className="hint truncate" aria-hidden>
-            {text.slice(-PREVIEW_LENGTH).replace(/^\S*\s/, '')}
+            {latestWords(text)}
           </span>
         )}
       </div>
