@@ -6,7 +6,7 @@ const TURNS = 1000;
 
 test('a long chat draws few turns, and scrolls as its reader expects', async ({ carrel }) => {
   await using server = await startServer();
-  await prepareLibrary(carrel.folder, server, TURNS);
+  await prepareLibrary(carrel.folder, server, { turns: TURNS });
   const page = await carrel.startWithoutModels();
   const transcript = page.getByRole('region', { name: 'Conversation' });
   const question = (number: number) => transcript.getByRole('heading', { name: `Question ${number}`, exact: true });
@@ -45,6 +45,17 @@ test('a long chat draws few turns, and scrolls as its reader expects', async ({ 
     expect(await page.getByRole('article').count()).toBeLessThan(14);
     await page.keyboard.press('End');
     await expect(endOfLastTurn).toBeInViewport();
+  });
+
+  await test.step('a turn that a search finds is shown, each time', async () => {
+    for (const number of [437, 812, 437]) {
+      await page.getByRole('button', { name: 'Search chats' }).click();
+      await page.keyboard.type(`answer ${number}`);
+      await carrel.dialog.getByRole('option', { name: new RegExp(`answer ${number}`) }).click();
+      await expect(question(number)).toBeFocused();
+      await formatted();
+      await expect(question(number)).toBeInViewport();
+    }
   });
 
   await test.step('it follows an answer until the reader scrolls up', async () => {

@@ -1,6 +1,7 @@
 // A library whose answers a stand-in server writes, so that a test chooses their text and their pace.
 import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
+import type { Step } from '../../core/api.ts';
 import { openCarrel } from '../../core/carrel.ts';
 import { LAST_EVENTS, type StandInServer, toDelta } from '../../core/remote/stand-in.ts';
 import type { Keychain } from '../../core/store/keychain.ts';
@@ -24,11 +25,27 @@ export const RICH_ANSWER = [
   '> Read [the ledger](https://mill.example/ledger) for more.',
 ].join('\n\n');
 
+const toStep = (index: number): Step => ({
+  drafted: 8,
+  accepted: index % 4,
+  emitted: (index % 4) + 1,
+  draftMs: 12 + Math.sin(index),
+  verifyMs: 80 + 9 * Math.cos(index),
+  diskMs: 0,
+  bytesRead: 0,
+  choice: { drafters: ['model'], reason: 'pays', depth: 4, expectedTokens: 2.5 },
+});
+
 /**
  * Makes `folder`/home a library with one document and with `server` as its target.
  * Its one chat has `turns` turns, numbered from 1, which are copies of a real one.
+ * Each has the statistics of `passes` made-up passes, as an answer by a local model would.
  */
-export async function prepareLibrary(folder: string, server: StandInServer, turns = 1): Promise<void> {
+export async function prepareLibrary(
+  folder: string,
+  server: StandInServer,
+  { turns = 1, passes = 0 } = {},
+): Promise<void> {
   const home = join(folder, 'home');
   const store = await openStore({ home, keychain });
   const core = await openCarrel({ paths: { home, models: join(folder, 'models') } });
@@ -40,6 +57,8 @@ export async function prepareLibrary(folder: string, server: StandInServer, turn
     const { id, chatId, failure } = await ask(core, { question: QUESTION });
     if (failure) throw new Error(failure.message);
 
+    const steps = JSON.stringify(Array.from({ length: passes }, (_, index) => toStep(index)));
+    store.db.prepare("UPDATE turns SET details = json_set(details, '$.stats.targetPasses', ?)").run(passes);
     const copy = store.db.prepare(
       `INSERT INTO turns (chat_id, parent_id, question, status, answer, details, owner_pid, heartbeat_at, created_at)
        SELECT chat_id, :parent, :question, status, :opening || answer, details, owner_pid, heartbeat_at, created_at
@@ -51,6 +70,7 @@ export async function prepareLibrary(folder: string, server: StandInServer, turn
         const opening = `This is answer ${number}.${' The river rose again that year.'.repeat(number % 17)}\n\n`;
         parent = Number(copy.run({ id, parent, question: `Question ${number}`, opening }).lastInsertRowid);
       }
+      store.db.prepare('INSERT OR REPLACE INTO turn_steps SELECT id, ? FROM turns').run(steps);
       store.db.prepare('UPDATE chats SET current_turn_id = ? WHERE id = ?').run(parent, chatId);
     })();
   } finally {

@@ -1,6 +1,6 @@
 import { type Range, useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowDown } from 'lucide-react';
-import { useCallback, useEffect, useEffectEvent, useLayoutEffect, useRef, useState } from 'react';
+import { useCallback, useDeferredValue, useEffect, useEffectEvent, useLayoutEffect, useRef, useState } from 'react';
 import { createPortal } from 'react-dom';
 import { useShallow } from 'zustand/react/shallow';
 import { Button } from '../ui/Button.tsx';
@@ -11,10 +11,14 @@ import { isAnswering, useFollowAnswer } from './useFollowAnswer.ts';
 
 const USUAL_TURN_PX = 420;
 const TOP_PADDING_PX = 16;
+/** Turns that are drawn on each side of those in sight, once these are. */
+const OVERSCAN = 2;
+const QUESTION_PX = 100;
 
 export function Transcript({ chatId }: { chatId: number }) {
   const title = useChats(({ chats }) => chats.find(({ id }) => id === chatId)?.title);
-  const hasTurns = useTurns(({ turns }) => turns.length > 0);
+  // Deferred, so that receiving a long chat and drawing it are separate tasks.
+  const hasTurns = useDeferredValue(useTurns(({ turns }) => turns.length > 0));
   const [scroller, setScroller] = useState<HTMLElement | null>(null);
 
   return (
@@ -29,18 +33,34 @@ export function Transcript({ chatId }: { chatId: number }) {
   );
 }
 
-/** Draws only the turns near the eye and the focus, and the last one, so that a chat's length costs nothing. */
+/** The turns near the eye, the last one, and the focused one with a neighbour on each side for Tab to move to. */
+function useDrawnRows(focused: number): (range: Range) => number[] {
+  const lastStart = useRef<number>(undefined);
+  return useCallback(
+    (range) => {
+      // While the scroll bar is dragged, each frame draws other turns, and those out of sight would be wasted.
+      const leaps = Math.abs(range.startIndex - (lastStart.current ?? range.startIndex)) > OVERSCAN + 1;
+      lastStart.current = range.startIndex;
+      const aroundFocus = focused < 0 ? [] : [focused - 1, focused, focused + 1];
+      return withRows(leaps ? { ...range, overscan: 0 } : range, [range.count - 1, ...aroundFocus]);
+    },
+    [focused],
+  );
+}
+
+/** Draws few of the turns, so that a chat's length costs nothing. */
 function Turns({ scroller }: { scroller: HTMLElement }) {
   const ids = useTurns(useShallow(({ turns }) => turns.map(({ id }) => id)));
   const revealId = useTurns(({ revealTurnId }) => revealTurnId);
   const [focusedId, setFocusedId] = useState(-1);
   const { follower, away } = useFollowAnswer(scroller);
   const height = useRef(0);
+  const opened = useRef(false);
   const [focused, revealed] = [ids.indexOf(focusedId), ids.indexOf(revealId ?? -1)];
 
   const rows = useVirtualizer({
     count: ids.length,
-    overscan: 2,
+    overscan: useDeferredValue(OVERSCAN, 0),
     paddingStart: TOP_PADDING_PX,
     // A turn that grows moves the others in the same frame, and without a render.
     directDomUpdates: true,
@@ -49,11 +69,7 @@ function Turns({ scroller }: { scroller: HTMLElement }) {
     initialOffset: (revealed < 0 ? ids.length - 1 : revealed) * USUAL_TURN_PX,
     estimateSize: () => USUAL_TURN_PX,
     getItemKey: useCallback((index: number) => ids[index] ?? index, [ids]),
-    // Tab needs a turn to move to, on either side of the focus.
-    rangeExtractor: useCallback(
-      (range: Range) => withRows(range, [range.count - 1, ...(focused < 0 ? [] : [focused - 1, focused, focused + 1])]),
-      [focused],
-    ),
+    rangeExtractor: useDrawnRows(focused),
     onChange(list) {
       if (list.getTotalSize() === height.current) return;
       height.current = list.getTotalSize();
@@ -77,21 +93,25 @@ function Turns({ scroller }: { scroller: HTMLElement }) {
     else rows.scrollToIndex(index, { align: 'start' });
   }
 
+  // A question that is in sight stays under the pointer, which may be stepping through its versions.
+  const reveal = useEffectEvent((index: number) => {
+    const top = (rows.measurementsCache[index]?.start ?? 0) - scroller.scrollTop;
+    if (opened.current && top >= 0 && top < scroller.clientHeight - QUESTION_PX) follower.stop();
+    else showTurn(index);
+  });
+  useLayoutEffect(() => {
+    if (revealed < 0) return;
+    reveal(revealed);
+    useTurns.setState({ revealTurnId: undefined });
+  }, [revealed]);
+
   // Another version of an earlier turn also changes the last one, and leaves the reader in place.
-  const opened = useRef(false);
   const onLastTurn = useEffectEvent(() => {
     if (revealed < 0 && (!opened.current || isAnswering())) showLatest();
     opened.current = true;
   });
   const lastId = ids.at(-1);
   useLayoutEffect(() => void (lastId !== undefined && onLastTurn()), [lastId]);
-
-  const reveal = useEffectEvent(showTurn);
-  useLayoutEffect(() => {
-    if (revealed < 0) return;
-    reveal(revealed);
-    useTurns.setState({ revealTurnId: undefined });
-  }, [revealed]);
 
   // The browser's own glide to an end falls short of it, as turns are measured on the way.
   const onKeyDown = useEffectEvent((event: KeyboardEvent) => {
@@ -139,12 +159,16 @@ function Turns({ scroller }: { scroller: HTMLElement }) {
   );
 }
 
-/** Gives screen readers the answer once it is whole, rather than token by token. */
+/** Gives screen readers a new answer once it is whole, rather than token by token. */
 function Announcer() {
+  const runningId = useRef<number>(undefined);
   const text = useTurns(({ turns }) => {
     const turn = turns.at(-1);
-    if (turn?.status === 'running') return 'Answering…';
-    return turn?.status === 'done' ? `Answer: ${turn.answer.text}` : '';
+    if (turn?.status === 'running') {
+      runningId.current = turn.id;
+      return 'Answering…';
+    }
+    return turn?.status === 'done' && turn.id === runningId.current ? `Answer: ${turn.answer.text}` : '';
   });
   return (
     <p className="visually-hidden" role="status">
