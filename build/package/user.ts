@@ -6,6 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
+import { Client } from '@modelcontextprotocol/sdk/client/index.js';
+import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
 import { photograph, withScan } from '../../core/library/formats/pdf-testing.ts';
 import { buildPdf } from '../../core/library/testing.ts';
@@ -19,7 +21,7 @@ export const execute = promisify(execFile);
 export const makeFolder = (): string => realpathSync(mkdtempSync(join(tmpdir(), 'carrel é 库 ')));
 
 /** A user's surroundings, in which no program is found by name, least of all a compiler. */
-export function surroundings(folder: string): { cwd: string; env: NodeJS.ProcessEnv } {
+export function surroundings(folder: string): { cwd: string; env: Record<string, string> } {
   const cwd = join(folder, 'somewhere else');
   mkdirSync(cwd, { recursive: true });
   const system = Object.entries(process.env).filter(([name]) => /^(HOME|USERPROFILE|SYSTEMROOT|TEMP)$/i.test(name));
@@ -27,7 +29,7 @@ export function surroundings(folder: string): { cwd: string; env: NodeJS.Process
   return { cwd, env: { ...Object.fromEntries(system), ...own, PATH: cwd, CARREL_THREADS: '1', HF_HUB_OFFLINE: '1' } };
 }
 
-/** Imports a typed and a scanned page, has a model answer from them, and loads the interface. */
+/** Imports a typed and a scanned page, has a model answer from them, speaks MCP and loads the interface. */
 export async function tryCarrel([program, ...start]: [string, ...string[]], folder: string): Promise<void> {
   const options = surroundings(folder);
   const carrel = async (...args: string[]) =>
@@ -43,6 +45,14 @@ export async function tryCarrel([program, ...start]: [string, ...string[]], fold
   expect(answer).toContain('Marigold');
   expect(citations[0].page).toBe(1);
   expect(stats.outputTokens).toBeGreaterThan(0);
+
+  const client = new Client({ name: 'check', version: '1' });
+  await client.connect(new StdioClientTransport({ command: program, args: [...start, 'mcp'], ...options }));
+  try {
+    expect((await client.listTools()).tools).not.toEqual([]);
+  } finally {
+    await client.close();
+  }
 
   const server = spawn(program, [...start, 'serve'], { ...options, stdio: ['ignore', 'pipe', 'inherit'] });
   const closed = once(server, 'exit');
