@@ -1,7 +1,8 @@
 // Tiny models for tests.
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { hash } from 'node:crypto';
+import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { type Metadata, writeGguf } from './gguf/write.ts';
 
 export function temporaryFolder(): Promise<string> {
@@ -20,8 +21,8 @@ export async function tinyGguf(name = 'tiny', metadata: Metadata = {}): Promise<
   return readFile(path).finally(() => rm(folder, { recursive: true }));
 }
 
-export function tinySplitGguf(count: number): Promise<Buffer[]> {
-  const metadata: Metadata = { 'split.count': { type: 'uint16', value: count } };
+export function tinySplitGguf(count: number, more: Metadata = {}): Promise<Buffer[]> {
+  const metadata: Metadata = { ...more, 'split.count': { type: 'uint16', value: count } };
   return Promise.all(Array.from({ length: count }, (_, index) => tinyGguf(`part${index + 1}`, metadata)));
 }
 
@@ -72,4 +73,21 @@ export function tinyGpt2Repository(config: object = {}): Record<string, Buffer> 
     }),
     'model.safetensors': safetensors({ 'wte.weight': [4, 2], 'wpe.weight': [8, 2], ...Object.fromEntries(shapes) }),
   };
+}
+
+/** Adds a model to an Ollama store, as `ollama pull` would, and returns its blob. `name` is HOST/OWNER/NAME/TAG. */
+export async function pullIntoOllama(store: string, name: string, content: Buffer): Promise<string> {
+  const digest = hash('sha256', content);
+  const layers = [
+    { mediaType: 'application/vnd.ollama.image.template', digest: `sha256:${'0'.repeat(64)}` },
+    { mediaType: 'application/vnd.ollama.image.model', digest: `sha256:${digest}` },
+  ];
+  await putFile(join(store, 'manifests', name), JSON.stringify({ schemaVersion: 2, layers }));
+  return putFile(join(store, 'blobs', `sha256-${digest}`), content);
+}
+
+export async function putFile(path: string, content: Buffer | string): Promise<string> {
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, content);
+  return path;
 }

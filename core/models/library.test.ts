@@ -199,6 +199,34 @@ test('a cancelled download resumes', async () => {
   expect(downloads().at(-1).headers.range).toBe('bytes=40000-');
 });
 
+test.each(['acme/tiny', 'qwen3-4b'])('%s is still paused after a restart, and then resumes', async (id) => {
+  const outcome = library.get(id).catch((error) => error);
+  await holdDownload();
+  await library.close();
+  await outcome;
+  const paused = { id, state: 'paused', progress: { done: 40_000, total: tiny.length } };
+  expect(changes.at(-1)).toMatchObject(paused);
+
+  library = new ModelLibrary({ folder, env: { HF_ENDPOINT: hub.url }, onChange: (model) => changes.push(model) });
+  expect(await listed(id)).toMatchObject(paused);
+  expect(await library.locate(id)).toBeUndefined();
+  changes.length = 0;
+  await library.get(id);
+  expect(downloads().at(-1).headers.range).toBe('bytes=40000-');
+  expect(Math.min(...changes.flatMap(({ progress }) => progress?.done ?? []))).toBe(40_000);
+  expect(globSync('.partial/*', { cwd: folder })).toEqual([]);
+});
+
+test('a paused download whose bytes were spoiled starts again', async () => {
+  const outcome = library.get('acme/tiny').catch((error) => error);
+  await holdDownload();
+  await library.cancel('acme/tiny');
+  await outcome;
+  await writeFile(join(folder, globSync('.partial/*/*/*', { cwd: folder })[0]), Buffer.alloc(40_000));
+  expect((await readFile((await library.get('acme/tiny')).path)).equals(tiny)).toBe(true);
+  expect(downloads().map(({ headers }) => headers.range)).toEqual([undefined, 'bytes=40000-', undefined]);
+});
+
 test('a second process waits for the first and does not download again', async () => {
   const exit = once(getInOtherProcess('acme/tiny'), 'exit');
   const release = await holdDownload();

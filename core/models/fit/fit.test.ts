@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest';
+import { sumBytes } from '../../engine/layers.ts';
+import { allParts, shapeOf } from '../../engine/planning/shape.ts';
+import { assumedMachine } from '../../engine/testing/assumed.ts';
+import { CATALOGUE } from '../catalogue.ts';
+import { inspectModel } from '../inspect.ts';
+import { testModel } from '../testing.ts';
+import { fitOf, recommend } from './fit.ts';
+import { foreseenHeader, scaledHeader } from './headers.ts';
+
+const writers = CATALOGUE.filter(({ role }) => role === 'generate');
+const headers = Object.fromEntries(writers.map((entry) => [entry.id, foreseenHeader(entry, entry.shape)]));
+const shape = (header) => shapeOf(header, ({ type }) => type === 'Q4_K');
+const offBy = (value, wanted) => Math.abs(value / wanted - 1);
+
+function machineWith(assumptions) {
+  const machine = assumedMachine(assumptions);
+  for (const [key, curve] of Object.entries(machine.curves)) machine.curves[key.replace('Q6_K', 'Q8_0')] = curve;
+  return machine;
+}
+
+function fitsOn(assumptions) {
+  const machine = machineWith(assumptions);
+  const ranked = writers.filter(({ rank }) => rank);
+  return Object.fromEntries(
+    ranked.map(({ id, draft }) => [id, fitOf(machine, shape(headers[id]), draft && shape(headers[draft]))]),
+  );
+}
+
+test.each(writers.filter(({ quantization }) => quantization))('the shape of $id adds up to its size', (entry) => {
+  expect(offBy(headers[entry.id].bytes, entry.bytes)).toBeLessThan(0.015);
+});
+
+test.each(['starter', 'starter-draft', 'smollm2', 'gpt2', 'distilgpt2'])('%s is foreseen as it is', async (id) => {
+  const [foreseen, real] = [shape(headers[id]), shape(await inspectModel(await testModel(id)))];
+  const { cacheValues, vocabulary, activationWidth, trainedContext, hasEncoder, headIsTied, head } = real;
+  expect(foreseen).toMatchObject({ cacheValues, vocabulary, activationWidth, trainedContext, hasEncoder, headIsTied });
+  expect([foreseen.head, foreseen.layers.length]).toEqual([head, real.layers.length]);
+  expect(offBy(sumBytes(allParts(foreseen)), sumBytes(allParts(real)))).toBeLessThan(0.01);
+});
+
+test('the label follows the memory, and the speed the label', () => {
+  const model = shape(headers['qwen3-8b']);
+  const fits = [
+    { ramBytes: 12e9, gpuBytes: 11e9 },
+    { ramBytes: 12e9, gpuBytes: 3.5e9 },
+    { ramBytes: 12e9 },
+    { ramBytes: 4e9 },
+    { ramBytes: 0.8e9 },
+  ].map((assumptions) => fitOf(machineWith(assumptions), model));
+  expect(fits.map(({ home }) => home)).toEqual(['gpu', 'split', 'ram', 'streamed', 'none']);
+  const speeds = fits.map(({ tokensPerSecond = 0 }) => tokensPerSecond);
+  expect(speeds).toEqual(speeds.toSorted((a, b) => b - a));
+});
+
+test('no speed is promised from a disk that could not be timed', () => {
+  const machine = machineWith({ ramBytes: 4e9, diskBytesPerSecond: Number.POSITIVE_INFINITY });
+  expect(fitOf(machine, shape(headers['qwen3-8b']))).toEqual({ home: 'streamed' });
+});
+
+test('a larger quantisation of one header needs more memory', () => {
+  const machine = machineWith({ ramBytes: 9e9 });
+  const homes = [5e9, 16e9].map((bytes) => fitOf(machine, shape(scaledHeader(headers['qwen3-8b'], bytes))).home);
+  expect(homes).toEqual(['ram', 'streamed']);
+});
+
+test.each([
+  ['a small laptop', { ramBytes: 3e9 }, 'qwen3-4b'],
+  ['a laptop', { ramBytes: 9e9 }, 'qwen3-8b'],
+  ['a desktop without a GPU', { ramBytes: 28e9 }, 'qwen3-30b-a3b'],
+  ['a workstation', { ramBytes: 28e9, gpuBytes: 23e9 }, 'qwen3-32b'],
+  ['a machine with no memory to spare', { ramBytes: 0.5e9 }, undefined],
+])('%s gets its recommendation', (_, assumptions, target) => {
+  const fits = fitsOn(assumptions);
+  const pair = recommend(fits);
+  expect(pair?.target).toBe(target);
+  expect(pair?.draft).toBe(fits[target]?.tokensPerSecondWithDraft && 'qwen3-0.6b');
+});
