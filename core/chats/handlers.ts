@@ -14,8 +14,8 @@ export function chatHandlers({ chats, settings, store: { db } }: Workspace): Han
     'chats.turns': ({ chatId, brief }) => chats.turns(chatId, brief),
     'chats.steps': ({ turnId }) => stored.steps(turnId),
     'chats.remove': ({ chatId }) => done(chats.remove(chatId)),
-    'chats.ask': ({ chatId, question, ...placement }) => {
-      const current = settings.get();
+    'chats.ask': async ({ chatId, question, ...placement }) => {
+      const current = await settings.settled();
       const { preset = chatId === undefined ? current.newChatPreset : undefined } = placement;
       return chats.ask(chatId, question, {
         ...answerOptions(current),

@@ -4,15 +4,9 @@ import type { Handlers } from '../handlers.ts';
 import type { SettingsStore } from './settings.ts';
 
 export function settingsHandlers(settings: SettingsStore, models: Models): Handlers<'settings'> {
-  // In order of arrival, or a slow check would let an older choice overwrite a newer one.
-  let queue: Promise<unknown> = Promise.resolve();
   return {
     'settings.get': () => settings.get(),
-    'settings.set': (changes) => {
-      const saved = queue.then(() => checkModels(models, changes, settings.get())).then(() => settings.set(changes));
-      queue = saved.catch(() => {});
-      return saved;
-    },
+    'settings.set': (changes) => settings.checkAndSet(() => checkModels(models, changes, settings.get()), changes),
   };
 }
 

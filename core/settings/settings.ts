@@ -36,6 +36,7 @@ const DEFAULTS: Settings = {
 /** Only what the user chose is stored, a row each, so a later release can change a default or add a setting. */
 export class SettingsStore {
   readonly #db: Database;
+  #changing: Promise<unknown> = Promise.resolve();
 
   constructor(db: Database) {
     this.#db = db;
@@ -55,6 +56,19 @@ export class SettingsStore {
       for (const [name, value] of Object.entries(changes))
         if (value !== undefined) write.run(name, JSON.stringify(value));
     })();
+    return this.get();
+  }
+
+  /** In order of arrival, or a slow check would let an older choice overwrite a newer one. */
+  checkAndSet(check: () => Promise<void>, changes: Partial<Settings>): Promise<Settings> {
+    const saved = this.#changing.then(check).then(() => this.set(changes));
+    this.#changing = saved.catch(() => {});
+    return saved;
+  }
+
+  /** With the changes that are still being checked, which the window shows already. */
+  async settled(): Promise<Settings> {
+    await this.#changing;
     return this.get();
   }
 }
