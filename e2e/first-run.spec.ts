@@ -1,64 +1,69 @@
-import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { testModel } from '../core/models/testing.ts';
+import { tinyGguf } from '../core/models/fixtures.ts';
+import { STARTER_SET } from '../core/models/library.ts';
 import { expect, test } from './support/carrel.ts';
-import { startHub } from './support/hub.ts';
+import { borrow, startHub } from './support/hub.ts';
 
-test('the first run goes online only when asked, and a failed download can be tried again', async ({ carrel }) => {
+test('the first run goes online only when asked, cites an answer, and then offers a chat model', async ({ carrel }) => {
   using hub = await startHub({
     'config.json': Buffer.alloc(1_000_000, ' '),
     'tokenizer.json': Buffer.from('{}'),
     'model.safetensors': Buffer.alloc(1000),
+    'chat-Q4_K_M.gguf': await tinyGguf('chat'),
+    'draft-Q8_0.gguf': await tinyGguf('draft'),
   });
-  const page = await carrel.start({ ...hub.env, CARREL_MODELS: join(carrel.folder, 'models') });
+  const models = join(carrel.folder, 'models');
+  await borrow(models, '.engine');
+  const page = await carrel.start({ ...hub.env, CARREL_MODELS: models });
   const download = page.getByRole('button', { name: /^Download [\d.]+ GB$/ });
+  const question = page.getByRole('main').getByRole('button', { name: 'Which meteor shower peaks in August?' });
   await expect(download).toBeVisible();
-  await expect(page.getByText('writes short answers')).toBeVisible();
+  await expect(page.getByText('Writes short answers')).toBeVisible();
 
   await test.step('with no model, passages are quoted and cited', async () => {
     await page.getByRole('button', { name: 'Use the samples' }).click();
     await expect(page.getByText('3 documents in your library')).toBeVisible();
-    await page.getByRole('button', { name: 'Which meteor shower peaks in August?' }).click();
+    await question.click();
     await expect(carrel.lastTurn.locator('.answer-text')).toContainText('Perseid');
     await expect(carrel.lastTurn).toContainText('quoted instead of an answer');
     expect(hub.requests).toEqual([]);
   });
 
-  await carrel.goTo('New chat');
-  hub.mode = 'refuse';
-  await download.click();
-  await expect(page.getByRole('alert')).toContainText('Could not download');
+  await test.step('a failed download is tried again, and paused', async () => {
+    await carrel.goTo('New chat');
+    hub.mode = 'refuse';
+    await download.click();
+    await expect(page.getByRole('alert')).toContainText('Could not download');
 
-  hub.mode = 'trickle';
-  await page.getByRole('button', { name: 'Try again' }).click();
-  await expect(page.getByText(/KB of 1\.0 MB/)).toBeVisible();
-  await expect(page.getByRole('alert')).toBeHidden();
-  await page.getByRole('button', { name: 'Cancel' }).click();
-  await expect(download).toBeVisible();
-});
+    hub.mode = 'trickle';
+    await page.getByRole('button', { name: 'Try again' }).click();
+    await expect(page.getByText(/KB of 1\.0 MB/)).toBeVisible();
+    await expect(page.getByRole('alert')).toBeHidden();
+    await page.getByRole('button', { name: 'Pause' }).click();
+    await expect(page.getByRole('button', { name: 'Resume' })).toBeFocused();
+  });
 
-test('a model is downloaded with progress, cancelled, resumed, chosen and removed', async ({ carrel }) => {
-  using hub = await startHub({ 'model-Q8_0.gguf': await readFile(await testModel('smollm2')) });
-  const models = join(carrel.folder, 'models');
-  const page = await carrel.start({ ...hub.env, CARREL_MODELS: models });
-  await carrel.goTo('Models');
-  const row = page.getByRole('listitem', { name: 'Qwen3 0.6B' });
+  await test.step('the starter set writes a cited answer', async () => {
+    // The stand-in has no real weights to convert, so these arrive as if another process had fetched them.
+    await borrow(models, ...STARTER_SET);
+    await page.getByRole('button', { name: 'Resume' }).click();
+    await expect(page.getByRole('heading', { name: 'What would you like to know?' })).toBeVisible();
+    await question.click();
+    await expect(carrel.lastTurn).toHaveAttribute('aria-busy', 'false');
+    await expect(carrel.lastTurn.locator('.answer-text')).toContainText('Perseid');
+    await expect(carrel.lastTurn).toContainText('Night sky guide.pdf');
+    await expect(carrel.lastTurn).not.toContainText('quoted instead of an answer');
+  });
 
-  hub.mode = 'trickle';
-  await row.getByRole('button', { name: 'Download' }).click();
-  await expect(row.getByRole('progressbar')).toHaveAttribute('aria-valuenow', /^[1-9]/);
-  await row.getByRole('button', { name: 'Cancel' }).click();
-
-  hub.mode = 'serve';
-  await row.getByRole('button', { name: 'Download' }).click();
-  await row.getByRole('button', { name: 'Use' }).click();
-  await expect(page.getByRole('combobox', { name: 'Target model' })).toHaveValue('qwen3-0.6b');
-  expect(await readdir(models)).toContain('qwen3-0.6b');
-
-  await row.getByRole('button', { name: 'Remove Qwen3 0.6B' }).click();
-  await page.getByRole('dialog').getByRole('button', { name: 'Remove' }).click();
-  await expect(row.getByRole('button', { name: 'Download' })).toBeVisible();
-  expect(await readdir(models)).not.toContain('qwen3-0.6b');
+  await test.step('one click installs the recommended model and puts it to use', async () => {
+    await carrel.goTo('New chat');
+    const offer = page.getByRole('region', { name: 'For fuller answers on this computer' });
+    await expect(offer).toContainText(/Estimate: [\d.]+ tokens\/s/);
+    hub.mode = 'serve';
+    await offer.getByRole('button', { name: /^Get [\d.]+ GB and use$/ }).click();
+    await expect(page.getByRole('button', { name: /^Model: (Qwen3|Llama)/ })).toBeVisible();
+    await expect(offer).toBeHidden();
+  });
 });
 
 test('a passphrase replaces the weak key, can be changed, and is asked for at the next start', async ({ carrel }) => {
