@@ -184,6 +184,11 @@ describe('refuses', () => {
     [{ messages: [] }, 400, 'messages'],
     [{ messages: [user([image])] }, 400, 'messages[0].content[0].type'],
     [{ messages: [{ role: 'tool', tool_call_id: 'x', content: '' }] }, 400, 'messages[0].tool_call_id'],
+    [
+      { tools: [{ type: 'function', function: { name: 'x', parameters: { type: 'array' } } }] },
+      400,
+      'tools[0].function.parameters',
+    ],
     [{ tool_choice: 'required' }, 400, 'tool_choice'],
     [{ reasoning_effort: 'high' }, 400, 'reasoning_effort'],
     [schemaOf({ not: {} }), 400, 'response_format.json_schema.schema'],

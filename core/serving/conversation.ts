@@ -89,7 +89,7 @@ function toTools({ tools = [] }: ChatParameters, checker: SchemaChecker): Tool[]
       throw invalid(`tools[${index}].function.name`, `two tools are named ${name}.`);
     }
     const tool = { name, description: description ?? '', parameters: parameters ?? NO_PARAMETERS };
-    checker.check(tool.parameters, `tools[${index}].function.parameters`, strict === true);
+    checker.check(tool.parameters, `tools[${index}].function.parameters`, strict === true, 'object');
     return tool;
   });
 }
@@ -100,10 +100,10 @@ class SchemaChecker {
   /** One set for all, so that their sizes count together. */
   readonly #rules = new Rules();
 
-  check(schema: JsonSchema, param: string, isStrict: boolean): void {
+  check(schema: JsonSchema, param: string, isStrict: boolean, type?: 'object'): void {
     let keywords: string;
     try {
-      keywords = unenforcedKeywords(schema, this.#rules).join(', ');
+      keywords = unenforcedKeywords(schema, this.#rules, type).join(', ');
     } catch (error) {
       throw invalid(param, toFailure(error).message);
     }

@@ -35,9 +35,9 @@ const FORMATS = new Map([
 ]);
 
 /** The keywords of a schema that its grammar does not enforce. Fails for a schema that is invalid. */
-export function unenforcedKeywords(schema: unknown, rules = new Rules()): string[] {
+export function unenforcedKeywords(schema: unknown, rules = new Rules(), type?: JsonType): string[] {
   const writer = new JsonWriter(rules, schema);
-  writer.write();
+  writer.write(type);
   return [...writer.unenforced];
 }
 
