@@ -5,6 +5,7 @@ import { createPortal } from 'react-dom';
 import { useShallow } from 'zustand/react/shallow';
 import { Button } from '../ui/Button.tsx';
 import { withRows } from '../ui/LongList.tsx';
+import { Announcer } from './Announcer.tsx';
 import { useChats, useTurns } from './store.ts';
 import { TurnView } from './TurnView.tsx';
 import { isAnswering, useFollowAnswer } from './useFollowAnswer.ts';
@@ -116,7 +117,7 @@ function Turns({ scroller }: { scroller: HTMLElement }) {
   // The browser's own glide to an end falls short of it, as turns are measured on the way.
   const onKeyDown = useEffectEvent((event: KeyboardEvent) => {
     const isTaken = event.target instanceof Element && event.target.matches('input, textarea, select, [role="slider"]');
-    if (isTaken || (event.key !== 'Home' && event.key !== 'End')) return;
+    if (isTaken || event.shiftKey || (event.key !== 'Home' && event.key !== 'End')) return;
     event.preventDefault();
     scroller.focus();
     if (event.key === 'Home') showTurn(0);
@@ -156,23 +157,5 @@ function Turns({ scroller }: { scroller: HTMLElement }) {
       ))}
       {away && scroller.parentElement && createPortal(jump, scroller.parentElement)}
     </div>
-  );
-}
-
-/** Gives screen readers a new answer once it is whole, rather than token by token. */
-function Announcer() {
-  const runningId = useRef<number>(undefined);
-  const text = useTurns(({ turns }) => {
-    const turn = turns.at(-1);
-    if (turn?.status === 'running') {
-      runningId.current = turn.id;
-      return 'Answering…';
-    }
-    return turn?.status === 'done' && turn.id === runningId.current ? `Answer: ${turn.answer.text}` : '';
-  });
-  return (
-    <p className="visually-hidden" role="status">
-      {text}
-    </p>
   );
 }

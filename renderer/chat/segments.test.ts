@@ -10,6 +10,27 @@ test('only numbers that name a source become citations', () => {
   expect(segments.map(({ text, citation }) => citation?.number ?? text)).toEqual(['Yes ', 2, ', see a[7].']);
 });
 
+test('a stretch from the middle of an answer is marked by its offsets in the whole', () => {
+  const segments = toSegments(
+    {
+      text: 'bold [1]',
+      citations,
+      draftedRanges: [
+        [0, 3],
+        [12, 14],
+        [30, 40],
+      ],
+    },
+    10,
+  );
+  expect(segments).toEqual([
+    { start: 10, text: 'bo', drafted: false },
+    { start: 12, text: 'ld', drafted: true },
+    { start: 14, text: ' ', drafted: false },
+    { start: 15, text: '[1]', citation: citations[0] },
+  ]);
+});
+
 test('streamed pieces are shown whole, and marked exactly where they were drafted', () => {
   const piece = fc.record({
     text: fc.constantFrom('a', ' b', '[', '1', ']', '[2]', '\n', '😀'),

@@ -5,12 +5,21 @@ export function Formula({ html, display }: { html: string; display: boolean }) {
   const element = useRef<HTMLSpanElement>(null);
 
   useLayoutEffect(() => {
-    if (!element.current) return;
-    element.current.innerHTML = html;
-    for (const styled of element.current.querySelectorAll<HTMLElement>('[data-style]')) {
+    const frame = element.current;
+    if (!frame) return;
+    frame.innerHTML = html;
+    for (const styled of frame.querySelectorAll<HTMLElement>('[data-style]')) {
       styled.style.cssText = styled.dataset.style ?? '';
     }
-  }, [html]);
+    if (!display) return;
+    // Only a formula that has to be scrolled is a stop for Tab.
+    const observer = new ResizeObserver(() => {
+      if (frame.scrollWidth > frame.clientWidth) frame.tabIndex = 0;
+      else frame.removeAttribute('tabindex');
+    });
+    observer.observe(frame);
+    return () => observer.disconnect();
+  }, [html, display]);
 
   return <span ref={element} className="formula" data-display={display} dir="ltr" />;
 }

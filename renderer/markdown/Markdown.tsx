@@ -1,3 +1,4 @@
+import { Square, SquareCheck } from 'lucide-react';
 import { Fragment, memo, type ReactNode } from 'react';
 import { CodeBlock } from './CodeBlock.tsx';
 import { Formula } from './Formula.tsx';
@@ -42,7 +43,7 @@ function draw(piece: Piece, drawRun: DrawRun, isBlock = false): ReactNode {
     case 'empty':
       return <piece.tag />;
     case 'task':
-      return <input type="checkbox" checked={piece.done} disabled aria-label={piece.done ? 'Done' : 'To do'} />;
+      return piece.done ? <SquareCheck role="img" aria-label="Done" /> : <Square role="img" aria-label="To do" />;
     case 'formula':
       return <Formula html={piece.html} display={piece.display} />;
     case 'code':

@@ -8,7 +8,7 @@ const UNDECIDED = [
   // A table's header, before the line under it is whole.
   /(?<=^|^\n|(?:^|\n)[^|\n]*\n)[ >]*\|[^\n]*(?:\n[ >|:-]*)?$/,
   // The first signs of a list item, heading, rule or row.
-  /(?<=^|\n)[ \t]*(?:[-+*_=#>|~`][-+*_=#>|~` \t]*|\d{1,3}[.)] *)$/,
+  /(?<=^|\n)[ \t]*(?:[-+*_=#>|~`][-+*_=#>|~` \t]*|\d{1,3}[.)]? *)$/,
   // The address of a link.
   /(?<=\])\([^\s)]*$/,
   // A sign that has yet to open anything.
