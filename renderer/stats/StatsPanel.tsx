@@ -17,14 +17,25 @@ export function StatsPanel({ turn, startOpen }: { turn: LiveTurn; startOpen: boo
   const open = chosen ?? startOpen;
   const { steps, answer } = turn;
   const { tokensPerSecond, firstTokenMs, tokensPerPass } = toFigures(steps, answer.timeline, answer.stats);
+  const wroteNothing = turn.status !== 'running' && firstTokenMs === undefined;
+  const totalMs = Math.max(...answer.timeline.map(({ startMs, durationMs = 0 }) => startMs + durationMs));
 
   return (
     <section className="stats card" aria-label="Statistics">
       <header>
         <dl>
-          <Figure label="tokens/s" value={tokensPerSecond?.toFixed(tokensPerSecond < 100 ? 1 : 0)} />
-          <Figure label="first token" value={firstTokenMs === undefined ? undefined : formatDuration(firstTokenMs)} />
-          <Figure label="tokens/pass" value={tokensPerPass?.toFixed(1)} />
+          {wroteNothing ? (
+            <Figure label="in all" value={formatDuration(totalMs)} />
+          ) : (
+            <>
+              <Figure label="tokens/s" value={tokensPerSecond?.toFixed(tokensPerSecond < 100 ? 1 : 0)} />
+              <Figure
+                label="first token"
+                value={firstTokenMs === undefined ? undefined : formatDuration(firstTokenMs)}
+              />
+              <Figure label="tokens/pass" value={tokensPerPass?.toFixed(1)} />
+            </>
+          )}
         </dl>
         <IconButton
           icon={open ? ChevronUp : ChevronDown}

@@ -16,7 +16,8 @@ export function sum(steps: Step[], measure: (step: Step) => number): number {
 /** Until the engine's own `stats` arrive, speed is worked out from the passes so far. */
 export function toFigures(steps: Step[], timeline: Phase[], stats?: Stats): Figures {
   const firstTokenMs = timeline.find(({ name }) => name === 'decode')?.startMs;
-  if (steps.length === 0) return { firstTokenMs };
+  // A server reports no passes.
+  if (steps.length === 0) return { firstTokenMs, tokensPerSecond: stats?.tokensPerSecond || undefined };
   const emitted = sum(steps, (step) => step.emitted);
   const ms = sum(steps, stepMs);
   const soFar = ms > 0 ? (emitted * 1000) / ms : undefined;
