@@ -37,7 +37,7 @@ test('the first run goes online only when asked, cites an answer, and then offer
 
     hub.mode = 'trickle';
     await page.getByRole('button', { name: 'Try again' }).click();
-    await expect(page.getByText(/KB of 1\.0 MB/)).toBeVisible();
+    await expect(page.getByText(/MB of 1\.5 GB · .*B\/s · .* left/)).toBeVisible();
     await expect(page.getByRole('alert')).toBeHidden();
     await page.getByRole('button', { name: 'Pause' }).click();
     await expect(page.getByRole('button', { name: 'Resume' })).toBeFocused();

@@ -12,7 +12,20 @@ export type ReadyModel = ModelInfo & { path: string };
 export function describeAbsent({ id, entry }: HubReference): ModelInfo {
   if (!entry) return { id, title: id, origin: 'hub', role: 'generate', starter: false, state: 'absent' };
   const { title, description, role, starter, licence, bytes, draft, chat } = entry;
-  return { id, title, origin: 'catalogue', description, role, starter, chat, licence, bytes, draft, state: 'absent' };
+  const sizes = { bytes, downloadBytes: bytes };
+  return {
+    id,
+    title,
+    origin: 'catalogue',
+    description,
+    role,
+    starter,
+    chat,
+    licence,
+    ...sizes,
+    draft,
+    state: 'absent',
+  };
 }
 
 export function describeInstalled(reference: HubReference, { id, role, bytes, path }: Installed): ReadyModel {

@@ -217,6 +217,18 @@ test.each(['acme/tiny', 'qwen3-4b'])('%s is still paused after a restart, and th
   expect(globSync('.partial/*', { cwd: folder })).toEqual([]);
 });
 
+test('a paused download that another process finishes is announced, once', async () => {
+  const outcome = library.get('acme/tiny').catch((error) => error);
+  await holdDownload();
+  await library.cancel('acme/tiny');
+  await outcome;
+  await new ModelLibrary({ folder, env: { HF_ENDPOINT: hub.url } }).get('acme/tiny');
+  changes.length = 0;
+  await library.get('acme/tiny');
+  await library.get('acme/tiny');
+  expect(changes).toMatchObject([{ state: 'ready' }]);
+});
+
 test('a paused download whose bytes were spoiled starts again', async () => {
   const outcome = library.get('acme/tiny').catch((error) => error);
   await holdDownload();

@@ -45,9 +45,10 @@ export class ModelLibrary {
   readonly places: Places;
   readonly hub: HubAccess;
   readonly #onChange: (model: ModelInfo) => void;
-  /** Both by `folderName`. */
+  /** All by `folderName`. */
   readonly #tasks = new Map<string, SharedTask<ReadyModel>>();
   readonly #unfinished = new Map<string, ModelInfo>();
+  readonly #begun = new Set<string>();
   #closed = false;
 
   constructor({ folder, home, env = process.env, network = new Network(), onChange = () => {} }: ModelLibraryOptions) {
@@ -122,7 +123,12 @@ export class ModelLibrary {
 
   async #obtain(reference: HubReference, signal: AbortSignal): Promise<ReadyModel> {
     const present = await findInstalled(this.folder, reference.id);
-    if (present) return describeInstalled(reference, present);
+    if (present) {
+      const model = describeInstalled(reference, present);
+      // Another process has finished what this one began.
+      if (this.#begun.has(folderName(model.id))) this.#report(model);
+      return model;
+    }
     const absent = describeAbsent(reference);
     try {
       this.#report({ ...(await this.#atRest(reference)), state: 'downloading' });
@@ -147,6 +153,8 @@ export class ModelLibrary {
   }
 
   #report(model: ModelInfo): void {
+    if (model.state === 'ready') this.#begun.delete(folderName(model.id));
+    else this.#begun.add(folderName(model.id));
     // These states can be read from the disk, where another process may change them.
     if (['ready', 'absent', 'paused'].includes(model.state)) this.#unfinished.delete(folderName(model.id));
     else this.#unfinished.set(folderName(model.id), model);

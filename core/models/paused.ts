@@ -6,7 +6,7 @@ import { describeAbsent } from './describe.ts';
 import { sizeOf } from './disk.ts';
 import { PARTIAL, partialFolder } from './folder.ts';
 import { readJson, writeJson } from './json-file.ts';
-import { type HubReference, parseReference } from './model-id.ts';
+import { parseReference } from './model-id.ts';
 import type { ModelInfo } from './types.ts';
 
 export const DOWNLOAD_NOTE = 'download.json';
@@ -35,12 +35,11 @@ export async function listPaused(folder: string): Promise<ModelInfo[]> {
 async function readPaused(partial: string): Promise<ModelInfo | undefined> {
   const note = await readJson(join(partial, DOWNLOAD_NOTE), noteSchema);
   if (note?.id.kind !== 'hub') return undefined;
-  const reference: HubReference = note.id;
   const progress = { done: 0, total: 0 };
   for (const { name, bytes } of note.files) {
     progress.done += Math.min(bytes, await sizeOf(join(partial, note.staged, name)));
     progress.total += bytes;
   }
   if (progress.done === 0) return undefined;
-  return { ...describeAbsent(reference), state: 'paused', bytes: progress.total, progress };
+  return { ...describeAbsent(note.id), state: 'paused', bytes: progress.total, progress };
 }

@@ -13,6 +13,8 @@ export interface ModelInfo {
   licence?: string;
   /** On disk once installed, otherwise to download. */
   bytes?: number;
+  /** The catalogue's figure, which conversion does not change. */
+  downloadBytes?: number;
   /** The catalogue's draft for this model. */
   draft?: string;
   /** `missing` is a file that was found once, and cannot be reached now. */

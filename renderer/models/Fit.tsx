@@ -1,5 +1,9 @@
+import { Gauge } from 'lucide-react';
 import type { ModelFit } from '../../core/api.ts';
+import { Button } from '../ui/Button.tsx';
 import { formatSpeed } from '../ui/format.ts';
+import { useAction } from '../ui/useAction.ts';
+import { loadEstimates } from './estimates.ts';
 
 const HOMES: Record<ModelFit['home'], [label: string, tone: string]> = {
   gpu: ['Fits the GPU', 'accent'],
@@ -21,5 +25,20 @@ export function Fit({ fit: { home, tokensPerSecond, tokensPerSecondWithDraft } }
         </span>
       )}
     </p>
+  );
+}
+
+export function AboutEstimates() {
+  const { run, busy } = useAction();
+  return (
+    <div className="row about-estimates">
+      <p className="hint">
+        Fit and speed are estimates, from each model’s layout and this computer’s free memory and timings. People read
+        about 5 tokens a second.
+      </p>
+      <Button variant="quiet" icon={Gauge} aria-disabled={busy} onClick={() => busy || run(() => loadEstimates(true))}>
+        {busy ? 'Measuring…' : 'Estimate again'}
+      </Button>
+    </div>
   );
 }

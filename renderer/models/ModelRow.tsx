@@ -7,7 +7,7 @@ import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { rescueFocus } from '../ui/focus.ts';
-import { formatSize, formatTimeLeft, listFacts } from '../ui/format.ts';
+import { formatSize, formatTimeLeft, listFacts, messageOf } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { RemoveButton } from '../ui/RemoveButton.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
@@ -15,7 +15,7 @@ import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
 import { useEstimates } from './estimates.ts';
 import { Fit } from './Fit.tsx';
-import { install, isInstalling, loadModels, pause } from './store.ts';
+import { install, isInstalling, loadModels, pause, useModels } from './store.ts';
 import { TokenButton } from './Token.tsx';
 
 export function describeProgress({ state, progress }: ModelInfo): string {
@@ -49,11 +49,12 @@ export function ModelRow({ model, fit }: { model: ModelInfo; fit?: ModelFit }) {
   const { id, title, origin, state, role, bytes, licence, description, progress } = model;
   const isTarget = useSetting('target') === id;
   const shownFit = useEstimates(({ estimates }) => estimates?.fits[id]) ?? fit;
-  const { run, error } = useAction();
+  const { run, error: refusal } = useAction();
   const installing = isInstalling(model);
   const isUnderWay = installing || progress !== undefined;
-  const problem = installing || state === 'paused' ? undefined : (model.error ?? error);
-  const download = () => run(() => install(request('models.get', { model: id })));
+  // A download's failure is part of the model's state, and ends with that.
+  const problem = model.error ?? (state === 'ready' ? refusal : undefined);
+  const download = () => install(request('models.get', { model: id })).catch(showUnreported);
 
   // One button through all states, so that it keeps the focus.
   function mainAction() {
@@ -91,13 +92,11 @@ export function ModelRow({ model, fit }: { model: ModelInfo; fit?: ModelFit }) {
         below={
           <>
             {isUnderWay && <DownloadProgress model={model} />}
-            {problem && (
-              <Notice
-                tone={origin === 'file' && !error ? 'warning' : 'error'}
-                action={model.errorCode === 'download-denied' && <TokenButton onSaved={() => void download()} />}
-              >
-                {problem}
-              </Notice>
+            {problem && <Notice tone={origin === 'file' && state !== 'ready' ? 'warning' : 'error'}>{problem}</Notice>}
+            {problem && model.errorCode === 'download-denied' && (
+              <div>
+                <TokenButton onSaved={() => void download()} />
+              </div>
             )}
           </>
         }
@@ -107,6 +106,11 @@ export function ModelRow({ model, fit }: { model: ModelInfo; fit?: ModelFit }) {
       </SettingRow>
     </li>
   );
+}
+
+/** The core reports a download that failed, and the row shows it. A request that never got that far has no row. */
+function showUnreported(error: unknown): void {
+  if (!useModels.getState().models.some((model) => model.error === messageOf(error))) showError(error);
 }
 
 async function remove(model: string): Promise<void> {

@@ -5,6 +5,7 @@ import { useSetting } from '../settings/store.ts';
 import { Screen, Section } from '../ui/Screen.tsx';
 import { Advanced } from './Advanced.tsx';
 import { useEstimating } from './estimates.ts';
+import { AboutEstimates } from './Fit.tsx';
 import { ModelChoice } from './ModelChoice.tsx';
 import { ModelList } from './ModelRow.tsx';
 import { Places } from './Places.tsx';
@@ -48,10 +49,7 @@ export function ModelsScreen() {
       )}
       <Section title="Chat models">
         <ModelList label="Chat models" models={catalogue.filter(({ chat }) => chat)} />
-        <p className="hint">
-          Fit and speed are estimates, from each model’s layout and this computer’s free memory and timings. People read
-          about 5 tokens a second.
-        </p>
+        <AboutEstimates />
       </Section>
       <Section title="From Hugging Face">
         <Repository />

@@ -12,7 +12,7 @@ import { SettingRow } from '../ui/Screen.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
 import { ModelList, ModelRow } from './ModelRow.tsx';
-import { useModels } from './store.ts';
+import { loadModels, useModels } from './store.ts';
 
 /** Models that lie in other apps' folders or in the user's own. */
 export function Places() {
@@ -21,16 +21,16 @@ export function Places() {
   const [typing, setTyping] = useState<'folder' | 'model'>();
   const { run, error } = useAction();
   const add = (path: string) => request('models.addPlace', { path }).then(setPlaces);
-  const inUse = [...new Set(files.map(({ place }) => place))].join();
+  const placesKey = [...new Set(files.map(({ place }) => place))].join();
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: a file chosen elsewhere on the screen becomes a place
   useEffect(() => {
-    const scan = () => void request('models.scan', {}).then(setPlaces, showError);
+    const scan = () => void request('models.scan', {}).then(setPlaces).then(loadModels).catch(showError);
     scan();
     // A drive may have been plugged in, or another app may have downloaded a model.
     window.addEventListener('focus', scan);
     return () => window.removeEventListener('focus', scan);
-  }, [inUse]);
+  }, [placesKey]);
 
   async function choose(kind: 'folder' | 'model') {
     if (!desktop) return setTyping(kind);

@@ -78,11 +78,8 @@ function Pair({ target, draft, fit, children }: PairProps) {
         title={draft ? `${target.title} with ${draft.title}` : target.title}
         hint={
           <>
-            <p>
-              It writes full answers, and can chat.{' '}
-              {draft ? 'The smaller model speeds it up.' : 'A second model would not speed it up here.'} Licence:{' '}
-              {target.licence}.
-            </p>
+            <p>It writes full answers, and can chat. {draft && 'The smaller model speeds it up.'}</p>
+            <p>Licence: {target.licence}</p>
             {fit && <Fit fit={fit} />}
           </>
         }

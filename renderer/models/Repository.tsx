@@ -84,13 +84,15 @@ export function Repository() {
                 {estimates && listFacts(found?.repository, `Licence: ${estimates.licence ?? 'see its page'}`)}
               </p>
               {error !== undefined && code !== 'cancelled' && (
-                <Notice
-                  tone={found ? 'warning' : 'error'}
-                  action={code === 'download-denied' && <TokenButton onSaved={() => void lookUp(name)} />}
-                >
+                <Notice tone={found ? 'warning' : 'error'}>
                   {found && code !== 'download-denied' && 'The fit is not known. '}
                   {messageOf(error)}
                 </Notice>
+              )}
+              {code === 'download-denied' && (
+                <div>
+                  <TokenButton onSaved={() => void lookUp(name)} />
+                </div>
               )}
             </>
           }

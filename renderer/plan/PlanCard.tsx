@@ -1,7 +1,6 @@
 import { Gauge } from 'lucide-react';
 import { useState } from 'react';
 import type { Plan } from '../../core/api.ts';
-import { loadEstimates } from '../models/estimates.ts';
 import { useInstalledKey } from '../models/store.ts';
 import { setPreference, useSettings } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
@@ -41,7 +40,7 @@ export function PlanCard() {
       <div className="plan">
         <div className="plan-head">
           <Forecast plan={plan} />
-          <Button variant="quiet" icon={Gauge} onClick={() => refresh(true).then(() => loadEstimates(true))}>
+          <Button variant="quiet" icon={Gauge} onClick={() => refresh(true)}>
             Measure again
           </Button>
         </div>

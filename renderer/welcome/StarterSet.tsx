@@ -1,10 +1,9 @@
 import { Download, Pause, Play, RotateCcw } from 'lucide-react';
 import type { ModelInfo } from '../../core/api.ts';
 import { request } from '../client/client.ts';
-import { describeProgress } from '../models/ModelRow.tsx';
+import { DownloadProgress } from '../models/ModelRow.tsx';
 import { install, isInstalling, pause } from '../models/store.ts';
 import { Button } from '../ui/Button.tsx';
-import { Progress } from '../ui/controls.tsx';
 import { formatSize } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { useAction } from '../ui/useAction.ts';
@@ -17,7 +16,7 @@ function purposeOf({ id, role }: ModelInfo): string {
 
 function stateOf(model: ModelInfo): string {
   if (model.state === 'ready') return 'Ready';
-  if (isInstalling(model)) return model.state === 'converting' ? 'Preparing…' : 'Downloading…';
+  if (isInstalling(model)) return model.state === 'converting' ? 'Converting…' : 'Downloading…';
   return model.state === 'paused' ? 'Paused' : formatSize(model.bytes ?? 0);
 }
 
@@ -27,7 +26,15 @@ function shareDone({ state, progress }: ModelInfo): number {
 }
 
 const totalBytes = (models: ModelInfo[], share = (_: ModelInfo) => 1) =>
-  models.reduce((total, model) => total + (model.bytes ?? 0) * share(model), 0);
+  models.reduce((total, model) => total + (model.downloadBytes ?? 0) * share(model), 0);
+
+/** The whole set as one download, at the rate of the model that is arriving. */
+function together(models: ModelInfo[], arriving: ModelInfo): ModelInfo {
+  const [done, total] = [totalBytes(models, shareDone), totalBytes(models)];
+  const { bytesPerSecond, checking } = arriving.progress ?? {};
+  const secondsLeft = bytesPerSecond && (total - done) / bytesPerSecond;
+  return { ...arriving, title: 'the models', progress: { done, total, checking, bytesPerSecond, secondsLeft } };
+}
 
 export function StarterSet({ models }: { models: ModelInfo[] }) {
   const { run, busy, error } = useAction();
@@ -61,13 +68,7 @@ export function StarterSet({ models }: { models: ModelInfo[] }) {
       {!working && problem && <Notice tone="error">{problem}</Notice>}
       <div className="row starter-action">
         {working && (
-          <div className="grow model-progress">
-            <Progress
-              label="Downloading the starter models"
-              fraction={totalBytes(models, shareDone) / (totalBytes(models) || 1)}
-            />
-            <p className="hint">{installing ? describeProgress(installing) : 'Starting…'}</p>
-          </div>
+          <div className="grow">{installing && <DownloadProgress model={together(models, installing)} />}</div>
         )}
         <Button {...action()} />
         {!working && <span className="hint">Once, from Hugging Face. You can add documents meanwhile.</span>}

@@ -31,6 +31,7 @@ export function Welcome() {
   const needsModels = starterSet.some(
     ({ id, role, state }) => state !== 'ready' && (role === 'generate' ? id === target : fromDocuments),
   );
+  const kind = target === 'starter' ? 'starter' : 'search';
   const needsDocuments = fromDocuments && readable === 0;
 
   if (!needsModels && !needsDocuments) {
@@ -57,9 +58,7 @@ export function Welcome() {
         <Step
           number={1}
           done={!needsModels}
-          title={
-            needsModels ? `Get the ${target === 'starter' ? 'starter' : 'search'} models` : 'Your models are ready'
-          }
+          title={needsModels ? `Get the ${kind} models` : `The ${kind} models are ready`}
         >
           {needsModels && <StarterSet models={starterSet} />}
         </Step>
@@ -82,6 +81,7 @@ export function Welcome() {
           )}
         </Step>
       </ol>
+      {target !== 'starter' && <WriterAdvice />}
       {fromDocuments && !limited && <Suggestions />}
     </Frame>
   );

@@ -2,6 +2,7 @@ import { create } from 'zustand';
 import { persist } from 'zustand/middleware';
 import { navigate } from '../app/route.ts';
 import { useChats } from '../chat/store.ts';
+import { useImportingCount } from '../library/store.ts';
 import { useEstimating } from '../models/estimates.ts';
 import { Recommended } from '../models/Recommended.tsx';
 import { useModel } from '../models/store.ts';
@@ -17,6 +18,8 @@ const useDeclined = create(persist(() => ({ declined: false }), { name: 'carrel-
 export function WriterAdvice() {
   const model = useModel(useSetting('target'));
   const hasAsked = useChats(({ chats }) => chats.length > 0);
+  // Measuring this computer has to wait until it is idle.
+  const importing = useImportingCount() > 0;
   const { declined } = useDeclined();
   if (model && model.state !== 'ready') {
     return (
@@ -25,7 +28,7 @@ export function WriterAdvice() {
       </Notice>
     );
   }
-  return model?.id === 'starter' && hasAsked && !declined ? <Upgrade /> : null;
+  return model?.id === 'starter' && hasAsked && !importing && !declined ? <Upgrade /> : null;
 }
 
 function Upgrade() {

@@ -14,6 +14,8 @@ import type { FitMethods, Subject } from './worker.ts';
 interface Options {
   /** The model in use. Its memory counts as free, since another would replace it. */
   inUse?: string;
+  /** Time this computer anew. */
+  again?: boolean;
   signal?: AbortSignal;
 }
 
@@ -34,13 +36,14 @@ export class Estimator {
   }
 
   /** For the catalogue's writers and those on this computer. It uses no network. */
-  estimate({ again, ...options }: Options & { again?: boolean } = {}): Promise<ModelEstimates> {
+  estimate(options: Options = {}): Promise<ModelEstimates> {
     return this.#inTurn(options, async (signal) => {
-      if (again || Date.now() - this.#known.since > KEEP_MS) this.#known = { since: Date.now(), fits: new Map() };
+      if (options.again || Date.now() - this.#known.since > KEEP_MS)
+        this.#known = { since: Date.now(), fits: new Map() };
       const known = this.#known.fits;
       const subjects = (await this.#models.list()).flatMap(subjectOf);
       const unknown = subjects.filter((subject) => !known.has(keyOf(subject)));
-      const found = await this.#fit(unknown, options.inUse, signal);
+      const found = await this.#fit(unknown, options, signal);
       for (const subject of unknown) known.set(keyOf(subject), found[subject.id]);
       const fits: Record<string, ModelFit> = {};
       for (const subject of subjects) {
@@ -61,7 +64,7 @@ export class Estimator {
       .flatMap(({ header, sizes }) =>
         Object.entries(sizes).map(([id, bytes]) => ({ id, model: scaledHeader(header, bytes) })),
       );
-    const fits = await this.#inTurn({ signal }, () => this.#fit(subjects, options.inUse, signal));
+    const fits = await this.#inTurn({ signal }, () => this.#fit(subjects, options, signal));
     const licence = models[0]?.header.metadata['general.license'];
     return { fits, licence: typeof licence === 'string' ? licence : undefined };
   }
@@ -84,7 +87,7 @@ export class Estimator {
     return result;
   }
 
-  async #fit(subjects: Subject[], inUse: string | undefined, signal: AbortSignal): Promise<Record<string, ModelFit>> {
+  async #fit(subjects: Subject[], { inUse, again }: Options, signal: AbortSignal): Promise<Record<string, ModelFit>> {
     if (subjects.length === 0) return {};
     const problem = addonProblem();
     if (problem) throw new CarrelError(problem.code, problem.message);
@@ -98,7 +101,7 @@ export class Estimator {
       entry: new URL('./worker', import.meta.url),
     });
     const end = (): Promise<void> => worker.stop();
-    const request = { subjects, folder: this.#models.folder, available: current?.available };
+    const request = { subjects, folder: this.#models.folder, again, available: current?.available };
     signal.addEventListener('abort', end);
     try {
       return await worker.call('fit', { ...request, useGpu: true }).catch((error) => {

@@ -25,6 +25,7 @@ export interface FitRequest {
   subjects: Subject[];
   folder: string;
   useGpu: boolean;
+  again?: boolean;
   /** What the engine could draw on. Only it knows how much it would free. */
   available?: Plan['available'];
 }
@@ -32,7 +33,7 @@ export interface FitRequest {
 const KEEP_DISK_DAYS = 7;
 
 async function fit(request: FitRequest, { signal }: Call<never>): Promise<Record<string, ModelFit>> {
-  const { subjects, folder, useGpu, available } = request;
+  const { subjects, folder, useGpu, again, available } = request;
   const engine = await runtime();
   const shape = (file: ModelFile) => shapeOf(file, (tensor) => engine.addon.canRepack(matrixOf(tensor)));
   const models = [];
@@ -43,27 +44,28 @@ async function fit(request: FitRequest, { signal }: Call<never>): Promise<Record
     if (target?.layers.length && target.width) models.push({ id, target, draft: draft && shape(draft) });
   }
 
-  const measurements = new Measurements(measurementsPath(folder));
+  // Apart from the engine's: these may be taken during a download or an import, and must not mislead its plans.
+  const cache = dirname(measurementsPath(folder));
+  const measurements = new Measurements(join(cache, 'estimates.json'));
   const shapes = models.flatMap(({ target, draft }) => (draft ? [target, draft] : [target]));
-  const machine = await surveyMachine({ runtime: engine, measurements, shapes, useGpu, signal });
+  const machine = await surveyMachine({ runtime: engine, measurements, shapes, useGpu, again, signal });
   if (available) machine.ramBytes = available.ram;
   if (available && machine.gpu) machine.gpu.bytes = available.gpu;
   if (models.some(({ target }) => fitOf(machine, target).home === 'streamed')) {
-    machine.diskBytesPerSecond = await diskSpeed(folder, measurements);
+    machine.diskBytesPerSecond = await diskSpeed(join(cache, 'probe'), measurements, again);
   }
   return Object.fromEntries(models.map(({ id, target, draft }) => [id, fitOf(machine, target, draft)]));
 }
 
 /** Of the disk that downloads go to. Infinite if that is full or read-only. */
-async function diskSpeed(folder: string, measurements: Measurements): Promise<number> {
-  const probe = join(dirname(measurementsPath(folder)), 'probe');
+async function diskSpeed(probe: string, measurements: Measurements, again?: boolean): Promise<number> {
   const measure = async (): Promise<number[]> => {
     // A process that was ended while measuring leaves its file.
     await rm(probe, { recursive: true, force: true });
     return [(await measureDiskSpeed(probe)).bytesPerSecond];
   };
   const [speed = Number.POSITIVE_INFINITY] = await measurements
-    .get('disk of the model folder', KEEP_DISK_DAYS, measure)
+    .get('disk of the model folder', KEEP_DISK_DAYS, measure, again)
     .catch(() => []);
   return speed;
 }

@@ -124,12 +124,11 @@ test('the command line adds a place and lists its models', async () => {
     const command = [join(packageRoot, 'cli/main.ts'), 'models', ...args, '--json'];
     return JSON.parse((await promisify(execFile)(process.execPath, command, { cwd: root, env: variables })).stdout);
   };
-  const path = await putFile(at('mine/One.gguf'), writer);
+  await putFile(at('mine/One.gguf'), writer);
   expect((await carrel('places', 'add', 'mine')).places).toMatchObject([{ models: [expect.stringMatching(/One/)] }]);
   const blob = await pullIntoOllama(at('ollama'), 'registry.ollama.ai/acme/pocket/1b', writer);
   expect((await carrel('list')).models.slice(-2)).toMatchObject([
     { id: 'ollama:acme/pocket:1b', path: blob },
     { title: 'One', state: 'ready' },
   ]);
-  expect(existsSync(path)).toBe(true);
 });

@@ -59,6 +59,7 @@ export function describeSighting(sighting: Sighting): ModelInfo[] {
   if (role === 'companion') return [];
   const title = name ?? modelStem(basename(path));
   const model = { id: idOf(sighting), title, origin: 'file', role, starter: false, place, bytes, licence } as const;
-  if (!stamp) return [{ ...model, state: 'missing', error: `${path} cannot be found. Is its drive plugged in?` }];
+  if (!stamp)
+    return [{ ...model, state: 'missing', error: `${name ?? path} cannot be found. Is its drive plugged in?` }];
   return [error ? { ...model, state: 'failed', error } : { ...model, state: 'ready', path, vocabularySize }];
 }
