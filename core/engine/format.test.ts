@@ -2,15 +2,16 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ensureLlamaSource } from '../../build/addon.ts';
 import { TOKEN_TYPES } from '../models/gguf/format.ts';
 import { writeGguf } from '../models/gguf/write.ts';
 import { inspectModel } from '../models/inspect.ts';
 import { testModel, testModelsFolder } from '../models/testing.ts';
-import { packageRoot } from '../paths.ts';
 import { Engine } from './engine.ts';
 import { LlamaModel } from './llama/model.ts';
 import { randomModel } from './testing/random-model.ts';
 
+const llamaSource = await ensureLlamaSource();
 const folder = mkdtempSync(join(tmpdir(), 'carrel format '));
 const engine = new Engine(testModelsFolder);
 afterAll(async () => {
@@ -51,10 +52,7 @@ describe('a model whose tags are special tokens, and whose template opens its re
     metadata['tokenizer.ggml.token_type'].value[259 + index] =
       tag === '<tool_response>' ? TOKEN_TYPES.userDefined : TOKEN_TYPES.control;
   }
-  metadata['tokenizer.chat_template'] = readFileSync(
-    join(packageRoot, '.cache/llama.cpp/models/templates/Qwen-QwQ-32B.jinja'),
-    'utf8',
-  );
+  metadata['tokenizer.chat_template'] = readFileSync(join(llamaSource, 'models/templates/Qwen-QwQ-32B.jinja'), 'utf8');
   const target = join(folder, 'tags.gguf');
   beforeAll(() => writeGguf(target, content));
   const turns = [{ role: 'user', text: 'Hi' }];

@@ -31,8 +31,9 @@ export async function chat(services: Services, exchange: Exchange, inTurn: InTur
     for (const part of calls?.push(text) ?? [{ type: 'text', text }]) reply.add(part);
   };
   const begin = (model: WriterModel): ((text: string) => void) => {
-    if (parameters.reasoning_effort && prompt.thinking && model.canThink === false) {
-      throw unsupported('reasoning_effort', `${model.name} does not reason.`);
+    if (prompt.thinking && model.canThink === false) {
+      const param = parameters.reasoning_effort ? 'reasoning_effort' : 'chat_template_kwargs.enable_thinking';
+      throw unsupported(param, `${model.name} does not reason.`);
     }
     const names = prompt.tools.map((tool) => tool.name);
     if (names.length > 0) calls = new CallSplitter(model.callSyntax ?? RELAYED_CALLS, names);

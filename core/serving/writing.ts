@@ -41,9 +41,9 @@ export async function write({ models, writer, search }: Services, writing: Writi
   const { setup, notes } = await requireModel(models, writing.choice);
   const model = await writer.load(setup, { signal });
   const { prompt } = request;
-  const length = 'raw' in prompt ? prompt.raw.length : prompt.turns.reduce((sum, { text }) => sum + text.length, 0);
+  const length = 'raw' in prompt ? prompt.raw.length : JSON.stringify(prompt).length;
   if (length > MOST_CHARACTERS_PER_TOKEN * model.contextSize) {
-    const message = `The prompt has ${length} characters, and the model’s context holds ${model.contextSize} tokens.`;
+    const message = `The prompt has about ${length} characters, and the model’s context holds ${model.contextSize} tokens.`;
     throw new CarrelError('prompt-too-long', message);
   }
   const onText = writing.begin(model);

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { packageRoot } from '../../paths.ts';
+import { ensureLlamaSource } from '../../../build/addon.ts';
 import { PLAIN_CALLS } from '../tools/tool-turns.ts';
 import { ChatTemplate, opensReasoning } from './chat-template.ts';
 
+const llamaSource = await ensureLlamaSource();
 const turns = [
   { role: 'system', text: 'Rules' },
   { role: 'user', text: 'Hi' },
@@ -29,11 +30,7 @@ it('names the cause when a template is broken', () => {
 
 /** Real templates, from the llama.cpp source that the addon is built against. */
 const real = (name) =>
-  new ChatTemplate(
-    readFileSync(join(packageRoot, '.cache/llama.cpp/models/templates', `${name}.jinja`), 'utf8'),
-    '<s>',
-    '</s>',
-  );
+  new ChatTemplate(readFileSync(join(llamaSource, 'models/templates', `${name}.jinja`), 'utf8'), '<s>', '</s>');
 
 it.each([
   ['Qwen-Qwen3-0.6B', false],

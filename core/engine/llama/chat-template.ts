@@ -32,7 +32,9 @@ export class ChatTemplate {
   }
 
   /** Thinking aloud would cost a streamed model minutes before the answer's first word, so it has to be asked for. */
-  render(turns: ChatTurn[], { tools = [], thinking = false }: RenderOptions = {}): string {
+  render(turns: ChatTurn[], { tools = [], thinking: wanted = false }: RenderOptions = {}): string {
+    // Reasoning between any other tags would pass for the answer.
+    const thinking = wanted && this.canThink;
     const text = this.callSyntax
       ? this.#renderLeniently(asNativeTurns(turns, this.callSyntax), { tools, thinking })
       : this.#renderLeniently(asPlainTurns(turns, tools), { thinking });
