@@ -1,9 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Decoding, ModelChoice } from '../core/answer/types.ts';
+import { CASCADE_RULES } from '../core/engine/cascade/rules.ts';
 import { listOptions } from '../core/engine/drafters/list-drafter.ts';
 import type { ListOptions, Sampling, Wishes } from '../core/engine/types.ts';
-import { CarrelError } from '../core/errors.ts';
 import { parseSize } from '../core/size.ts';
+import { draftNeed, type SpeedChoices, speedOf } from '../core/speed/choice.ts';
 import { withoutUnset } from '../core/unset.ts';
 
 export interface JsonFlag {
@@ -19,9 +20,8 @@ export interface EngineFlags extends JsonFlag, Pick<Wishes, 'treeSize' | 'device
 }
 
 /** What `ask` and `generate` share. */
-export interface GenerationFlags extends EngineFlags, Partial<Sampling> {
+export interface GenerationFlags extends EngineFlags, Partial<Sampling>, SpeedChoices {
   model?: string;
-  speed: 'exact' | 'fast' | 'careful';
   coupling?: ListOptions['form'];
   seed?: number;
   maxTokens?: number;
@@ -53,7 +53,10 @@ function addStop(text: string, earlier: string[] = []): string[] {
 export function addEngineFlags(command: Command): Command {
   return command
     .optionsGroup('Engine:')
-    .option('--draft <model>', 'auto, none, lookup (from the prompt), self (a 4-bit copy), or a model')
+    .option(
+      '--draft <model>',
+      'auto, none, lookup (from the prompt), self (a 4-bit copy), skip (fewer layers), or a model',
+    )
     .option('--tree-size <n>', 'draft tokens for every pass, in place of a size chosen for each', integer(0, 1024))
     .option('--memory <size>', "RAM for the target's weights, such as 200MB; the rest streams from disk", parseSize)
     .option('--gpu-memory <size>', 'VRAM for everything', parseSize)
@@ -68,15 +71,22 @@ export function addEngineFlags(command: Command): Command {
     .option('--prompt-batch <n>', 'prompt tokens for each pass of the target', integer(16, 16384))
     .addOption(
       new Option('--cache-type <type>', 'q8_0 about halves the KV cache').choices(['f32', 'f16', 'q8_0', 'q4_0']),
-    )
-    .hook('preAction', (self) => refuseUnavailable(self.opts<GenerationFlags>()));
+    );
 }
 
 export function addGenerationFlags(command: Command): Command {
   return addEngineFlags(command)
     .addOption(
-      new Option('--speed <mode>', 'only exact is available').choices(['exact', 'fast', 'careful']).default('exact'),
+      new Option('--speed <mode>', 'fast and careful change the text')
+        .choices(['exact', 'fast', 'careful'])
+        .default('exact'),
     )
+    .addOption(
+      new Option('--fast-method <method>', 'default: a cascade if there is a draft model').choices(['cascade', 'skim']),
+    )
+    .addOption(new Option('--cascade-rule <rule>', 'where the draft may stand').choices(CASCADE_RULES))
+    .option('--cascade-alpha <x>', 'how far a cascade trusts the draft', between(0, 1))
+    .option('--skim-budget <x>', 'the perplexity that skimming may add, such as 0.05', between(0, 1))
     .addOption(
       new Option('--coupling <form>', 'four coupled drafts in place of a tree; strong keeps the text').choices([
         'strong',
@@ -97,20 +107,13 @@ export function addGenerationFlags(command: Command): Command {
     .option('--penalty-window <n>', 'recent tokens that the penalties look at', integer(0));
 }
 
-function refuseUnavailable({ draft = 'auto', speed = 'exact' }: GenerationFlags): void {
-  if (draft === 'skip') throw new CarrelError('unavailable', '--draft skip is not available in this version.');
-  if (speed !== 'exact') {
-    throw new CarrelError('unavailable', `--speed ${speed} is not available in this version. Use exact.`);
-  }
-}
-
 export function decodingOf(flags: GenerationFlags): Decoding {
   const { temperature, topK, topP, minP, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = flags;
   const { seed, maxTokens, stop, coupling } = flags;
   const penalties = { repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow };
   return {
     sampling: withoutUnset({ temperature, topK, topP, minP, ...penalties }),
-    ...withoutUnset({ seed, maxTokens, stop, list: coupling && listOptions(coupling) }),
+    ...withoutUnset({ seed, maxTokens, stop, speed: speedOf(flags), list: coupling && listOptions(coupling) }),
   };
 }
 
@@ -121,7 +124,7 @@ export function wishesOf(flags: EngineFlags): Wishes {
 }
 
 /** For a command that does not read the app's settings. */
-export function choiceOf(target: string, flags: EngineFlags): ModelChoice {
+export function choiceOf(target: string, flags: EngineFlags & SpeedChoices): ModelChoice {
   const { draft = 'auto' } = flags;
-  return { ...wishesOf(flags), target, draft, draftRequired: draft !== 'auto' };
+  return { ...wishesOf(flags), ...draftNeed(speedOf(flags)), target, draft, draftRequired: draft !== 'auto' };
 }

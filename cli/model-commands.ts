@@ -49,6 +49,13 @@ export function addModelCommands(program: Command): void {
   ).action(async (model, flags) => (await import('./commands/plan.ts')).plan(model, flags));
   addEngineFlags(
     models
+      .command('calibrate')
+      .description("train a model's heads for skipping layers; it resumes where it stopped")
+      .argument('<model>', MODEL)
+      .option('--remove', 'delete them instead'),
+  ).action(async (model, flags) => (await import('./commands/calibrate.ts')).calibrate(model, flags));
+  addEngineFlags(
+    models
       .command('repack')
       .description("copy the streamed layers to a side file in this CPU's fastest layout")
       .argument('<model>', MODEL)

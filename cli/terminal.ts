@@ -1,5 +1,5 @@
 // All of the command's output goes through here, because documents, file names and models may hold escape sequences.
-import type { Stats } from '../core/engine/types.ts';
+import type { SpeedStats, Stats } from '../core/engine/types.ts';
 import { formatSize } from '../core/size.ts';
 
 /** Control characters but tab and line feed, and those that reorder text. */
@@ -84,10 +84,17 @@ export function describeStats(stats: Stats): string {
     stats.outputTokens > 1 && `${stats.tokensPerSecond.toFixed(1)} tokens/s`,
     stats.drafted > 0 && `${stats.accepted} of ${stats.drafted} drafted tokens accepted`,
     describeChoices(stats.steps),
+    stats.layersSkipped > 0 && `${stats.layersSkipped} layers skipped`,
+    stats.speed && `not exact: ${describeSpeed(stats.speed)}`,
     stats.bytesRead > 0 && `${formatSize(stats.bytesRead)} read from disk`,
   ]
     .filter(Boolean)
     .join(' · ');
+}
+
+function describeSpeed(speed: SpeedStats): string {
+  if (speed.method === 'cascade') return `a cascade, with a drift of ${speed.drift.toFixed(2)}`;
+  return speed.method === 'skim' ? 'skimmed' : `steps by ${speed.blocks.map(({ writer }) => writer).join(', ')}`;
 }
 
 function describeChoices(steps: Stats['steps']): string {

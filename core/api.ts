@@ -7,6 +7,7 @@ import { type ModelEvent, type ModelReplies, modelRequests } from './api/models.
 import { type NetworkEvent, type NetworkReplies, networkRequests } from './api/network.ts';
 import { type RemoteReplies, remoteRequests } from './api/remote.ts';
 import { type ServingEvent, type ServingReplies, servingRequests } from './api/serving.ts';
+import { type SpeedEvent, type SpeedReplies, speedRequests } from './api/speed.ts';
 import type { Failure } from './errors.ts';
 
 export type { Status } from './api/app.ts';
@@ -22,6 +23,7 @@ export type * from './network/types.ts';
 export type * from './remote/types.ts';
 export type { EmbedderStatus, Hit, Scope } from './search/types.ts';
 export type * from './serving/types.ts';
+export type * from './speed/types.ts';
 
 export const requestSchemas = {
   ...appRequests,
@@ -31,6 +33,7 @@ export const requestSchemas = {
   ...networkRequests,
   ...remoteRequests,
   ...servingRequests,
+  ...speedRequests,
 };
 
 export interface Replies
@@ -40,12 +43,13 @@ export interface Replies
     ChatReplies,
     NetworkReplies,
     RemoteReplies,
-    ServingReplies {}
+    ServingReplies,
+    SpeedReplies {}
 
 export type RequestName = keyof typeof requestSchemas;
 export type Input<Name extends RequestName> = z.infer<(typeof requestSchemas)[Name]>;
 
-export type CoreEvent = AppEvent | ModelEvent | LibraryEvent | ChatEvent | NetworkEvent | ServingEvent;
+export type CoreEvent = AppEvent | ModelEvent | LibraryEvent | ChatEvent | NetworkEvent | ServingEvent | SpeedEvent;
 
 /** Errors travel as values, because Electron's bridge keeps only an error's message. */
 export type Outcome<Value> = { ok: true; value: Value } | { ok: false; failure: Failure };

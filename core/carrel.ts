@@ -17,6 +17,7 @@ import { servingHandlers } from './serving/handlers.ts';
 import { LocalApi } from './serving/local-api.ts';
 import { settingsHandlers } from './settings/handlers.ts';
 import { planHandlers } from './settings/plan-handlers.ts';
+import { speedHandlers } from './speed/handlers.ts';
 import { statusOf } from './status.ts';
 import { explainStoreError } from './store/failures.ts';
 import type { Access, StoreOptions } from './store/store.ts';
@@ -90,6 +91,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       ...settingsHandlers(settings, runtime.models),
       ...modelHandlers(runtime, workspace, closed.signal),
       ...planHandlers(runtime, settings, emit),
+      ...speedHandlers(runtime, workspace, emit),
       ...draftHandlers(learnedDrafts, runtime.models, settings),
       ...libraryHandlers(library, () => void embedders.resume()),
       ...ocrHandlers(runtime.ocr, closed.signal),

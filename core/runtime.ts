@@ -3,6 +3,7 @@ import type { CoreEvent } from './api.ts';
 import { Engine } from './engine/engine.ts';
 import { OcrLanguages } from './library/ocr-languages.ts';
 import { Estimator } from './models/fit/estimator.ts';
+import { inspectModel } from './models/inspect.ts';
 import { ModelLibrary } from './models/library.ts';
 import { Network } from './network/network.ts';
 import type { Paths } from './paths.ts';
@@ -17,7 +18,7 @@ export interface Runtime {
   engine: Engine;
   ocr: OcrLanguages;
   network: Network;
-  /** Deletes a downloaded model with its side file. */
+  /** Deletes a downloaded model with its side file and its heads. */
   removeModel(id: string): Promise<void>;
   close(): Promise<void>;
 }
@@ -44,7 +45,13 @@ export function createRuntime(
     network,
     async removeModel(id) {
       const path = await models.locate(id).catch(() => undefined);
+      const heads =
+        path &&
+        (await inspectModel(path)
+          .then((file) => engine.headsOf(file))
+          .catch(() => undefined));
       await models.remove(id);
+      if (heads) await heads.remove();
       if (path) await engine.removeSideFile(path);
     },
     close: async () => void (await Promise.allSettled([models.close(), encoders.close(), engine.close()])),

@@ -4,6 +4,7 @@ import type { Answer, AnswerEvent, Phase } from '../../core/api.ts';
 import { Presets } from '../../core/chats/presets.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
+import { draftNeed, speedOf } from '../../core/speed/choice.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
 import { announce, install, installWriters, prepareSearch, tryInstall } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
@@ -58,15 +59,17 @@ function instructionsOf({ store }: WorkspaceContext, flags: AskFlags): Partial<A
 async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<ModelChoice> {
   const saved: ModelChoice = flags.model
     ? { target: flags.model, draft: 'auto' }
-    : answerOptions(context.settings.get()).model;
+    : answerOptions({ ...context.settings.get(), speed: 'exact' }).model;
   const choice = {
     ...saved,
     ...wishesOf(flags),
+    ...draftNeed(speedOf(flags)),
     target: saved.target,
     draft: flags.draft ?? saved.draft,
     draftRequired: flags.draft !== undefined && flags.draft !== 'auto',
   };
-  const isNamed = flags.model !== undefined || (choice.draftRequired && !['none', 'lookup'].includes(choice.draft));
+  const isNamed =
+    flags.model !== undefined || (choice.draftRequired && !['none', 'lookup', 'skip'].includes(choice.draft));
   if (isNamed) {
     await installWriters(context, choice);
     await announce(context, choice);

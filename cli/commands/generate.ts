@@ -1,5 +1,5 @@
 import { requireModel } from '../../core/answer/choose-model.ts';
-import type { EngineEvent, Prompt } from '../../core/engine/types.ts';
+import type { EngineEvent, Grounds, Prompt } from '../../core/engine/types.ts';
 import { CarrelError } from '../../core/errors.ts';
 import { choiceOf, decodingOf, type GenerationFlags } from '../flags.ts';
 import { announce, installWriters } from '../install.ts';
@@ -9,6 +9,12 @@ import { describeStats, notice, print, printJson, status, write } from '../termi
 import { withRuntime } from '../with-core.ts';
 
 type GenerateFlags = GenerationFlags & { model: string; promptFile: string; raw?: boolean };
+
+/** The last line asks, and all before it is what an answer should rest on. */
+function groundsIn(prompt: string): Grounds {
+  const lines = prompt.trim().split('\n');
+  return { question: lines.pop() ?? '', passages: lines };
+}
 
 export async function generate(flags: GenerateFlags): Promise<void> {
   const { json } = flags;
@@ -29,7 +35,9 @@ export async function generate(flags: GenerateFlags): Promise<void> {
       if (event.type === 'prompt') status(`Reading: ${event.done} of ${event.total} tokens`);
       if (event.type === 'text' && !json) write(event.text);
     };
-    const result = await engine.generate({ ...decodingOf(flags), setup: chosen.setup, prompt }, { signal, onEvent });
+    const request = { ...decodingOf(flags), setup: chosen.setup, prompt };
+    if (request.speed?.mode === 'careful') request.speed.grounds = groundsIn(text);
+    const result = await engine.generate(request, { signal, onEvent });
     const notes = [...new Set([...chosen.notes, ...model.notes, ...result.notes])];
     if (json) printJson({ ...result, notes });
     else {

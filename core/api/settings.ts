@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CASCADE_RULES } from '../engine/cascade/rules.ts';
 import { text } from './fields.ts';
 
 const LONGEST_SYSTEM_PROMPT = 50_000;
@@ -22,10 +23,16 @@ export const presetSchema = z.strictObject({
 export const settingsSchema = z.strictObject({
   /** A model id. */
   target: text,
-  /** `auto`, `none`, `lookup`, `self` or a model id. */
+  /** `auto`, `none`, `lookup`, `self`, `skip` or a model id. */
   draft: text,
   draftLearns: z.boolean(),
+  speed: z.enum(['exact', 'fast', 'careful']),
   /** `null` leaves the choice to the engine, here and below. */
+  fastMethod: z.enum(['cascade', 'skim']).nullable(),
+  cascadeRule: z.enum(CASCADE_RULES).nullable(),
+  cascadeAlpha: z.number().min(0).max(1).nullable(),
+  /** The perplexity that skimming may add, as a share. */
+  skimBudget: z.number().min(0).max(1).nullable(),
   treeSize: z.int().min(0).max(1024).nullable(),
   learningRule: z.enum(['gradient', 'optimistic', 'ensemble']).nullable(),
   /** Coupled drafts in place of a searched tree. */

@@ -2,12 +2,14 @@ import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { CarrelError, toFailure } from '../errors.ts';
+import type { ModelFile } from '../models/inspect.ts';
 import { resolvePaths } from '../paths.ts';
 import { withoutUnset } from '../unset.ts';
 import { type CallOptions, WorkerProcess } from '../worker/process.ts';
 import { sideFileFolder } from './folders.ts';
 import { Replay } from './replay.ts';
 import type { Effort } from './skipping/calibrate.ts';
+import { HeadStore } from './skipping/store.ts';
 import type {
   CalibrationProgress,
   CalibrationResult,
@@ -95,6 +97,10 @@ export class Engine implements AsyncDisposable {
         return { ...generation, notes: [...generation.notes, DRAFT_CRASHED] };
       }
     });
+  }
+
+  headsOf(file: ModelFile): Promise<HeadStore> {
+    return HeadStore.of(this.#modelsFolder, file);
   }
 
   /** Trains the target's heads for skipping layers. Other calls get their turn between its steps, and it resumes. */

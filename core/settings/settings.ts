@@ -1,6 +1,7 @@
 import type { AnswerRequest } from '../answer/types.ts';
 import { type Settings, settingsSchema } from '../api.ts';
 import { listOptions } from '../engine/drafters/list-drafter.ts';
+import { draftNeed, speedOf } from '../speed/choice.ts';
 import type { Database } from '../store/database.ts';
 import { withoutUnset } from '../unset.ts';
 
@@ -10,6 +11,11 @@ const DEFAULTS: Settings = {
   target: 'starter',
   draft: 'auto',
   draftLearns: false,
+  speed: 'exact',
+  fastMethod: null,
+  cascadeRule: null,
+  cascadeAlpha: null,
+  skimBudget: null,
   learningRule: null,
   coupling: null,
   treeSize: null,
@@ -77,16 +83,18 @@ export function answerOptions(settings: Settings): Omit<AnswerRequest, 'question
   const { target, draft, sources, draftLearns, learningRule, coupling } = settings;
   const { memoryBytes, gpuMemoryBytes, device, contextSize, treeSize, promptBatch, cacheType } = settings;
   const { temperature, topK, topP, minP, repeatPenalty, seed, maxTokens } = settings;
+  const speed = speedOf(settings);
   return {
     sources,
     model: {
       target,
       draft,
+      ...draftNeed(speed),
       ...withoutUnset({ memoryBytes, gpuMemoryBytes, device, contextSize, treeSize, promptBatch, cacheType }),
     },
     decoding: {
       sampling: withoutUnset({ temperature, topK, topP, minP, repeatPenalty }),
-      ...withoutUnset({ seed, maxTokens, list: coupling && listOptions(coupling) }),
+      ...withoutUnset({ seed, maxTokens, speed, list: coupling && listOptions(coupling) }),
     },
     learningRule: draftLearns ? (learningRule ?? DEFAULT_RULE) : undefined,
   };

@@ -1,5 +1,6 @@
 import { GitBranch, RotateCcw, ThumbsDown, ThumbsUp } from 'lucide-react';
 import type { Answer, Rating, Turn } from '../../core/api.ts';
+import { SpeedBadge } from '../speed/SpeedStats.tsx';
 import { IconButton } from '../ui/Button.tsx';
 import { CopyButton } from '../ui/CopyButton.tsx';
 import { showError } from '../ui/Toasts.tsx';
@@ -38,6 +39,7 @@ export function Byline({ turn }: { turn: Turn }) {
         onClick={() => answering || once(() => askAgain(id, question))}
       />
       <IconButton icon={GitBranch} label="Branch into a new chat" onClick={() => once(() => branchFrom(id))} />
+      <SpeedBadge stats={answer.stats} />
       {answer.model && (
         <span className="truncate">
           {answer.model.name}

@@ -9,6 +9,7 @@ import { ServerNotice } from '../remote/ServerNotice.tsx';
 import { useServer } from '../remote/store.ts';
 import { ScopeButton, ScopeLine } from '../scope/ScopeControls.tsx';
 import { setPreference, useSetting } from '../settings/store.ts';
+import { SpeedControl } from '../speed/SpeedControl.tsx';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { Segmented, Switch } from '../ui/controls.tsx';
 import { baseName } from '../ui/format.ts';
@@ -106,6 +107,7 @@ export function Composer({ chatId }: { chatId?: number }) {
       </div>
       <div className="composer-options">
         <PresetMenu chatId={chatId} />
+        <SpeedControl />
         <Switch label="Think first" on={thinking} onChange={(on) => setPreference({ thinking: on })} />
         <ContextMeter />
       </div>

@@ -53,7 +53,7 @@ const FIELDS: Field[] = [
 ];
 
 interface Choice {
-  setting: 'device' | 'cacheType' | 'coupling' | 'learningRule';
+  setting: 'device' | 'cacheType' | 'coupling' | 'learningRule' | 'cascadeRule';
   label: string;
   hint: string;
   options: Record<string, string>;
@@ -77,6 +77,22 @@ const CHOICES: Choice[] = [
     label: 'Coupled drafts',
     hint: 'Four sampled drafts in place of a searched tree.',
     options: { strong: 'Same text for a seed', conditional: 'Same distribution only' },
+  },
+  {
+    setting: 'cascadeRule',
+    label: 'Cascade rule',
+    hint: 'Where Fast lets the draft’s choice stand.',
+    options: {
+      v3: 'Token, V3',
+      v2: 'Token, V2',
+      v1: 'Token, V1',
+      opt: 'OPT',
+      diff: 'Diff',
+      chow: 'Chow',
+      'opt-log': 'OPT, by entropy',
+      'diff-log': 'Diff, by entropy',
+      'chow-log': 'Chow, by entropy',
+    },
   },
   {
     setting: 'learningRule',

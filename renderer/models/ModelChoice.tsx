@@ -17,6 +17,7 @@ const DRAFT_MODES: [string, string][] = [
   ['none', 'None'],
   ['lookup', 'Lookup only'],
   ['self', 'A 4-bit copy of the target'],
+  ['skip', 'The target, with fewer layers'],
 ];
 
 export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'draft'; title: string; hint: string }) {

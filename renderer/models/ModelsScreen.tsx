@@ -2,6 +2,7 @@ import { DraftLearning } from '../drafts/Drafts.tsx';
 import { PlanCard } from '../plan/PlanCard.tsx';
 import { ServerCard } from '../remote/ServerCard.tsx';
 import { useSetting } from '../settings/store.ts';
+import { CalibrationRow } from '../speed/Calibration.tsx';
 import { Screen, Section } from '../ui/Screen.tsx';
 import { Advanced } from './Advanced.tsx';
 import { useEstimating } from './estimates.ts';
@@ -34,6 +35,7 @@ export function ModelsScreen() {
                 hint="Guesses ahead for speed. The target checks every token, so the text is its own."
               />
               <DraftLearning />
+              <CalibrationRow />
             </>
           )}
           <Advanced onServer={onServer} />

@@ -6,7 +6,7 @@ import './pass-chart.css';
 
 interface Series {
   label: string;
-  measure: Exclude<keyof Step, 'emitted' | 'bytesRead' | 'choice'>;
+  measure: Exclude<keyof Step, 'emitted' | 'bytesRead' | 'choice' | 'skipped' | 'bytesNotRead'>;
 }
 
 /** Each lane has its own scale: a tree of 64 nodes would flatten the 3 that were accepted. */

@@ -2,6 +2,7 @@ import { ChevronDown, ChevronUp } from 'lucide-react';
 import { useState } from 'react';
 import type { LiveTurn } from '../chat/live-turn.ts';
 import { setPreference, useSetting } from '../settings/store.ts';
+import { SpeedStats } from '../speed/SpeedStats.tsx';
 import { IconButton } from '../ui/Button.tsx';
 import { Switch } from '../ui/controls.tsx';
 import { formatDuration } from '../ui/format.ts';
@@ -63,6 +64,7 @@ export function StatsPanel({ turn, startOpen }: { turn: LiveTurn; startOpen: boo
             )}
           </div>
           <Choices steps={steps} />
+          <SpeedStats stats={answer.stats} steps={steps} />
         </div>
       )}
     </section>

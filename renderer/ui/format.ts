@@ -31,6 +31,10 @@ export function formatSpeed(tokensPerSecond: number): string {
   return String(Number(tokensPerSecond.toPrecision(2)));
 }
 
+export function formatPercent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
 }

@@ -1,0 +1,52 @@
+import { requireModel } from '../answer/choose-model.ts';
+import type { CalibrationProgress, CoreEvent } from '../api.ts';
+import { CarrelError } from '../errors.ts';
+import type { Handlers } from '../handlers.ts';
+import type { Runtime } from '../runtime.ts';
+import { answerOptions } from '../settings/settings.ts';
+import type { Workspace } from '../workspace.ts';
+import { speedState } from './state.ts';
+
+export function speedHandlers(
+  runtime: Runtime,
+  workspace: Workspace,
+  emit: (event: CoreEvent) => void,
+): Handlers<'speed'> {
+  let running: { stop: AbortController; ended: Promise<null> } | undefined;
+  let progress: CalibrationProgress | undefined;
+  const report = (latest?: CalibrationProgress): void => {
+    progress = latest;
+    emit({ type: 'calibration', progress });
+  };
+
+  async function calibrate(signal: AbortSignal): Promise<null> {
+    try {
+      const { problem } = (await speedState(runtime, workspace)).skipping;
+      if (problem) throw new CarrelError('skipping-unavailable', problem);
+      report({ stage: 'writing', done: 0 });
+      // With the setup that questions use, so that they and the training share one loaded model.
+      const { setup } = await requireModel(runtime.models, answerOptions(workspace.settings.get()).model);
+      await runtime.engine.calibrate(setup, { signal, onEvent: report });
+      return null;
+    } finally {
+      running = undefined;
+      report();
+    }
+  }
+
+  return {
+    async 'speed.get'() {
+      const state = await speedState(runtime, workspace);
+      return { ...state, skipping: { ...state.skipping, progress } };
+    },
+    'speed.calibrate'() {
+      const stop = new AbortController();
+      running ??= { stop, ended: calibrate(stop.signal) };
+      return running.ended;
+    },
+    'speed.pause'() {
+      running?.stop.abort();
+      return null;
+    },
+  };
+}

@@ -1,0 +1,47 @@
+// What each mode would do with the chosen models, found without loading them.
+import { chooseModel, findWriter } from '../answer/choose-model.ts';
+import { DEFAULT_CASCADE } from '../engine/cascade/cascade.ts';
+import { DEFAULT_BUDGET } from '../engine/skipping/curve.ts';
+import { calibrationProblem, fileProblem } from '../engine/skipping/problems.ts';
+import { SERVER } from '../engine/writer.ts';
+import type { Runtime } from '../runtime.ts';
+import { answerOptions } from '../settings/settings.ts';
+import type { Workspace } from '../workspace.ts';
+import { measured } from './measured.ts';
+import type { SpeedState } from './types.ts';
+
+const NO_DRAFT = 'It needs a draft model. Choose one under Models.';
+
+export async function speedState({ models, engine }: Runtime, { settings, store }: Workspace): Promise<SpeedState> {
+  const chosen = settings.get();
+  const amounts = { alpha: chosen.cascadeAlpha ?? DEFAULT_CASCADE.alpha, budget: chosen.skimBudget ?? DEFAULT_BUDGET };
+  const file = await findWriter(models, chosen.target);
+  if (!file) {
+    const problem = chosen.target === SERVER ? 'Your server decides how it writes.' : 'No model is installed yet.';
+    const modes = { exact: {}, fast: { problem }, careful: { problem } };
+    return { modes, fast: { method: 'cascade', ...amounts }, skipping: { problem, isBegun: false } };
+  }
+
+  const { setup } = await chooseModel(models, { ...answerOptions(chosen).model, needsDraft: true });
+  const hasDraft = chosen.treeSize !== 0 && Boolean(setup?.draft || (setup?.selfDraft && !setup.draftIfFaster));
+  const heads = await engine.headsOf(file);
+  const found = await heads.load();
+  const problem = fileProblem(file);
+  const method = chosen.fastMethod ?? (hasDraft || problem ? 'cascade' : 'skim');
+  const skimProblem = problem ?? (typeof found === 'string' ? calibrationProblem(file, found) : undefined);
+  const draftProblem = hasDraft ? undefined : NO_DRAFT;
+  const groundless =
+    chosen.sources === 'none' ? 'It holds each step against your documents, and Sources is None.' : undefined;
+  return {
+    modes: {
+      exact: { measured: measured(store.db, file.name) },
+      fast: {
+        problem: method === 'skim' ? skimProblem : draftProblem,
+        measured: measured(store.db, file.name, method),
+      },
+      careful: { problem: draftProblem ?? groundless, measured: measured(store.db, file.name, 'search') },
+    },
+    fast: { method, ...amounts },
+    skipping: { problem, curve: typeof found === 'string' ? undefined : found.curve, isBegun: heads.isBegun },
+  };
+}
