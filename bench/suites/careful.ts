@@ -99,6 +99,10 @@ export default async function run(args: string[]): Promise<Result> {
   const memoryBytes = values.streamed ? Math.round(0.4 * (await inspectModel(pair.target)).bytes) : undefined;
   using rig = await Rig.open({ ...pair, memoryBytes, treeSize: 96 });
   const split = values.train || values.split === 'train' ? 'train' : 'test';
-  const tasks = tasksFor(rig.model.tokenizer.kind, split, Number(values.questions));
+  const tasks = tasksFor(rig.model.tokenizer.kind, split, Number(values.questions)).filter(
+    ({ prompt }) =>
+      rig.model.tokenizer.encode(prompt).length + (rig.model.facts.hasEncoder ? 0 : LONGEST_ANSWER) <=
+      rig.plan.contextSize,
+  );
   return { rows: await (values.train ? train(rig, values.head, tasks) : compare(rig, tasks)) };
 }

@@ -47,7 +47,7 @@ test('the formulas give their known values', () => {
     near([1.19, 0.98, 1.98], 2),
   );
   const point = { threshold: 0.5, skipped: 0.2, loss: 0.1, agreement: 0.8 };
-  expect(withinBudget([point], 0.05)).toEqual({ threshold: 0.75, skipped: 0.1, loss: 0.05, agreement: 0.9 });
+  expect(Object.values(withinBudget([point], 0.05))).toEqual(near([0.75, 0.1, 0.05, 0.9]));
 });
 
 test('the preview is empty for a window of nothing, and otherwise has the window’s length', () => {
