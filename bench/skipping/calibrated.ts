@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { LlamaModel } from '../../core/engine/llama/model.ts';
 import { runtime } from '../../core/engine/llama/runtime.ts';
 import { calibrate, isHeldOut, USUAL_EFFORT } from '../../core/engine/skipping/calibrate.ts';
-import type { Labelled } from '../../core/engine/skipping/gate.ts';
+import type { Trial } from '../../core/engine/skipping/gate.ts';
 import { headShapeOf } from '../../core/engine/skipping/heads.ts';
 import { type Calibration, HeadStore, type Steps } from '../../core/engine/skipping/store.ts';
 import {
@@ -23,9 +23,9 @@ export interface Calibrated extends Calibration, Disposable {
   model: LlamaModel;
   cache: TreeModel;
   subject: Subject;
-  /** The texts that were trained on, and each round's labels for each of them. */
+  /** The texts that were trained on, and each round's trials for each of them. */
   texts: Studied[];
-  labels: Labelled['decisions'][][];
+  trials: Trial[][];
 }
 
 /** The steps are kept, so only the first run trains. */
@@ -35,7 +35,7 @@ export async function calibrated(path: string): Promise<Calibrated> {
   const cache = await model.open(SUBJECT_CAPACITY);
   const subject = subjectOf(model, async () => cache, headShapeOf(file), (await runtime()).addon.gateFeatures);
   const store = await HeadStore.of(join(packageRoot, '.cache', 'bench'), file);
-  const seen = { states: [] as unknown[], labels: [] as unknown[] };
+  const seen = { states: [] as unknown[], trials: [] as unknown[] };
   const steps: Steps = {
     async once(name, work) {
       const result = await store.once(name, work);
@@ -51,8 +51,8 @@ export async function calibrated(path: string): Promise<Calibrated> {
   }
   subject.use(step.value.heads);
   const texts = (seen.states as Studied[]).filter((_, index) => !isHeldOut(index, USUAL_EFFORT));
-  const labels = seen.labels as Calibrated['labels'];
-  return { ...step.value, model, cache, subject, texts, labels, [Symbol.dispose]: () => model.close() };
+  const trials = seen.trials as Calibrated['trials'];
+  return { ...step.value, model, cache, subject, texts, trials, [Symbol.dispose]: () => model.close() };
 }
 
 /** Windows at even steps through WikiText's test split, with its marks for hyphens and numbers undone. */

@@ -48,7 +48,7 @@ async function bestFixedLayers({ subject, texts, heads: { layers } }: Calibrated
 
 /** Each policy skips the same number of layers for a token, on average. */
 async function policiesFor(trained: Calibrated, tests: Studied[]): Promise<[string, number, Policy][]> {
-  const { subject, heads, texts, labels } = trained;
+  const { subject, heads, texts, trials } = trained;
   const features = tests.map(({ states }) => subject.features(heads, states));
   const gated = (gate: typeof heads, given: Float32Array[], count: number): Policy => {
     const threshold = thresholdFor(gate, given, count / heads.layers);
@@ -76,7 +76,7 @@ async function policiesFor(trained: Calibrated, tests: Studied[]): Promise<[stri
     const masked = trainFeatures.map(only);
     trainGate(
       gate,
-      labels.flatMap((byToken, at) => withFeatures(masked[at % texts.length] as Float32Array, byToken)),
+      trials.flatMap((byToken, at) => withFeatures(masked[at % texts.length] as Float32Array, byToken)),
       random,
     );
     policies.push([`gate with ${name}`, 2, gated(gate, features.map(only), 2)]);

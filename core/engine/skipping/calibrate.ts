@@ -4,11 +4,11 @@ import { seededRandom } from '../random.ts';
 import type { CalibrationProgress, SkipPoint } from '../types.ts';
 import { chunkLabels, trainChunks } from './chunks.ts';
 import { DEFAULT_BUDGET, measurePoint, SHARES, withinBudget } from './curve.ts';
-import { annealedThreshold, type Labelled, type Rewarded, reinforceGate, trainGate } from './gate.ts';
+import { annealedThreshold, type Episode, type Example, reinforceGate, type Trial, trainGate } from './gate.ts';
 import { fitScale, type Heads, standardised, stateSize, untrainedHeads, WINDOW } from './heads.ts';
 import { openings } from './openings.ts';
 import { frequentTokens, trainPreview } from './preview.ts';
-import { labelSkips, rollOut, withFeatures } from './rounds.ts';
+import { rollOut, trySkips, withFeatures } from './rounds.ts';
 import type { Calibration, Steps } from './store.ts';
 import type { Studied, Subject } from './subject.ts';
 
@@ -56,23 +56,23 @@ export async function* calibrate(subject: Subject, steps: Steps, canChat: boolea
   const texts = studied.filter((_, index) => !isHeldOut(index, effort));
   heads = await steps.once('readers', async () => trainReaders(heads, texts));
   const features = texts.map(({ states }) => subject.features(heads, states));
-  const examplesOf = <Each>(byText: Each[][]) =>
+  const examplesOf = <Each extends Trial | Episode>(byText: Each[][]) =>
     byText.flatMap((byToken, index) => withFeatures(features[index] as Float32Array, byToken));
 
-  const labelled: Labelled[] = [];
+  const tried: Example<Trial>[] = [];
   for (let round = 0; round <= ROUNDS; round++) {
     // The first round has no gate yet.
     const threshold = round === 0 ? 1 : annealedThreshold(round - 1, ROUNDS - 1);
     const from = 0.35 + 0.1 * round;
-    const labels = yield* each(['skipping', `labels-${round}`, from, from + 0.1], texts, (text, index) =>
-      labelSkips(subject, heads, text, threshold, seededRandom(1000 * round + index)),
+    const trials = yield* each(['skipping', `trials-${round}`, from, from + 0.1], texts, (text, index) =>
+      trySkips(subject, heads, text, threshold, seededRandom(1000 * round + index)),
     );
-    labelled.push(...examplesOf(labels));
-    trainGate(heads, labelled, seededRandom(round));
+    tried.push(...examplesOf(trials));
+    trainGate(heads, tried, seededRandom(round));
   }
 
-  const curveOf = (name: string, tried: Heads, from: number): Run<SkipPoint[]> =>
-    each(['measuring', name, from, from + 0.07], SHARES, (share) => measurePoint(subject, tried, heldOut, share));
+  const curveOf = (name: string, gate: Heads, from: number): Run<SkipPoint[]> =>
+    each(['measuring', name, from, from + 0.07], SHARES, (share) => measurePoint(subject, gate, heldOut, share));
   const curve = yield* curveOf('curve', heads, 0.75);
   const { threshold, skipped } = withinBudget(curve, DEFAULT_BUDGET);
   const near = Math.min(0.95, Math.max(0.05, threshold));
@@ -81,7 +81,7 @@ export async function* calibrate(subject: Subject, steps: Steps, canChat: boolea
     rollOut(subject, heads, text, near, seededRandom(index)),
   );
   const rewarded = structuredClone(heads);
-  reinforceGate(rewarded, examplesOf(rollouts) satisfies Rewarded[], near, seededRandom(0));
+  reinforceGate(rewarded, examplesOf(rollouts), near, seededRandom(0));
   const rewardedCurve = yield* curveOf('rewarded-curve', rewarded, 0.93);
   const helped = withinBudget(rewardedCurve, DEFAULT_BUDGET).skipped > skipped;
   return helped ? { heads: rewarded, curve: rewardedCurve, rewarded: true } : { heads, curve, rewarded: false };

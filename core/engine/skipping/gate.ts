@@ -1,4 +1,4 @@
-// Trains FBS's skip gate: first on which skips were safe, then on a reward.
+// Trains FBS's skip gate: first on what skips cost, then on a reward.
 import { affine, inBatches, Learner, logit, rowOf, sigmoid } from '../learning/maths.ts';
 import { type Random, shuffled } from '../random.ts';
 import { FEATURES, GATE_PARTS, type Heads, UNITS } from './heads.ts';
@@ -9,15 +9,24 @@ export interface Decision {
   before: number;
 }
 
-export interface GateExample<Each> {
-  features: Float32Array;
-  decisions: (Decision & Each)[];
+/** One token's skips, and the nats that they cost together. */
+export interface Trial {
+  decisions: Decision[];
+  cost: number;
 }
 
-export type Labelled = GateExample<{ safe: boolean }>;
-/** `chance` is the one with which the choice was made. */
-export type Rewarded = GateExample<{ skipped: boolean; chance: number; advantage: number }>;
+/** One token's choices. `chance` is the one with which a choice was made. */
+export interface Episode {
+  decisions: (Decision & { skipped: boolean; chance: number; advantage: number })[];
+}
 
+export type Example<Kind> = Kind & { features: Float32Array };
+
+/** The cost, in nats, of a skip to which the gate gives a half. Its odds are this over the cost that it expects. */
+const EVEN_COST = 0.3;
+/** A rare, very costly skip counts for at most this many times what was expected. */
+const WORST_SURPRISE = 12;
+const LEAST_COST = 0.002;
 const CLIP = 0.2;
 /** Sampled gates stay near the one that is deployed. */
 const FIRMNESS = 3;
@@ -37,7 +46,7 @@ function scoreOf(heads: Heads, shared: Float32Array, { layer, before }: Decision
   return { units, score: affine(rowOf(output, layer, UNITS + 1), units)[0] as number };
 }
 
-/** A byte for each token and layer. `choose` is given the logit of a skip's being safe. */
+/** A byte for each token and layer. `choose` is given the logit of the gate. */
 export function decide(
   heads: Heads,
   features: Float32Array,
@@ -60,23 +69,28 @@ export function decide(
 export const skipsAt = (heads: Heads, features: Float32Array, threshold: number): Uint8Array =>
   decide(heads, features, (score) => sigmoid(score) > threshold);
 
-/** `slope` is that of the loss at a decision's score. */
-function descend<Each>(
+/** `slopes` are those of the loss at each decision's score. */
+function descend<Kind extends { decisions: Decision[] }>(
   heads: Heads,
-  examples: GateExample<Each>[],
+  examples: Example<Kind>[],
   { epochs, rate, decay, random }: { epochs: number; rate: number; decay: number; random: Random },
-  slope: (score: number, decision: Each) => number,
+  slopes: (scores: number[], example: Kind) => number[],
 ): void {
   const learners = GATE_PARTS.map((part) => new Learner(heads[part]));
   const [hidden, layerBias, pace, output] = learners as [Learner, Learner, Learner, Learner];
   for (let epoch = 0; epoch < epochs; epoch++) {
     for (const batch of inBatches(shuffled(examples, random), 64)) {
-      for (const { features, decisions } of batch) {
+      for (const example of batch) {
+        const { features, decisions } = example;
         const shared = affine(heads.hidden, features);
         const errors = new Float32Array(UNITS);
-        for (const decision of decisions) {
-          const { units, score } = scoreOf(heads, shared, decision);
-          const error = slope(score, decision);
+        const scored = decisions.map((decision) => ({ decision, ...scoreOf(heads, shared, decision) }));
+        const all = slopes(
+          scored.map(({ score }) => score),
+          example,
+        );
+        for (const [at, { decision, units }] of scored.entries()) {
+          const error = all[at] as number;
           const row = decision.layer * (UNITS + 1);
           (output.gradient[row + UNITS] as number) += error;
           units.forEach((value, unit) => {
@@ -94,21 +108,24 @@ function descend<Each>(
   }
 }
 
-export function trainGate(heads: Heads, examples: Labelled[], random: Random): void {
-  descend(
-    heads,
-    examples,
-    { epochs: 4, rate: 0.005, decay: 1, random },
-    (score, { safe }) => sigmoid(score) - Number(safe),
-  );
+/** The skips' expected costs add up to the trial's, by a gamma likelihood. Labels of safe and unsafe hide how bad a bad skip is. */
+export function trainGate(heads: Heads, examples: Example<Trial>[], random: Random): void {
+  descend(heads, examples, { epochs: 4, rate: 0.005, decay: 2, random }, (scores, { cost }) => {
+    const costs = scores.map((score) => EVEN_COST * Math.exp(-score));
+    const expected = costs.reduce((sum, each) => sum + each);
+    const surprise = Math.min(WORST_SURPRISE, Math.max(cost, LEAST_COST) / expected);
+    return costs.map((each) => (each / expected) * (surprise - 1));
+  });
 }
 
 /** PPO's clipped objective. */
-export function reinforceGate(heads: Heads, examples: Rewarded[], threshold: number, random: Random): void {
-  descend(heads, examples, { epochs: 2, rate: 0.001, decay: 0, random }, (score, { skipped, chance, advantage }) => {
-    const now = skipChance(score, threshold);
-    const ratio = (skipped ? now : 1 - now) / chance;
-    const isClipped = advantage > 0 ? ratio > 1 + CLIP : ratio < 1 - CLIP;
-    return isClipped ? 0 : -advantage * ratio * FIRMNESS * (Number(skipped) - now);
-  });
+export function reinforceGate(heads: Heads, examples: Example<Episode>[], threshold: number, random: Random): void {
+  descend(heads, examples, { epochs: 2, rate: 0.001, decay: 0, random }, (scores, { decisions }) =>
+    decisions.map(({ skipped, chance, advantage }, at) => {
+      const now = skipChance(scores[at] as number, threshold);
+      const ratio = (skipped ? now : 1 - now) / chance;
+      const isClipped = advantage > 0 ? ratio > 1 + CLIP : ratio < 1 - CLIP;
+      return isClipped ? 0 : -advantage * ratio * FIRMNESS * (Number(skipped) - now);
+    }),
+  );
 }

@@ -1,36 +1,31 @@
 // Experiments on one text, from which the gate learns.
 import { mean, rowOf, sigmoid } from '../learning/maths.ts';
 import type { Random } from '../random.ts';
-import { decide, type Labelled, type Rewarded, reward, skipChance } from './gate.ts';
+import { type Decision, decide, type Episode, type Example, reward, skipChance, type Trial } from './gate.ts';
 import { FEATURES, type Heads } from './heads.ts';
 import type { Studied, Subject } from './subject.ts';
 
-/** Nats that one skipped layer may cost. */
-const SAFE_DIVERGENCE = 0.02;
+/** The chance that a layer is skipped though the gate would run it. */
+const EXPLORATION = 0.12;
 const ROLLOUTS = 3;
 
-/** Each token skips what the gate would, and one layer more. That one is safe if all of them together are. */
-export async function labelSkips(
+/** Every other token skips what the gate would, and a little more. The next runs in full, and shows what it lost by that. */
+export async function trySkips(
   subject: Subject,
   heads: Heads,
   text: Studied,
   threshold: number,
   random: Random,
-): Promise<Labelled['decisions'][]> {
-  const tried = text.tokens.map(() => ({
-    layer: heads.probe + Math.floor(random() * (heads.end - heads.probe)),
-    before: 0,
-  }));
+): Promise<Trial[]> {
+  const parity = Number(random() < 0.5);
+  const made = text.tokens.map((): Decision[] => []);
   const skips = decide(heads, subject.features(heads, text.states), (score, decision, token) => {
-    if (decision.layer !== tried[token]?.layer)
-      return decision.layer < (tried[token]?.layer ?? 0) && sigmoid(score) > threshold;
-    tried[token] = decision;
-    return true;
+    const isSkipped = token % 2 === parity && (sigmoid(score) > threshold || random() < EXPLORATION);
+    if (isSkipped) made[token]?.push(decision);
+    return isSkipped;
   });
-  const results = await subject.compare(text, skips);
-  return tried.map((decision, token) => [
-    { ...decision, safe: (results[token]?.divergence ?? 0) < SAFE_DIVERGENCE * (decision.before + 1) },
-  ]);
+  const costs = (await subject.compare(text, skips)).map(({ divergence }) => divergence);
+  return made.map((decisions, token) => ({ decisions, cost: (costs[token] ?? 0) + (costs[token + 1] ?? 0) }));
 }
 
 /** Samples the gate several times over. A token's advantage is its reward less its mean one. */
@@ -40,10 +35,10 @@ export async function rollOut(
   text: Studied,
   threshold: number,
   random: Random,
-): Promise<Rewarded['decisions'][]> {
+): Promise<Episode[]> {
   const features = subject.features(heads, text.states);
   const episodes = text.tokens.map(
-    () => [] as { reward: number; choices: Omit<Rewarded['decisions'][0], 'advantage'>[] }[],
+    () => [] as { reward: number; choices: Omit<Episode['decisions'][0], 'advantage'>[] }[],
   );
   for (let rollout = 0; rollout < ROLLOUTS; rollout++) {
     for (const each of episodes) each.push({ reward: 0, choices: [] });
@@ -62,12 +57,16 @@ export async function rollOut(
     const usual = mean(each.map((episode) => episode.reward));
     // In units of what one skipped layer earns.
     const scale = 1 / reward(1 - 1 / heads.layers, 0);
-    return each.flatMap((episode) =>
+    const decisions = each.flatMap((episode) =>
       episode.choices.map((choice) => ({ ...choice, advantage: scale * (episode.reward - usual) })),
     );
+    return { decisions };
   });
 }
 
-export function withFeatures<Decisions>(features: Float32Array, byToken: Decisions[]) {
-  return byToken.map((decisions, token) => ({ features: rowOf(features, token, FEATURES.size), decisions }));
+/** For the tokens that made a decision. */
+export function withFeatures<Kind extends Trial | Episode>(features: Float32Array, byToken: Kind[]): Example<Kind>[] {
+  return byToken
+    .map((each, token) => ({ ...each, features: rowOf(features, token, FEATURES.size) }))
+    .filter(({ decisions }) => decisions.length > 0);
 }
