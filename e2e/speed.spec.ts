@@ -1,6 +1,8 @@
 import { expect, test } from './support/carrel.ts';
 
-test('Fast and Careful label their answers, show what they measured, and say why they cannot be had', async ({ carrel }) => {
+test('Fast and Careful label their answers, show what they measured, and say why they cannot be had', async ({
+  carrel,
+}) => {
   const page = await carrel.start();
   const panel = page.getByRole('dialog', { name: 'Speed' });
   async function choose(mode: string): Promise<void> {

@@ -36,7 +36,7 @@ export interface Subject {
   compare(text: Studied, skips: Uint8Array): Promise<{ divergence: number; agrees: boolean }[]>;
 }
 
-export const SUBJECT_CAPACITY = { contextSize: 1024, cells: 4096, batchSize: 1024, outputs: 160, sequences: 32 };
+export const SUBJECT_CAPACITY = { contextSize: 1024, cells: 3584, batchSize: 256, outputs: 160, sequences: 32 };
 const REFERENCE_TOKENS = 24;
 
 function chainOf(tokens: number[]): TreeNode[] {
