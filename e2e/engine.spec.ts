@@ -63,9 +63,11 @@ test('a running answer survives a reload and stops on request; a killed engine c
 
   test.skip(process.platform === 'win32', 'The engine is found with ps.');
   await turn.getByRole('button', { name: 'Try again' }).click();
-  await expect(page.locator('.answer-text')).toHaveCount(2);
+  await expect(turn.getByRole('group', { name: 'Version 2 of 2' })).toBeVisible();
+  await expect(text).toContainText(/.{20}/s);
   carrel.killEngine();
   await expect(turn.getByRole('alert')).toContainText('stopped unexpectedly');
   await turn.getByRole('button', { name: 'Try again' }).click();
-  await expect(page.locator('.answer-text')).toHaveCount(3);
+  await expect(turn.getByRole('group', { name: 'Version 3 of 3' })).toBeVisible();
+  await expect(text).toContainText(/.{20}/s);
 });

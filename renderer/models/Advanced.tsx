@@ -2,6 +2,7 @@ import { ChevronRight } from 'lucide-react';
 import { useId } from 'react';
 import type { Settings } from '../../core/api.ts';
 import { saveSettings, setPreference, useSetting } from '../settings/store.ts';
+import { Select } from '../ui/fields.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { useAction } from '../ui/useAction.ts';
 
@@ -116,9 +117,9 @@ function ChoiceField({ setting, label, hint, options }: Choice) {
   return (
     <div>
       <label htmlFor={id}>{label}</label>
-      <select
+      <Select
         id={id}
-        className="input model-select"
+        className="model-select"
         value={useSetting(setting) ?? ''}
         aria-describedby={`${id}-hint`}
         onChange={({ target }) => setPreference({ [setting]: target.value || null })}
@@ -128,7 +129,7 @@ function ChoiceField({ setting, label, hint, options }: Choice) {
             {text}
           </option>
         ))}
-      </select>
+      </Select>
       <p id={`${id}-hint`} className="hint">
         {hint}
       </p>

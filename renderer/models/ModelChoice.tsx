@@ -5,8 +5,9 @@ import { DraftCandidates } from '../drafts/Drafts.tsx';
 import { useServer } from '../remote/store.ts';
 import { saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
+import { pathIn, Select } from '../ui/fields.tsx';
 import { focusOnMount } from '../ui/focus.ts';
-import { baseName, isAbsolutePath } from '../ui/format.ts';
+import { baseName } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
 import { useAction } from '../ui/useAction.ts';
@@ -36,8 +37,6 @@ export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'dra
   if (!options.has(chosen)) options.set(chosen, baseName(chosen));
 
   async function chooseFile(path: string) {
-    // Anything else would be taken for the name of a model to download.
-    if (!isAbsolutePath(path)) throw new Error('Give the full path of a GGUF file on this computer.');
     const model = await request('models.get', { model: path });
     await saveSettings({ [setting]: model.id });
     await request('models.addPlace', { path: model.id });
@@ -56,9 +55,8 @@ export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'dra
       className="row"
       onSubmit={(event) => {
         event.preventDefault();
-        const typed = String(new FormData(event.currentTarget).get('path'));
-        // File managers put quotes around a copied path.
-        void run(() => chooseFile(typed.trim().replace(/^(["'])(.*)\1$/, '$2')));
+        const form = new FormData(event.currentTarget);
+        void run(async () => chooseFile(pathIn(form)));
       }}
     >
       <input
@@ -89,9 +87,9 @@ export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'dra
           </>
         }
       >
-        <select
+        <Select
           ref={select}
-          className="input model-select"
+          className="model-select"
           aria-label={title}
           title={chosen}
           value={chosen}
@@ -102,7 +100,7 @@ export function ModelChoice({ setting, title, hint }: { setting: 'target' | 'dra
               {label}
             </option>
           ))}
-        </select>
+        </Select>
         <Button icon={FolderOpen} aria-expanded={desktop ? undefined : typing} onClick={() => run(browse)}>
           GGUF file…
         </Button>
