@@ -1,12 +1,16 @@
-import { expect, test } from 'vitest';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { sumBytes } from '../../engine/layers.ts';
 import { allParts, shapeOf } from '../../engine/planning/shape.ts';
 import { assumedMachine } from '../../engine/testing/assumed.ts';
 import { CATALOGUE } from '../catalogue.ts';
+import { temporaryFolder } from '../fixtures.ts';
 import { inspectModel } from '../inspect.ts';
 import { testModel } from '../testing.ts';
 import { fitOf, recommend } from './fit.ts';
 import { foreseenHeader, scaledHeader } from './headers.ts';
+import { WaryMeasurements } from './wary-measurements.ts';
 
 const writers = CATALOGUE.filter(({ role }) => role === 'generate');
 const headers = Object.fromEntries(writers.map((entry) => [entry.id, foreseenHeader(entry, entry.shape)]));
@@ -75,4 +79,20 @@ test.each([
   const pair = recommend(fits);
   expect(pair?.target).toBe(target);
   expect(pair?.draft).toBe(fits[target]?.tokensPerSecondWithDraft && 'qwen3-0.6b');
+});
+
+test('a timing taken on a busy computer is taken again the next day, and a quiet one is not', async () => {
+  const folder = await temporaryFolder();
+  onTestFinished(() => rm(folder, { recursive: true }).finally(vi.useRealTimers));
+  const time = { all: 0, foreign: 0 };
+  const get = (key, foreign, value) =>
+    new WaryMeasurements(join(folder, 'timings.json'), () => ({ ...time })).get(key, 30, async () => {
+      time.all += 1000;
+      time.foreign += foreign;
+      return [value];
+    });
+
+  expect([await get('quiet', 50, 1), await get('busy', 500, 10), await get('busy', 0, 2)]).toEqual([[1], [10], [10]]);
+  vi.setSystemTime(Date.now() + 86_400_000);
+  expect([await get('quiet', 0, 2), await get('busy', 0, 2)]).toEqual([[1], [2]]);
 });

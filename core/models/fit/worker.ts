@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { measurementsPath } from '../../engine/folders.ts';
 import { matrixOf, runtime } from '../../engine/llama/runtime.ts';
 import { measureDiskSpeed } from '../../engine/planning/disk-speed.ts';
-import { Measurements } from '../../engine/planning/measurements.ts';
+import type { Measurements } from '../../engine/planning/measurements.ts';
 import { shapeOf } from '../../engine/planning/shape.ts';
 import { surveyMachine } from '../../engine/planning/survey.ts';
 import type { Plan } from '../../engine/planning/types.ts';
@@ -13,6 +13,7 @@ import { serve } from '../../worker/serve.ts';
 import { inspectModel, type ModelFile } from '../inspect.ts';
 import type { ModelFit } from '../types.ts';
 import { fitOf } from './fit.ts';
+import { WaryMeasurements } from './wary-measurements.ts';
 
 export interface Subject {
   id: string;
@@ -46,7 +47,7 @@ async function fit(request: FitRequest, { signal }: Call<never>): Promise<Record
 
   // Apart from the engine's: these may be taken during a download or an import, and must not mislead its plans.
   const cache = dirname(measurementsPath(folder));
-  const measurements = new Measurements(join(cache, 'estimates.json'));
+  const measurements = new WaryMeasurements(join(cache, 'estimates.json'));
   const shapes = models.flatMap(({ target, draft }) => (draft ? [target, draft] : [target]));
   const machine = await surveyMachine({ runtime: engine, measurements, shapes, useGpu, again, signal });
   if (available) machine.ramBytes = available.ram;
