@@ -8,7 +8,7 @@ import { SettingRow } from '../ui/Screen.tsx';
 
 export function SearchModel() {
   const { embedder } = useEmbedder();
-  const embedders = useModels().models.filter(({ role }) => role === 'embed');
+  const embedders = useModels().models.filter(({ role, state }) => role === 'embed' && state !== 'missing');
   const [chosen, setChosen] = useState<string>();
   if (!embedder) return null;
   const wanted = embedder.next?.model ?? embedder.model;
