@@ -10,7 +10,8 @@ import { useChats, useTurns } from './store.ts';
 import { TurnView } from './TurnView.tsx';
 import { isAnswering, useFollowAnswer } from './useFollowAnswer.ts';
 
-const USUAL_TURN_PX = 420;
+/** Errs high: too low a guess would have turns drawn that turn out to be out of sight. */
+const USUAL_TURN_PX = 900;
 const TOP_PADDING_PX = 16;
 /** Turns that are drawn on each side of those in sight, once these are. */
 const OVERSCAN = 2;
@@ -67,6 +68,8 @@ function Turns({ scroller }: { scroller: HTMLElement }) {
     directDomUpdates: true,
     directDomUpdatesMode: 'position',
     getScrollElement: () => scroller,
+    // Lets the first turns be drawn in the deferred render, rather than in its commit.
+    initialRect: useState(() => scroller.getBoundingClientRect())[0],
     initialOffset: (revealed < 0 ? ids.length - 1 : revealed) * USUAL_TURN_PX,
     estimateSize: () => USUAL_TURN_PX,
     getItemKey: useCallback((index: number) => ids[index] ?? index, [ids]),

@@ -16,12 +16,26 @@ function remember(formatted: Formatted): void {
   if (remembered.size > MOST_REMEMBERED && oldest !== undefined) remembered.delete(oldest);
 }
 
+/** False for the first frames. A turn that a dragged scroll bar passes is gone by then, and is never parsed. */
+function useHasLasted(): boolean {
+  const [hasLasted, setHasLasted] = useState(false);
+  useEffect(() => {
+    let frame = requestAnimationFrame(() => {
+      frame = requestAnimationFrame(() => setHasLasted(true));
+    });
+    return () => cancelAnimationFrame(frame);
+  }, []);
+  return hasLasted;
+}
+
 /** The blocks of the newest text that has been parsed. Texts that are outdated before their turn are skipped. */
 export function useBlocks(text: string, streaming: boolean): Block[] | undefined {
   const [shown, setShown] = useState(() => remembered.get(text));
   const latest = useRef(shown);
+  const hasLasted = useHasLasted();
 
   useEffect(() => {
+    if (!hasLasted) return;
     let wanted = true;
     queue = queue.then(async () => {
       if (!wanted) return;
@@ -38,7 +52,7 @@ export function useBlocks(text: string, streaming: boolean): Block[] | undefined
     return () => {
       wanted = false;
     };
-  }, [text, streaming]);
+  }, [text, streaming, hasLasted]);
 
   return shown?.blocks;
 }

@@ -142,7 +142,7 @@ export const PassChart = memo(function PassChart({ steps }: { steps: Step[] }) {
       </div>
       <dl>
         {readings.map(({ label, measure, value }) => (
-          <div key={measure}>
+          <div key={measure} className="reading">
             <dt data-series={measure}>{label}</dt>
             <dd>{value}</dd>
           </div>
