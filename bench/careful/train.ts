@@ -1,5 +1,5 @@
 // Trains a reward head on the target's own answers to the training split.
-import { rewardFeatures, rewardHead, rewardOf } from '../../core/engine/careful/reward.ts';
+import { FEATURE_SIGNS, rewardFeatures, rewardHead, rewardOf } from '../../core/engine/careful/reward.ts';
 import { Learner, softmax } from '../../core/engine/learning/maths.ts';
 import { draw, seededRandom } from '../../core/engine/random.ts';
 import type { Sampler } from '../../core/engine/samplers/sampler.ts';
@@ -59,6 +59,7 @@ export function fitHead(examples: Example[]): number[] {
     for (const { features, isRight } of examples)
       learner.back(features, [rewardOf(weights, features) - Number(isRight)]);
     learner.step(0.03, 0.02);
+    learner.weights.set(learner.weights.map((weight, at) => (weight * (FEATURE_SIGNS[at] ?? 0) < 0 ? 0 : weight)));
   }
   return Array.from(learner.weights, (weight) => Number(weight.toFixed(3)));
 }

@@ -26,7 +26,7 @@ it('chooses an installed draft, else a copy of the target where one is smaller a
   expect(await setupFor('distilgpt2')).toMatchObject({ selfDraft: true, draftIfFaster: true });
   expect((await setupFor('distilgpt2', { memoryBytes: 1e8 })).selfDraft).toBeUndefined();
   const target = await testModel('smollm2');
-  expect(await setupFor(target)).toEqual({ target, lookup: true });
+  expect(await setupFor(target)).toEqual({ target, lookup: true, skipDraft: 'if-faster' });
   expect(await setupFor(target, { draft: 'none' })).toMatchObject({ lookup: false, selfDraft: false });
 });
 

@@ -33,6 +33,9 @@ const pairsOf = (words: string[]): string[] => words.slice(1).map((word, at) => 
 const shareOf = (items: string[], holds: (item: string) => boolean): number =>
   items.filter(holds).length / Math.max(1, items.length);
 
+/** The sign that each feature's weight must have, if any. A small model's quirks would otherwise teach it for all. */
+export const FEATURE_SIGNS = [1, 1, 0, 1, 1, 0, 1, 0, -1, -1, 0];
+
 export function rewardFeatures({ question, passages }: Grounds): (attempt: Attempt) => Float32Array {
   const sentences = passages.flatMap((passage) =>
     [...segmenters.sentence.segment(passage)].map(({ segment }) => wordsOf(segment)),
