@@ -49,10 +49,11 @@ test('a running answer survives a reload and stops on request; a killed engine c
   const turn = await carrel.send('Sing: la la la la la la la la la la la la la la la la');
   const text = turn.locator('.answer-text');
   await expect(text).toContainText(/.{20}/s);
-  const before = await text.innerText();
+  const before = ((await text.textContent()) ?? '').trim();
   await page.reload();
   await expect(turn).toHaveAttribute('aria-busy', 'true');
-  const resumed = await text.innerText();
+  await expect(text).toContainText(before);
+  const resumed = (await text.textContent()) ?? '';
   expect(resumed.slice(0, before.length)).toBe(before);
   await expect(text).not.toHaveText(resumed);
   await expect(turn.getByRole('slider', { name: 'Target passes' })).toBeVisible();
