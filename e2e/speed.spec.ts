@@ -1,3 +1,4 @@
+import { audit } from './support/audit.ts';
 import { expect, test } from './support/carrel.ts';
 
 test('Fast and Careful label their answers, show what they measured, and say why they cannot be had', async ({
@@ -21,6 +22,7 @@ test('Fast and Careful label their answers, show what they measured, and say why
 
   await choose('Careful');
   await expect(panel.getByRole('radio', { name: /^Fast.*tokens\/s.*drift/ })).toBeVisible();
+  await audit('speed', panel);
   await page.keyboard.press('Escape');
   await carrel.ask('On which river does Harrow Mill stand?');
   await expect(turn).toContainText('Careful: not exact');

@@ -40,6 +40,7 @@ export class Engine implements AsyncDisposable {
   #queue: Promise<unknown> = Promise.resolve();
   #setupKey: string | undefined;
   readonly #crashedDrafts = new Set<string>();
+  #hasDraft = false;
   #gpuCrashed = false;
   #closed = false;
 
@@ -188,8 +189,17 @@ export class Engine implements AsyncDisposable {
     }
   }
 
+  async #load(wanted: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
+    // A draft that is loaded because it pays also serves a mode that needs it, so changing the mode loads nothing.
+    const optional = { ...wanted, draftIfFaster: true };
+    const setup = this.#hasDraft && this.#setupKey === keyOf(optional) ? optional : wanted;
+    const model = await this.#loadExactly(setup, options);
+    this.#hasDraft = model.draftName !== undefined;
+    return model;
+  }
+
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */
-  async #load(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
+  async #loadExactly(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
     const key = keyOf(setup);
     if (this.#setupKey !== undefined && this.#setupKey !== key) await this.#process.stop();
     this.#setupKey = key;

@@ -22,6 +22,7 @@ export class Meter {
   #mark = { time: 0, waitMs: 0, bytesRead: 0 };
   #tokens = 0;
   #firstTokenMs = 0;
+  #firstStepMs: number | undefined;
 
   /** `cost` is the target's running total. */
   constructor(cost: PassCost, promptTokens: number, cachedTokens: number) {
@@ -43,6 +44,7 @@ export class Meter {
   beginStep(): void {
     this.#step = emptyStep();
     this.#mark = { time: this.#elapsed(), ...this.#cost };
+    this.#firstStepMs ??= this.#mark.time;
   }
 
   endDraft(nodes: number): void {
@@ -75,7 +77,7 @@ export class Meter {
   stats(): Stats {
     const steps = this.#steps;
     const total = (of: (step: Step) => number): number => steps.reduce((sum, step) => sum + of(step), 0);
-    const decodeMs = this.#elapsed() - this.#firstTokenMs;
+    const decodeMs = this.#elapsed() - (this.#firstStepMs ?? 0);
     return {
       ...this.#prompt,
       outputTokens: this.#tokens,

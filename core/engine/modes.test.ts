@@ -64,11 +64,13 @@ test('a pair answers in Fast and in Careful, and JSON stays exact', async () => 
   const setup = {
     target: await testModel('gpt2'),
     draft: await testModel('distilgpt2'),
+    treeSize: 4,
     device: 'cpu',
     contextSize: 128,
   };
-  const write = (more) => engine.generate({ setup, prompt, seed: 1, maxTokens: 10, treeSize: 4, ...more });
-  const exact = await write();
+  const write = (more) => engine.generate({ setup, prompt, seed: 1, maxTokens: 10, ...more });
+  const exact = await write({ setup: { ...setup, draftIfFaster: true } });
+  const { pid } = engine;
   const fast = await write({ speed: { mode: 'fast', alpha: 1 } });
   expect(fast.stats.speed).toMatchObject({ method: 'cascade', deferral: 0 });
   expect(fast.stats.targetPasses).toBeLessThan(exact.stats.targetPasses);
@@ -77,4 +79,5 @@ test('a pair answers in Fast and in Careful, and JSON stays exact', async () => 
   const json = await write({ speed: { mode: 'fast' }, format: { schema: { type: 'boolean' } } });
   expect([json.stats.speed, json.notes]).toEqual([undefined, [expect.stringContaining('always exact')]]);
   expect((await write()).tokens).toEqual(exact.tokens);
+  expect(engine.pid).toBe(pid);
 });

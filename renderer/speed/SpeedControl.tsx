@@ -80,13 +80,14 @@ function Modes({ chosen }: { chosen: SpeedMode }) {
 function FastOptions({ state: { fast, skipping, modes } }: { state: SpeedState }) {
   const alpha = useSetting('cascadeAlpha') ?? fast.alpha;
   const budget = useSetting('skimBudget') ?? fast.budget;
-  const skims = fast.method === 'skim';
+  const method = useSetting('fastMethod') ?? fast.method;
+  const skims = method === 'skim';
   return (
     <div className="stack speed-options">
-      {!skipping.problem && (
+      {(skims || !skipping.problem) && (
         <Segmented
           label="How to be fast"
-          value={fast.method}
+          value={method}
           options={[
             ['cascade', 'Trust the draft'],
             ['skim', 'Skip layers'],
