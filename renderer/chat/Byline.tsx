@@ -43,7 +43,7 @@ export function Byline({ turn }: { turn: Turn }) {
       {answer.model && (
         <span className="truncate">
           {answer.model.name}
-          {answer.model.draftName && `, drafted by ${answer.model.draftName}`}
+          {answer.model.draftName && answer.stats?.speed?.method !== 'skim' && `, drafted by ${answer.model.draftName}`}
         </span>
       )}
     </footer>
