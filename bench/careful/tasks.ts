@@ -1,4 +1,4 @@
-// SQuAD questions, each with its paragraph and another of the same article, as the app would put them to a model.
+// Questions, each with two passages that hold its answer or lie beside it, as the app would put them to a model.
 import { buildPrompt } from '../../core/answer/prompt.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import type { EngineSetup, Grounds, LoadedModel, Prompt } from '../../core/engine/types.ts';
@@ -19,15 +19,16 @@ export async function pairFor(head: string): Promise<EngineSetup> {
     : { target: await testModel('smollm2'), selfDraft: true };
 }
 
-export function tasksFor(kind: LoadedModel['kind'], split: Question['split'], count: number): Task[] {
-  const corpus = readCorpus('squad2');
-  const answerable = readQuestions('squad2', split).filter(({ unanswerable }) => !unanswerable);
+export function tasksFor(kind: LoadedModel['kind'], set: string, split: Question['split'], count: number): Task[] {
+  const corpus = readCorpus(set);
+  const answerable = readQuestions(set, split).filter(({ unanswerable }) => !unanswerable);
   return evenSample(answerable, count).map(({ question, answers, relevant }, index) => {
     const at = corpus.findIndex(({ id }) => id === relevant[0]);
-    const pair = [corpus[at], corpus[at + 1]?.title === corpus[at]?.title ? corpus[at + 1] : corpus[at - 1]];
+    const neighbour = corpus[at + 1]?.title === corpus[at]?.title ? corpus[at + 1] : corpus[at - 1];
+    const pair = [corpus[at], corpus.find(({ id }) => id === relevant[1]) ?? neighbour];
     const passages = (index % 2 ? pair : pair.reverse()).map((passage) => passage?.text ?? '');
     const sources = passages.map((text, page) => ({
-      ...({ name: corpus[at]?.title, page: page + 1, text } as Evidence),
+      ...({ name: pair[page]?.title, page: page + 1, text } as Evidence),
       label: page + 1,
     }));
     return { prompt: buildPrompt(kind, { question, history: [], sources }), grounds: { question, passages }, answers };

@@ -1,9 +1,11 @@
 // Careful answers beside one plain answer and beside beam search. `--head short|long`, `--questions N`,
-// `--split train|test`, `--streamed`. With `--train` it fits that head anew and writes it to resources/.
+// `--set squad2|multihop`, `--split train|test`, `--streamed`. With `--train` it fits that head anew and writes it to resources/.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { REWARD_FILE, rewardFeatures, rewardHead, rewardOf } from '../../core/engine/careful/reward.ts';
 import { type SearchJob, search } from '../../core/engine/careful/search.ts';
+import { Cascade, DEFAULT_CASCADE } from '../../core/engine/cascade/cascade.ts';
+import { ModelDrafter } from '../../core/engine/drafters/model-drafter.ts';
 import { mean } from '../../core/engine/learning/maths.ts';
 import { seededRandom } from '../../core/engine/random.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
@@ -46,11 +48,18 @@ async function compare(rig: Rig, tasks: Task[]): Promise<Row[]> {
       ...changes,
     });
   };
-  const greedy = createSampler({ ...DEFAULT_SAMPLING, temperature: 0 }, 0);
+  const sampling = { ...DEFAULT_SAMPLING, temperature: 0 };
+  const greedy = createSampler(sampling, 0);
   const ways: Record<string, (task: Task, seed: number) => Promise<Generation>> = {
     'one greedy answer': ({ prompt }) => rig.run(prompt, LONGEST_ANSWER, { sampler: greedy, treeSize: 0 }),
     'beam search, target': searching({ options: { ...options, ...BEAM } }),
     careful: searching({ draft: rig.draft }),
+    'fast, a greedy cascade': ({ prompt }) => {
+      const drafter = Object.assign(new ModelDrafter(rig.draft), { keepsLogits: true });
+      const draftAfter = drafter.logitsAfter.bind(drafter);
+      const shortcut = new Cascade({ ...DEFAULT_CASCADE, sampling, sampler: greedy, draftAfter });
+      return rig.run(prompt, LONGEST_ANSWER, { sampler: greedy, drafter, shortcut, treeSize: 8 });
+    },
     'beam search, draft': searching({ target: rig.draft, options: { ...options, ...BEAM } }),
   };
   const results = Object.keys(ways).map(() => ({
@@ -67,7 +76,7 @@ async function compare(rig: Rig, tasks: Task[]): Promise<Row[]> {
       const started = performance.now();
       const { text, stats } = await run(task, seed);
       results[at]?.ms.push(
-        performance.now() - started + (stats.cachedTokens > 0 && at < 3 ? promptMs - stats.promptMs : 0),
+        performance.now() - started + (stats.cachedTokens > 0 && at < 4 ? promptMs - stats.promptMs : 0),
       );
       results[at]?.right.push(100 * Number(containsGold(text, task.answers)));
       results[at]?.f1.push(100 * wordF1(text, task.answers));
@@ -90,6 +99,7 @@ export default async function run(args: string[]): Promise<Result> {
     options: {
       head: { type: 'string', default: 'short' },
       questions: { type: 'string', default: '150' },
+      set: { type: 'string', default: 'squad2' },
       split: { type: 'string', default: 'test' },
       streamed: { type: 'boolean' },
       train: { type: 'boolean' },
@@ -99,7 +109,7 @@ export default async function run(args: string[]): Promise<Result> {
   const memoryBytes = values.streamed ? Math.round(0.4 * (await inspectModel(pair.target)).bytes) : undefined;
   using rig = await Rig.open({ ...pair, memoryBytes, treeSize: 96 });
   const split = values.train || values.split === 'train' ? 'train' : 'test';
-  const tasks = tasksFor(rig.model.tokenizer.kind, split, Number(values.questions)).filter(
+  const tasks = tasksFor(rig.model.tokenizer.kind, values.set, split, Number(values.questions)).filter(
     ({ prompt }) =>
       rig.model.tokenizer.encode(prompt).length + (rig.model.facts.hasEncoder ? 0 : LONGEST_ANSWER) <=
       rig.plan.contextSize,

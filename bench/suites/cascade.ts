@@ -34,7 +34,7 @@ async function onReferenceText(isTest: boolean): Promise<Row[]> {
   );
   const ways: Way[] = [
     ['exact'],
-    ...byRule('v3', [0.3, 0.5, 0.7, 0.8, 0.9]),
+    ...byRule('v3', [0.5, 0.7, 0.85, 0.9]),
     ...byRule('opt', [0.1, 0.3]),
     ...byRule('chow', [0.7]),
     ...byLoss([0.5, 0.8, 0.95]),
@@ -82,7 +82,7 @@ async function onTranslations(isTest: boolean): Promise<Row[]> {
       shape: `chain of ${CHAIN}`,
       treeSize: CHAIN,
       children: 1,
-      ways: [['exact'], ...byRule('v3', [0.5, 0.7, 0.9]), ...byLoss([0.5, 0.9])] as Way[],
+      ways: [['exact'], ...byRule('v3', [0.5, 0.85]), ...byLoss([0.5, 0.9])] as Way[],
     },
     { shape: 'tree of 16', treeSize: 16, children: 40, ways: [['exact'], ...usual] as Way[] },
   ];

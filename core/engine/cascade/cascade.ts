@@ -9,7 +9,7 @@ import { storedLogits } from '../samplers/stored-logits.ts';
 import type { CascadeRule, Sampling, SpeedStats } from '../types.ts';
 import { type Blend, blend, type Opinion, totalVariation } from './rules.ts';
 
-export const DEFAULT_CASCADE = { rule: 'v3', alpha: 0.5 } as const;
+export const DEFAULT_CASCADE = { rule: 'v3', alpha: 0.85 } as const;
 
 export interface CascadeJob {
   rule: CascadeRule;
