@@ -1,5 +1,5 @@
 import { Square, SquareCheck } from 'lucide-react';
-import { Fragment, memo, type ReactNode } from 'react';
+import { Fragment, memo, type ReactNode, useDeferredValue } from 'react';
 import { CodeBlock } from './CodeBlock.tsx';
 import { Formula } from './Formula.tsx';
 import type { Piece, Run } from './types.ts';
@@ -20,9 +20,11 @@ const asText: DrawRun = ({ text }) => text;
 
 export function Markdown({ text, streaming = false, drawRun = asText }: Props) {
   const blocks = useBlocks(text, streaming);
+  // An answer's citations change as it ends, and drawing all of it again must not hold up the window.
+  const laterDrawRun = useDeferredValue(drawRun);
   return (
     <div className="markdown">
-      {blocks?.map(({ start, piece }) => <BlockView key={start} piece={piece} drawRun={drawRun} />) ?? (
+      {blocks?.map(({ start, piece }) => <BlockView key={start} piece={piece} drawRun={laterDrawRun} />) ?? (
         <p className="markdown-waiting">{text.slice(0, 4000)}</p>
       )}
     </div>

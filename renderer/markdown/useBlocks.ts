@@ -1,4 +1,4 @@
-import { useEffect, useRef, useState } from 'react';
+import { startTransition, useEffect, useRef, useState } from 'react';
 import { type Formatted, format } from './format.ts';
 import type { Block } from './types.ts';
 import { parseInWorker } from './worker-client.ts';
@@ -44,7 +44,10 @@ export function useBlocks(text: string, streaming: boolean): Block[] | undefined
       // Of a text that grows, the last state alone is worth its place.
       if (latest.current) remembered.delete(latest.current.text);
       latest.current = known ?? (await format(parseInWorker, text, streaming, latest.current));
-      setShown(latest.current);
+      const formatted = latest.current;
+      // A whole answer is drawn in slices. A stream's next token would interrupt that for ever.
+      if (streaming) setShown(formatted);
+      else startTransition(() => setShown(formatted));
       if (!streaming) return remember(latest.current);
       // The model needs the processor more: a stream keeps the worker busy half of the time at most.
       await new Promise((resume) => setTimeout(resume, Math.min(performance.now() - began, LONGEST_PAUSE_MS)));

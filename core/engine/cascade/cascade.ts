@@ -1,5 +1,6 @@
 // Samples each walked node from a blend of draft and target. The noise is that of exact decoding, which the drafter
 // already ranks by, so a token that the draft may keep is nearly always in the tree.
+import { toFailure } from '../../errors.ts';
 import type { Logits } from '../backend.ts';
 import type { Shortcut } from '../decode.ts';
 import { mean, softmax } from '../learning/maths.ts';
@@ -40,6 +41,10 @@ export function opinionOf(
   return { beliefs, chances };
 }
 
+function ignoreUnlessCancelled(error: unknown): undefined {
+  if (toFailure(error).code === 'cancelled') throw error;
+}
+
 export class Cascade implements Shortcut {
   readonly #job: CascadeJob;
   readonly #drifts: number[] = [];
@@ -52,7 +57,7 @@ export class Cascade implements Shortcut {
 
   async sample(logits: Logits, { text, notes }: Reply): Promise<number> {
     const { sampling, sampler, draftAfter } = this.#job;
-    const drafted = this.#hasDraft && (await draftAfter(text).catch(() => undefined));
+    const drafted = this.#hasDraft && (await draftAfter(text).catch(ignoreUnlessCancelled));
     if (!drafted) {
       if (this.#hasDraft) notes.push('The draft stopped, so the rest of the answer is exact.');
       this.#hasDraft = false;
@@ -76,6 +81,7 @@ export class Cascade implements Shortcut {
     return best.token;
   }
 
+  /** The benchmarks put their baseline in its place. */
   blend(q: Opinion, p: Opinion): Blend {
     return blend(this.#job.rule, this.#job.alpha, q, p);
   }
