@@ -53,13 +53,19 @@ export function evenSample<Item>(items: Item[], count: number): Item[] {
   return items.filter((_, index) => step(index + 1) > step(index));
 }
 
+/** A larger sample from the same seed holds the smaller one. */
+export function stableSample(questions: Question[], count: number, seed = '1'): Question[] {
+  const key = ({ id }: Question): string => createHash('sha256').update(`${seed} ${id}`).digest('hex');
+  return questions.toSorted((a, b) => (key(a) < key(b) ? -1 : 1)).slice(0, count);
+}
+
 /** The id of the passage that a hit's or a citation's file holds. */
 export function passageId(file: string): string {
   return decodeURIComponent(basename(file, '.md'));
 }
 
 const refuse = (): Promise<never> => Promise.reject(new Error('Public data needs no keychain.'));
-const noKeychain: Keychain = { get: refuse, set: refuse, remove: refuse };
+export const noKeychain: Keychain = { get: refuse, set: refuse, remove: refuse };
 
 /** Changes whenever the corpus, or the way in which it is cut, does. */
 async function fingerprint(files: { name: string; bytes: Buffer }[]): Promise<string> {
@@ -69,11 +75,15 @@ async function fingerprint(files: { name: string; bytes: Buffer }[]): Promise<st
 }
 
 /** A data folder, usable as CARREL_HOME, that holds the corpus with one document a passage. Built once, resumably. */
-export async function indexedCorpus(name: string): Promise<string> {
+export function indexedCorpus(name: string): Promise<string> {
   const files = readCorpus(name).map(({ id, title, text }) => ({
     name: `${encodeURIComponent(id)}.md`,
     bytes: Buffer.from(`# ${title}\n\n${text}\n`),
   }));
+  return indexedFiles(name, files);
+}
+
+export async function indexedFiles(name: string, files: { name: string; bytes: Buffer }[]): Promise<string> {
   const cache = join(packageRoot, '.cache', 'bench', name.replaceAll('/', '-'));
   const version = await fingerprint(files);
   const home = join(cache, version);

@@ -2,10 +2,10 @@
 // It is the baseline for coupled drafts: the text has the target's distribution, but depends on the draft.
 import type { Logits } from '../core/engine/backend.ts';
 import type { Drafter, DraftRequest, Verdict } from '../core/engine/drafters/drafter.ts';
-import { seededRandom } from '../core/engine/random.ts';
 import type { Sampler } from '../core/engine/samplers/sampler.ts';
 import { childNode, pathTokens, type TreeNode } from '../core/engine/tree.ts';
 import type { TreeModel } from '../core/engine/tree-model.ts';
+import { seededRandom } from '../core/learning/random.ts';
 
 type Chances = Map<number, number>;
 

@@ -1,5 +1,5 @@
-import { mean } from '../core/engine/learning/maths.ts';
-import { seededRandom } from '../core/engine/random.ts';
+import { mean } from '../core/learning/maths.ts';
+import { seededRandom } from '../core/learning/random.ts';
 
 export type Row = Record<string, string | number>;
 

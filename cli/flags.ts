@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { STAGE_NAMES } from '../core/answer/stages/types.ts';
 import type { Decoding, ModelChoice } from '../core/answer/types.ts';
 import { CASCADE_RULES } from '../core/engine/cascade/rules.ts';
 import { listOptions } from '../core/engine/drafters/list-drafter.ts';
@@ -48,6 +49,12 @@ const positiveUpTo = (max: number) => parser(`a number above 0, at most ${max}`,
 function addStop(text: string, earlier: string[] = []): string[] {
   if (!text) throw new InvalidArgumentError('It must not be empty.');
   return [...earlier, text];
+}
+
+export function stageList(text: string, earlier: string[] = []): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.every((name) => STAGE_NAMES.some((known) => known === name))) return [...earlier, ...names];
+  throw new InvalidArgumentError(`The stages are ${STAGE_NAMES.join(', ')}.`);
 }
 
 export function addEngineFlags(command: Command): Command {

@@ -132,5 +132,9 @@ export function addLibraryCommands(program: Command): void {
     .command('embedder [model]')
     .description('show the search model, or change it and index the library again')
     .action(async (model, flags) => (await import('./commands/embedder.ts')).embedder(model, flags));
+  program
+    .command('graphs <file>')
+    .description('import AMR graphs in PENMAN notation, for concept compression')
+    .action(async (path, flags) => (await import('./commands/graphs.ts')).graphs(path, flags));
   addBackupCommands(program);
 }

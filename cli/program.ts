@@ -1,8 +1,9 @@
 // Declares the commands. Each loads its code when it runs, which keeps start-up quick.
 import { Command, Option } from 'commander';
+import { CAUTIONS, STAGE_NAMES } from '../core/answer/stages/types.ts';
 import { version } from '../core/version.ts';
 import { addChatCommands } from './chat-commands.ts';
-import { addGenerationFlags, integer } from './flags.ts';
+import { addGenerationFlags, integer, stageList } from './flags.ts';
 import { addLibraryCommands, addScopeFlags } from './library-commands.ts';
 import { addModelCommands, MODEL } from './model-commands.ts';
 import { addNetworkCommands } from './network-commands.ts';
@@ -52,8 +53,15 @@ export function createProgram(): Command {
       .option('--model <model>', `${MODEL} (default: the app's model)`)
       .option('--questions <file>', QUESTIONS)
       .addOption(
-        new Option('--sources <from>', 'none asks the model alone').choices(['documents', 'none']).default('documents'),
-      ),
+        new Option('--sources <from>', 'none asks the model alone; automatic searches where that seems worth it')
+          .choices(['documents', 'automatic', 'none'])
+          .default('documents'),
+      )
+      .addOption(new Option('--caution <level>', 'how readily to decline').choices(CAUTIONS))
+      .option('--anyway', 'have the target answer, however weak the evidence')
+      .option('--with <stages>', `switch stages on: ${STAGE_NAMES.join(', ')}`, stageList)
+      .option('--without <stages>', 'switch stages off', stageList)
+      .option('--why', 'say what each stage did'),
   ).action(async (words, flags) => (await import('./commands/ask.ts')).ask(words, flags));
 
   addGenerationFlags(

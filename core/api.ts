@@ -1,5 +1,6 @@
 // The one message map between the core and its hosts, put together from api/. The renderer imports only its types.
 import type { z } from 'zod';
+import { type AnswerReplies, answerRequests } from './api/answers.ts';
 import { type AppEvent, type AppReplies, appRequests } from './api/app.ts';
 import { type ChatEvent, type ChatReplies, chatRequests } from './api/chats.ts';
 import { type LibraryEvent, type LibraryReplies, libraryRequests } from './api/library.ts';
@@ -10,6 +11,7 @@ import { type ServingEvent, type ServingReplies, servingRequests } from './api/s
 import { type SpeedEvent, type SpeedReplies, speedRequests } from './api/speed.ts';
 import type { Failure } from './errors.ts';
 
+export type * from './answer/stages/types.ts';
 export type { Status } from './api/app.ts';
 export type * from './api/desktop.ts';
 export { type Settings, settingsSchema } from './api/settings.ts';
@@ -27,6 +29,7 @@ export type * from './speed/types.ts';
 
 export const requestSchemas = {
   ...appRequests,
+  ...answerRequests,
   ...modelRequests,
   ...libraryRequests,
   ...chatRequests,
@@ -38,6 +41,7 @@ export const requestSchemas = {
 
 export interface Replies
   extends AppReplies,
+    AnswerReplies,
     ModelReplies,
     LibraryReplies,
     ChatReplies,

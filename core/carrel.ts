@@ -1,4 +1,6 @@
 // Puts the features together behind the message map.
+
+import { answerHandlers } from './answer/handlers.ts';
 import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
 import { Backups } from './backup/backups.ts';
 import { chatHandlers } from './chats/handlers.ts';
@@ -96,6 +98,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       ...libraryHandlers(library, () => void embedders.resume()),
       ...ocrHandlers(runtime.ocr, closed.signal),
       ...searchHandlers(search, embedders),
+      ...answerHandlers(store.db),
       ...chatHandlers(workspace),
       ...networkHandlers(runtime.network),
       ...serverHandlers(workspace),

@@ -16,6 +16,8 @@ export interface Runtime {
   estimator: Estimator;
   encoders: Encoders;
   engine: Engine;
+  /** For the small models that serve a stage of an answer, so that the target stays loaded. */
+  smallEngine: Engine;
   ocr: OcrLanguages;
   network: Network;
   /** Deletes a downloaded model with its side file and its heads. */
@@ -36,11 +38,13 @@ export function createRuntime(
   });
   const encoders = createEncoders({ locate: (role) => models.locate(role === 'embed' ? 'embedder' : 'reranker') });
   const engine = new Engine(paths.models);
+  const smallEngine = new Engine(paths.models);
   return {
     models,
     estimator: new Estimator(models, engine),
     encoders,
     engine,
+    smallEngine,
     ocr: new OcrLanguages(join(paths.models, 'ocr'), process.env, network),
     network,
     async removeModel(id) {
@@ -54,6 +58,7 @@ export function createRuntime(
       if (heads) await heads.remove();
       if (path) await engine.removeSideFile(path);
     },
-    close: async () => void (await Promise.allSettled([models.close(), encoders.close(), engine.close()])),
+    close: async () =>
+      void (await Promise.allSettled([models.close(), encoders.close(), engine.close(), smallEngine.close()])),
   };
 }

@@ -31,7 +31,7 @@ export interface Workspace {
 
 export async function openWorkspace(
   options: StoreOptions,
-  { models, encoders, engine, ocr, network }: Runtime,
+  { models, encoders, engine, smallEngine, ocr, network }: Runtime,
   emit: (event: CoreEvent) => void,
 ): Promise<Workspace> {
   const store = await openStore(options);
@@ -49,7 +49,7 @@ export async function openWorkspace(
   const search = new Search({ db, encoders });
   const server = new ServerTarget(db, network);
   const writer = eitherWriter(engine, server);
-  const answerer = new Answerer({ db, search, engine: writer, models });
+  const answerer = new Answerer({ db, search, engine: writer, smallEngine, models });
   const chats = new Chats({ db, answerer, emit });
   const close = async (): Promise<void> => {
     await Promise.allSettled([chats.close(), library.close(), embedders.close()]);

@@ -12,6 +12,7 @@ test('Fast and Careful label their answers, show what they measured, and say why
   }
   await carrel.add({ 'mill.txt': 'Harrow Mill stands on the river Lune. It was founded in 1821 by Edith Marsh.' });
 
+  // The target has not been timed, so the router leaves this question to it.
   await choose('Fast');
   await expect(panel.getByRole('slider', { name: /Trust in the draft/ })).toBeVisible();
   await page.keyboard.press('Escape');

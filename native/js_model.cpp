@@ -85,15 +85,16 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
     Batch batch{toVector<int32_t>(from["tokens"]),         toVector<int32_t>(from["positions"]),
                 toVector<int32_t>(from["sequenceCounts"]), toVector<int32_t>(from["sequences"]),
                 toVector<int8_t>(from["wantsLogits"]),     toBool(from["isEncoder"]),
-                readGating(from["gating"])};
+                readGating(from["gating"]),                toText(from["tap"])};
     return Task::compute(
         info.Env(), [model = model_, batch = std::move(batch)]() mutable { return model->evaluate(batch); },
         [](Napi::Env env, const Evaluation& evaluation) {
-          const auto& [cost, gate] = evaluation;
+          const auto& [cost, gate, states] = evaluation;
           auto result = Object::New(env);
           result.Set("waitMs", cost.waitMs);
           result.Set("bytesRead", double(cost.bytesRead));
           if (gate) result.Set("gate", toObject(env, *gate));
+          if (!states.empty()) result.Set("states", toTypedArray(env, states));
           return result;
         });
   }

@@ -34,6 +34,9 @@ void Model::load(const ModelOptions& options) {
     auto gate = std::make_unique<LayerGate>();
     gate_ = gate.get();
     hooks_.add(std::move(gate));
+    auto tap = std::make_unique<StateTap>();
+    tap_ = tap.get();
+    hooks_.add(std::move(tap));
   }
   readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
   if (!streams_ && lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
@@ -78,6 +81,8 @@ Evaluation Model::evaluate(Batch& batch) {
   Pass pass{cancelled, batch.isEncoder, {}};
   lib::takeErrors();
   if (gate_ || batch.gating) gate().begin(std::move(batch.gating), batch.tokens.size(), pass);
+  if (tap_) tap_->begin(batch.tap);
+  else if (!batch.tap.empty()) throw Failure("model-unsupported", "States are read only on the CPU.");
   hooks_.beginPass(pass);
   const int32_t status = (batch.isEncoder ? lib::llama_encode : lib::llama_decode)(context(), input);
   lib::llama_synchronize(context());
@@ -85,7 +90,7 @@ Evaluation Model::evaluate(Batch& batch) {
   if (status == 2) throw cancellation();
   if (status == 1) throw Failure("context-full", "The model's cache is full.");
   if (status != 0) throw Failure("decode-failed", "llama.cpp could not run the model: " + lib::takeErrors());
-  return {pass.cost, gate_ ? gate_->takeReport() : std::nullopt};
+  return {pass.cost, gate_ ? gate_->takeReport() : std::nullopt, tap_ ? tap_->take() : std::vector<float>()};
 }
 
 LayerGate& Model::gate() const {

@@ -6,6 +6,7 @@
 
 #include "graph_hooks.h"
 #include "skipping/layer_gate.h"
+#include "state_tap.h"
 #include "streaming/streaming.h"
 
 struct ModelOptions {
@@ -32,11 +33,14 @@ struct Batch {
   std::vector<int8_t> wantsLogits;
   bool isEncoder;
   std::optional<Gating> gating;
+  // The node whose values are wanted in place of logits.
+  std::string tap;
 };
 
 struct Evaluation {
   PassCost cost;
   std::optional<GateReport> gate;
+  std::vector<float> states;
 };
 
 class Model {
@@ -64,6 +68,7 @@ class Model {
   std::unique_ptr<llama_model, void (*)(llama_model*)> model_{nullptr, lib::llama_model_free};
   GraphHooks hooks_;
   LayerGate* gate_ = nullptr;
+  StateTap* tap_ = nullptr;
   std::unique_ptr<llama_context, void (*)(llama_context*)> context_{nullptr, lib::llama_free};
   bool streams_ = false, usesGpu_ = false, readsDirectly_ = true;
 };

@@ -1,10 +1,10 @@
 // Trains a reward head on the target's own answers to the training split.
 import { FEATURE_SIGNS, rewardFeatures, rewardHead, rewardOf } from '../../core/engine/careful/reward.ts';
-import { Learner, softmax } from '../../core/engine/learning/maths.ts';
-import { draw, seededRandom } from '../../core/engine/random.ts';
 import type { Sampler } from '../../core/engine/samplers/sampler.ts';
+import { containsGold, wordF1 } from '../../core/learning/grading.ts';
+import { Learner, softmax } from '../../core/learning/maths.ts';
+import { draw, seededRandom } from '../../core/learning/random.ts';
 import type { Rig } from '../rig.ts';
-import { containsGold, wordF1 } from '../suites/answers.ts';
 import { LONGEST_ANSWER, type Task } from './tasks.ts';
 
 export interface Example {

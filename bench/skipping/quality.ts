@@ -1,12 +1,12 @@
 // The gate beside its baselines and without its parts, teacher-forced on WikiText.
 import type { Logits } from '../../core/engine/backend.ts';
-import { mean } from '../../core/engine/learning/maths.ts';
-import { seededRandom } from '../../core/engine/random.ts';
 import { thresholdFor } from '../../core/engine/skipping/curve.ts';
 import { decide, skipsAt, trainGate } from '../../core/engine/skipping/gate.ts';
 import { FEATURES, GATE_PARTS, untrainedHeads } from '../../core/engine/skipping/heads.ts';
 import { withFeatures } from '../../core/engine/skipping/rounds.ts';
 import { divergenceFrom, readSkipping, referenceOf, type Studied } from '../../core/engine/skipping/subject.ts';
+import { mean } from '../../core/learning/maths.ts';
+import { seededRandom } from '../../core/learning/random.ts';
 import { pairedDifference, type Row, round, sum } from '../report.ts';
 import { type Calibrated, wikiTexts } from './calibrated.ts';
 

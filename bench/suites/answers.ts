@@ -1,39 +1,16 @@
 // Answerable SQuAD 2.0 questions over the whole corpus, through the pipeline that `carrel ask` runs, with the starter set.
-import { createHash } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import { plainText } from '../../core/answer/cite.ts';
 import type { Answer } from '../../core/chats/types.ts';
 import { CarrelError } from '../../core/errors.ts';
+import { containsGold } from '../../core/learning/grading.ts';
 import { STARTER_SET } from '../../core/models/library.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
 import { createRuntime } from '../../core/runtime.ts';
 import { openWorkspace } from '../../core/workspace.ts';
-import { indexedCorpus, passageId, type Question, readQuestions } from '../datasets.ts';
+import { indexedCorpus, passageId, type Question, readQuestions, stableSample } from '../datasets.ts';
 
 type Row = Record<string, string | number>;
-
-/** SQuAD's normalisation: without case, punctuation and articles. */
-function normalise(text: string): string[] {
-  const words = text.toLowerCase().replace(/\p{P}/gu, '').split(/\s+/);
-  return words.filter((word) => !['', 'a', 'an', 'the'].includes(word));
-}
-
-/** By whole words, so that "19" is not found in "1984". */
-export function containsGold(answer: string, golds: string[]): boolean {
-  const said = ` ${normalise(answer).join(' ')} `;
-  return golds.map(normalise).some((gold) => gold.length > 0 && said.includes(` ${gold.join(' ')} `));
-}
-
-/** SQuAD's F1 over words, against the closest reference. */
-export function wordF1(answer: string, golds: string[]): number {
-  const said = normalise(answer);
-  const scores = golds.map(normalise).map((gold) => {
-    const left = [...gold];
-    const shared = said.filter((word) => left.includes(word) && left.splice(left.indexOf(word), 1)).length;
-    return (2 * shared) / Math.max(1, said.length + gold.length);
-  });
-  return Math.max(0, ...scores);
-}
 
 /** Wilson's 95% interval for a share. */
 export function wilson(hits: number, count: number): [number, number] {
@@ -97,12 +74,6 @@ function summarise(results: ReturnType<typeof score>[]): Row[] {
   ];
 }
 
-/** A larger sample from the same seed holds the smaller one. */
-function sample(questions: Question[], limit: number, seed: string): Question[] {
-  const key = ({ id }: Question): string => createHash('sha256').update(`${seed} ${id}`).digest('hex');
-  return questions.toSorted((a, b) => (key(a) < key(b) ? -1 : 1)).slice(0, limit);
-}
-
 /** Takes `--split train|test`, `--limit N`, `--seed S`, `--draft auto|none` and `--verbose`. */
 export default async function run(args: string[]): Promise<{ rows: Row[] }> {
   const { split, limit, seed, draft, verbose } = parseArgs({
@@ -118,7 +89,7 @@ export default async function run(args: string[]): Promise<{ rows: Row[] }> {
   if (split !== 'train' && split !== 'test') throw new CarrelError('invalid-input', '--split is train or test.');
   if (!(Number(limit) >= 1)) throw new CarrelError('invalid-input', '--limit is a positive number.');
   const answerable = readQuestions('squad2', split).filter(({ unanswerable }) => !unanswerable);
-  const questions = sample(answerable, Number(limit), seed);
+  const questions = stableSample(answerable, Number(limit), seed);
 
   const runtime = createRuntime({ models: testModelsFolder });
   const results: ReturnType<typeof score>[] = [];

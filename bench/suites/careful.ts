@@ -6,16 +6,16 @@ import { REWARD_FILE, rewardFeatures, rewardHead, rewardOf } from '../../core/en
 import { type SearchJob, search } from '../../core/engine/careful/search.ts';
 import { Cascade, DEFAULT_CASCADE } from '../../core/engine/cascade/cascade.ts';
 import { ModelDrafter } from '../../core/engine/drafters/model-drafter.ts';
-import { mean } from '../../core/engine/learning/maths.ts';
-import { seededRandom } from '../../core/engine/random.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { Generation } from '../../core/engine/types.ts';
+import { containsGold, wordF1 } from '../../core/learning/grading.ts';
+import { mean } from '../../core/learning/maths.ts';
+import { seededRandom } from '../../core/learning/random.ts';
 import { inspectModel } from '../../core/models/inspect.ts';
 import { LONGEST_ANSWER, pairFor, type Task, tasksFor } from '../careful/tasks.ts';
 import { areaUnderCurve, type Example, fitHead, rollOut } from '../careful/train.ts';
 import { pairedDifference, type Result, type Row, round } from '../report.ts';
 import { Rig } from '../rig.ts';
-import { containsGold, wordF1 } from './answers.ts';
 
 const BEAM = { beta: 10_000, threshold: 1 };
 

@@ -6,16 +6,16 @@ import type { Logits } from '../../core/engine/backend.ts';
 import { Cascade, DEFAULT_CASCADE, opinionOf } from '../../core/engine/cascade/cascade.ts';
 import { type Blend, blend, type Opinion, totalVariation } from '../../core/engine/cascade/rules.ts';
 import { ModelDrafter } from '../../core/engine/drafters/model-drafter.ts';
-import { mean } from '../../core/engine/learning/maths.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import { draftSpeedUp } from '../../core/engine/skipping/curve.ts';
 import type { CascadeRule, Generation, Sampling } from '../../core/engine/types.ts';
+import { wordF1 } from '../../core/learning/grading.ts';
+import { mean } from '../../core/learning/maths.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { dataFolder, readLines } from '../datasets.ts';
 import { lossy } from '../lossy.ts';
 import { pairedDifference, type Result, type Row, ratioOf, round } from '../report.ts';
 import { Rig, tokensPerPass } from '../rig.ts';
-import { wordF1 } from './answers.ts';
 
 const CHAIN = 5;
 type Mix = (q: Opinion, p: Opinion) => Blend;

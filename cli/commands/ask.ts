@@ -1,18 +1,26 @@
-import { emptyStats } from '../../core/answer/progress.ts';
 import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
-import type { Answer, AnswerEvent, Phase } from '../../core/api.ts';
+import type { AnswerEvent, Phase, StageName } from '../../core/api.ts';
 import { Presets } from '../../core/chats/presets.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
 import { draftNeed, speedOf } from '../../core/speed/choice.ts';
+import { answerJson, printAnswer } from '../answer-text.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
 import { announce, install, installWriters, prepareSearch, tryInstall } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
 import { type ScopeFlags, scopeOf } from '../scope.ts';
-import { describeStats, notice, oneLine, print, printJson, status } from '../terminal.ts';
+import { printJson, status } from '../terminal.ts';
 import { type WorkspaceContext, withWorkspace } from '../with-core.ts';
 
-interface AskFlags extends GenerationFlags, QuestionFlags, ScopeFlags, Pick<AnswerRequest, 'sources' | 'system'> {
+interface AskFlags
+  extends GenerationFlags,
+    QuestionFlags,
+    ScopeFlags,
+    Pick<AnswerRequest, 'sources' | 'system' | 'caution'> {
+  with?: StageName[];
+  without?: StageName[];
+  anyway?: boolean;
+  why?: boolean;
   preset?: string;
   think?: boolean;
 }
@@ -31,17 +39,36 @@ export async function ask(words: string[], flags: AskFlags): Promise<void> {
   await withWorkspace(async (context) => {
     const { answerer, signal } = context;
     const scope = scopeOf(context.library, flags);
+    const { db } = context.store;
     const { learningRule } = answerOptions(context.settings.get());
     const instructions = instructionsOf(context, flags);
     const model = await prepare(context, flags);
-    const options = { sources: flags.sources, scope, model, learningRule, ...instructions };
+    const options = {
+      sources: flags.sources,
+      scope,
+      model,
+      learningRule,
+      ...instructions,
+      ...stagesOf(context, flags),
+    };
     const respond = (question: string) => answerer.answer({ ...options, question }, { signal, onEvent: preview() });
-    if (flags.questions !== undefined) return runBatch(questions, signal, (question) => respond(question).then(toJson));
+    if (flags.questions !== undefined)
+      return runBatch(questions, signal, (question) => respond(question).then((answer) => answerJson(db, answer)));
 
     const answer = await respond(questions[0] ?? '');
-    if (flags.json) printJson(toJson(answer));
-    else printAnswer(answer);
+    if (flags.json) printJson(answerJson(db, answer));
+    else printAnswer(db, answer, flags.why);
   });
+}
+
+function stagesOf({ settings }: WorkspaceContext, flags: AskFlags): Partial<AnswerRequest> {
+  const { stages, caution } = settings.get();
+  const set = (names: StageName[] = [], on: boolean) => Object.fromEntries(names.map((name) => [name, on]));
+  return {
+    stages: { ...stages, ...set(flags.with, true), ...set(flags.without, false) },
+    caution: flags.caution ?? caution,
+    insist: flags.anyway ? 'answer' : undefined,
+  };
 }
 
 /** Flags come before the preset. */
@@ -77,7 +104,7 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
   if (flags.sources === 'none') await install(context, choice.target);
   else if ((await prepareSearch(context)) && !addonProblem()) {
     await tryInstall(context, choice.target, 'Passages are quoted instead of an answer.');
-  }
+  } else if (flags.sources === 'automatic') await install(context, choice.target);
   return choice;
 }
 
@@ -91,27 +118,4 @@ function preview(): (event: AnswerEvent) => void {
     tail = (tail + event.text).slice(-PREVIEW_LENGTH);
     status(tail);
   };
-}
-
-function toJson(answer: Answer): object {
-  const { text, reasoning, abstained, citations, stats = emptyStats(), notes, timeline, model, context } = answer;
-  const cited = citations.map(({ number, file, page, quote, start, end }) => ({
-    number,
-    file,
-    page,
-    quote,
-    start,
-    end,
-  }));
-  return { answer: text, abstained, citations: cited, stats, notes, timeline, model, reasoning, context };
-}
-
-function printAnswer({ text, citations, notes, stats }: Answer): void {
-  print(text.trimEnd());
-  for (const { number, file, page, quote } of citations) {
-    print(`\n[${number}] ${file}, page ${page}`);
-    if (stats) print(`    “${oneLine(quote)}”`);
-  }
-  for (const note of notes) notice(note);
-  if (stats) notice(describeStats(stats));
 }

@@ -1,25 +1,34 @@
-// The pipeline from a question to a cited answer. Each stage has its own file.
+// The pipeline from a question to a cited answer: decide to search, find the evidence, route, generate, check citations.
 import type { Answer } from '../chats/types.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { SERVER, type TextWriter } from '../engine/writer.ts';
-import { CarrelError } from '../errors.ts';
+import { CarrelError, toFailure } from '../errors.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
-import { isRefusal, NOT_FOUND, shouldAbstain } from './abstain.ts';
+import { isRefusal, NOT_FOUND } from './abstain.ts';
 import { chooseModel, type Models, withoutDraftNote } from './choose-model.ts';
 import { cite, plainText } from './cite.ts';
 import { countRows } from './count-rows.ts';
+import { decideToSearch, NEEDS_SOURCE } from './decide.ts';
+import { Deferral, quoteAnswer } from './deferral.ts';
+import { type Found, findEvidence, whyNotShort } from './evidence.ts';
 import { openingPassages } from './overview.ts';
 import { checkQuestion } from './question.ts';
 import { quotePassages } from './quote.ts';
-import { rerank } from './rerank.ts';
+import { relevanceFor } from './relevance.ts';
 import { respell } from './respell.ts';
-import { type Candidates, retrieve, toQuery } from './retrieve.ts';
+import { type Candidates, toQuery } from './retrieve.ts';
 import { Run } from './run.ts';
 import { select } from './select.ts';
+import { type SmallEngine, Surprisal } from './small-models.ts';
+import { unsupportedRanges } from './stages/check.ts';
+import { type Heads, shippedHeads } from './stages/heads.ts';
+import { StageRunner } from './stages/runner.ts';
+import { StandAside } from './stages/stage.ts';
 import { tableExcerptNotes } from './tables.ts';
 import type { AnswerOptions, AnswerRequest } from './types.ts';
+import { plural } from './words.ts';
 import { preparePrompt, type Writer, write } from './write.ts';
 
 export interface AnswererParts {
@@ -27,20 +36,36 @@ export interface AnswererParts {
   search: Search;
   engine: TextWriter;
   models: Models;
+  /** Without it, the stages that need a small model stand aside. */
+  smallEngine?: SmallEngine;
+  heads?: () => Heads;
+}
+
+/** One answer in the making. */
+interface Job {
+  request: AnswerRequest;
+  stages: StageRunner;
+  run: Run;
 }
 
 export class Answerer {
   readonly #parts: AnswererParts;
+  readonly #surprisal?: Surprisal;
+  readonly #deferral: Deferral;
 
   constructor(parts: AnswererParts) {
+    const { db, models, smallEngine } = parts;
     this.#parts = parts;
+    this.#surprisal = smallEngine && new Surprisal(smallEngine, models);
+    this.#deferral = new Deferral(db, models);
   }
 
-  async answer(request: AnswerRequest, options: AnswerOptions = {}): Promise<Answer> {
+  async answer(asked: AnswerRequest, options: AnswerOptions = {}): Promise<Answer> {
     const run = new Run(options);
     using _indexingWaits = this.#parts.search.hold();
     try {
-      return run.finish(await this.#answer({ ...request, question: checkQuestion(request.question) }, run));
+      const request = { ...asked, question: checkQuestion(asked.question) };
+      return run.finish(await this.#answer({ request, run, stages: this.#stagesFor(request, run) }));
     } catch (error) {
       const unfinished = run.finish({ citations: [] });
       if (run.signal.aborted) return unfinished;
@@ -48,12 +73,69 @@ export class Answerer {
     }
   }
 
-  async #answer(request: AnswerRequest, run: Run): Promise<Partial<Answer>> {
-    const counted = request.sources === 'documents' && countRows(this.#parts.db, request, run);
-    if (counted) return counted;
-    const found = request.sources === 'documents' ? await this.#find(request, run) : undefined;
-    if (found?.passages.length === 0) return { text: NOT_FOUND, abstained: true };
+  async #answer(job: Job): Promise<Partial<Answer>> {
+    const { request, stages, run } = job;
+    const { db, search } = this.#parts;
+    const decision = decideToSearch(db, search, request, stages);
+    if (decision === 'needs-source') return { text: NEEDS_SOURCE, abstained: true };
+    if (decision === 'alone')
+      return { ...(await this.#byTarget(job)), ...(request.sources === 'automatic' && { isUnsearched: true }) };
 
+    const counted = countRows(db, request, run);
+    if (counted) return counted;
+    const found = await this.#find(job);
+    if (found.isDeclined) return { text: NOT_FOUND, abstained: true, canInsist: found.passages.length > 0 };
+    return (await this.#bySmallerModel(job, found)) ?? this.#byTarget(job, found);
+  }
+
+  async #find({ request, stages, run }: Job): Promise<Found> {
+    const { question, scope } = request;
+    run.begin('search');
+    const opening = openingPassages(this.#parts.db, toQuery(question), scope);
+    if (!opening[0]) return findEvidence(this.#parts.search, request, stages, run);
+    run.note(`Only the opening of ${opening[0].name} was read.`);
+    return { question, passages: opening, isOpening: true, problem: 'It was trained on answers, not on summaries.' };
+  }
+
+  /** Nothing where the router leaves the question to the target, or where its choice fails. */
+  async #bySmallerModel(job: Job, found: Found): Promise<Partial<Answer> | undefined> {
+    const { request, stages, run } = job;
+    const { smallEngine } = this.#parts;
+    if (request.decoding?.speed?.mode !== 'fast' || request.insist === 'answer' || !smallEngine) return undefined;
+    const { question, readable = [] } = found;
+    const instructed =
+      request.system?.trim() || request.thinking
+        ? 'Only the target follows a system prompt, or thinks first.'
+        : undefined;
+    const choice = await stages.attempt('route', found.problem ?? whyNotShort(question) ?? instructed, (context) =>
+      this.#deferral.choose(request.model.target, readable, context),
+    );
+    if (!choice) return undefined;
+    const began = performance.now();
+    try {
+      run.begin('load');
+      const setup = { target: choice.path };
+      const answer =
+        choice.who === 'reader'
+          ? await run.wait(quoteAnswer(smallEngine, choice.path, question, readable, run.signal))
+          : await this.#written(
+              { ...job, request: { ...request, decoding: { ...request.decoding, speed: undefined } } },
+              found,
+              await run.wait(load(smallEngine, setup, run)),
+            );
+      this.#deferral.record(choice.id, performance.now() - began);
+      return { ...answer, answeredBy: choice.who };
+    } catch (error) {
+      run.signal.throwIfAborted();
+      run.note(`The target answered, because the ${choice.who} failed. ${toFailure(error).message}`);
+      Object.assign(run.answer, { text: '', draftedRanges: [], stats: undefined });
+      return undefined;
+    }
+  }
+
+  async #byTarget(job: Job, found?: Found): Promise<Partial<Answer>> {
+    const { request, run } = job;
+    const began = performance.now();
     const writer = await run.wait(this.#load(request, run));
     if (writer instanceof CarrelError) {
       if (!found) throw writer;
@@ -62,8 +144,14 @@ export class Answerer {
     if (found?.isOpening && writer.model.kind !== 'chat') {
       return quoteInstead(found, `${writer.model.name} cannot summarise; a chat model can.`, run);
     }
+    const answer = await this.#written(job, found, writer);
+    if (found?.isChosen && !run.signal.aborted) this.#deferral.record(request.model.target, performance.now() - began);
+    return answer;
+  }
 
+  async #written({ request, stages, run }: Job, found: Found | undefined, writer: Writer): Promise<Partial<Answer>> {
     const parts = await run.wait(preparePrompt(request, found, writer, run));
+    if (found && !found.isChosen && !found.isOpening) stages.report({ stage: 'rule', ms: 0 }, parts.sources);
     run.note(...tableExcerptNotes(this.#parts.db, parts.sources));
     await write(this.#parts.db, request, parts, writer, run);
     if (!found) return {};
@@ -72,50 +160,57 @@ export class Answerer {
     const passages = parts.sources.map(({ text }) => text);
     const written = writer.model.kind === 'text-to-text' ? respell(run.answer, passages) : run.answer;
     const cited = cite(written, parts.sources, found.question);
-    if (cited.citations.length === 0 && cited.text && !run.signal.aborted) {
-      run.note('No passage was found that supports this answer.');
-    }
-    return cited;
-  }
-
-  /** Finds no passages when the documents hold nothing relevant. */
-  async #find(request: AnswerRequest, run: Run): Promise<Candidates> {
-    const { question, scope } = request;
-    const { db, search } = this.#parts;
-    run.begin('search');
-    const opening = openingPassages(db, toQuery(question), scope);
-    if (opening[0]) {
-      run.note(`Only the opening of ${opening[0].name} was read.`);
-      return { question, passages: opening, isOpening: true };
-    }
-    const retrieved = await run.wait(retrieve(search, request, run));
-    run.begin('rerank');
-    const found = await run.wait(rerank(search, question, retrieved, run));
-    if (found.question !== toQuery(question)) run.note(`Read as a follow-up: “${found.question}”`);
-    return shouldAbstain(found) ? { ...found, passages: [] } : found;
+    if (!cited.text || run.signal.aborted) return cited;
+    const unsupported = await stages
+      .attempt('check', found.problem, (context) => unsupportedRanges(cited, parts.sources, context))
+      // A stop during the check keeps the answer.
+      .catch(() => undefined);
+    if (cited.citations.length === 0) run.note('No passage was found that supports this answer.');
+    else if (unsupported?.length)
+      run.note(`The cited passages do not seem to bear out ${plural(unsupported.length, 'sentence')}.`);
+    return { ...cited, ...(unsupported?.length && { unsupportedRanges: unsupported }) };
   }
 
   /** Returns, rather than throws, a cause for which no model can run yet: documents can still be quoted. */
   async #load({ model: choice }: AnswerRequest, run: Run): Promise<Writer | CarrelError> {
     run.begin('load');
-    const { setup, notes } = await chooseModel(this.#parts.models, choice);
+    const { engine, models } = this.#parts;
+    const { setup, notes } = await chooseModel(models, choice);
     if (!setup) return new CarrelError('model-missing', `The model ${choice.target} is not installed.`);
     const problem = setup.target !== SERVER && addonProblem();
     if (problem) return new CarrelError(problem.code, problem.message);
-    const load = async (files: EngineSetup): Promise<Writer> => ({
-      engine: this.#parts.engine,
-      setup: files,
-      model: await this.#parts.engine.load(files, { signal: run.signal }),
-    });
-    const writer = await load(setup).catch(async (error: unknown) => {
+    run.note(...notes);
+    return load(engine, setup, run).catch(async (error: unknown) => {
       if (!(setup.draft || setup.selfDraft) || choice.draftRequired || run.signal.aborted) throw error;
-      notes.push(withoutDraftNote(error));
-      return load({ ...setup, draft: undefined, selfDraft: false });
+      run.note(withoutDraftNote(error));
+      return load(engine, { ...setup, draft: undefined, selfDraft: false }, run);
     });
-    run.note(...notes, ...writer.model.notes);
-    run.answer.model = { name: writer.model.name, draftName: writer.model.draftName };
-    return writer;
   }
+
+  #stagesFor({ question, stages }: AnswerRequest, run: Run): StageRunner {
+    const { db, search, heads = shippedHeads } = this.#parts;
+    const relevance = relevanceFor(search, run.signal);
+    const runner: StageRunner = new StageRunner(
+      {
+        db,
+        question,
+        heads: heads(),
+        relevanceOf: (texts, query = runner.context.question) => relevance(query, texts),
+        surpriseAt: (text) =>
+          this.#surprisal?.of(text, run.signal) ?? Promise.reject(new StandAside('No small model can run here.')),
+      },
+      stages,
+      run,
+    );
+    return runner;
+  }
+}
+
+async function load(engine: TextWriter, setup: EngineSetup, run: Run): Promise<Writer> {
+  const model = await engine.load(setup, { signal: run.signal });
+  run.note(...model.notes);
+  run.answer.model = { name: model.name, draftName: model.draftName };
+  return { engine, setup, model };
 }
 
 function quoteInstead({ passages, question }: Candidates, reason: string, run: Run): Partial<Answer> {

@@ -55,6 +55,24 @@ export function cite(
   return numberMarks(written, prose, marks);
 }
 
+/** The sentences of a finished answer, each with its citations. */
+export function citedClaims({
+  text,
+  citations,
+}: Pick<Answer, 'text' | 'citations'>): (Sentence & { citations: Citation[] })[] {
+  const markers = [...text.matchAll(CITATION)].flatMap(({ 0: marker, 1: label, index: start }) => {
+    const citation = citations.find(({ number }) => number === Number(label));
+    return citation ? { citation, start, end: start + marker.length } : [];
+  });
+  return claimsOf(blankOut(text, markers), findLiterals(text)).map((claim, index, all) => {
+    const [from, to] = [index === 0 ? 0 : claim.start, all[index + 1]?.start ?? text.length];
+    return {
+      ...claim,
+      citations: markers.flatMap(({ citation, start }) => (start >= from && start < to ? citation : [])),
+    };
+  });
+}
+
 /** The sentences that assert something, each ending where a marker leaves the Markdown whole. */
 function claimsOf(prose: string, literals: Literal[]): Sentence[] {
   return sentencesOf(blankOut(prose, literals.filter(isBlock)))
@@ -94,4 +112,8 @@ function numberMarks(written: DraftedText, prose: string, marks: Mark[]): Drafte
 export function plainText({ text, citations }: Pick<Answer, 'text' | 'citations'>): string {
   const numbers = new Set(citations.map(({ number }) => number));
   return text.replace(/ ?\[(\d+)\]/g, (marker, number) => (numbers.has(Number(number)) ? '' : marker)).trim();
+}
+
+export function unsupportedSentences({ text, unsupportedRanges = [] }: Answer): string[] {
+  return unsupportedRanges.map(([start, end]) => text.slice(start, end));
 }

@@ -9,7 +9,10 @@ export async function measureContext(
   countTokens: (candidates: PromptParts[]) => Promise<number[]>,
 ): Promise<ContextUse['tokens']> {
   const alone = { ...parts, history: [] };
-  const emptied = { ...alone, sources: parts.sources.map((source) => ({ ...source, heading: '', text: '' })) };
+  const emptied = {
+    ...alone,
+    sources: parts.sources.map((source) => ({ ...source, heading: '', text: '', shown: undefined })),
+  };
   const counts = await countTokens([parts, alone, emptied, { ...emptied, question: '' }]);
   const [whole = 0, withoutHistory = 0, withoutPassages = 0, instructions = 0] = counts;
   return {

@@ -88,6 +88,7 @@ function* excerpts(source: Source, question: string): Generator<Source> {
   const centre = scores.indexOf(Math.max(...scores));
   const excerpt = (start = 0, end = source.text.length): Source => ({
     ...source,
+    shown: undefined,
     text: source.text.slice(start, end),
     start: source.start + start,
     end: source.start + end,

@@ -1,6 +1,6 @@
 // Rewrites a follow-up so that it stands alone. It works by rule, for English, and so costs no pass over a model.
 import type { Exchange } from './types.ts';
-import { isFunctionWord, terms, words } from './words.ts';
+import { isFunctionWord, names, terms, words } from './words.ts';
 
 /** One thing that a question may mean. */
 export interface Reading {
@@ -13,7 +13,6 @@ const PRONOUN =
   /\b(?:[Ii]ts?|[Tt]he(?:y|m|ir)|[Hh](?:e|im|is|er)|[Ss]he)\b|\b(?:[Tt]h(?:is|at|ese|ose)(?: one)?|there(?<!\b(?:is|are|was|were) there))(?=\s*[?.!]*$)/;
 const DEMONSTRATIVE = /\b(?:this|these|those|the same|(?:is|was|does|did|of|in|for|about) that)\b/i;
 const WHAT_ABOUT = /^(?:(?:and|but|ok|okay|so),? )?(?:what|how) about (.+?)\??$|^and ((?:in|for) .+?)\??$/i;
-const CAPITALISED = /\p{Lu}[\p{L}\p{N}&-]*(?: (?:of |the |de |van |von )*\p{Lu}[\p{L}\p{N}&-]*)*/gu;
 const SHORT_QUESTION_TERMS = 4;
 const SHORT_ANSWER_WORDS = 6;
 const MAX_TOPIC_WORDS = 8;
@@ -72,16 +71,6 @@ function replacePronoun(question: string, { 0: pronoun, index }: RegExpExecArray
 
 function withTopic(question: string, topic: string): string {
   return `${question.replace(/[?.!\s]+$/, '')} (${topic})?`;
-}
-
-/** Capitalised phrases. A lone word that opens a sentence may be capitalised for that reason only, and is left out. */
-function names(text: string): string[] {
-  return [...text.matchAll(CAPITALISED)].flatMap(({ 0: phrase, index }) => {
-    const parts = phrase.split(' ');
-    const start = parts.findIndex((part) => !isFunctionWord(part));
-    const opensSentence = /(?:^|[.?!] )$/.test(text.slice(Math.max(0, index - 2), index));
-    return start < 0 || (opensSentence && parts.length === 1) ? [] : [parts.slice(start).join(' ')];
-  });
 }
 
 /** What a question is about: its names, or else its last noun phrase, or else all its meaningful words. */

@@ -46,7 +46,10 @@ export async function generate(
     run.answer.stats = stats;
     run.note(...notes);
     const cut = CUT_SHORT[finish === 'max-tokens' && fillsContext ? 'context-full' : finish];
-    if (cut) run.note(cut);
+    if (cut) {
+      run.note(cut);
+      run.answer.isCut = true;
+    }
     keep(lesson, generation, run);
   } catch (error) {
     if (!run.signal.aborted) throw error;

@@ -1,6 +1,6 @@
 import type { ChatTurn, LoadedModel, Prompt } from '../engine/types.ts';
 import { NOT_FOUND } from './abstain.ts';
-import { withHeader } from './tables.ts';
+import { shownText } from './excerpts.ts';
 import type { Evidence, Exchange } from './types.ts';
 
 export interface Source extends Evidence {
@@ -63,7 +63,7 @@ function plainChat({ question, history, system }: PromptParts): ChatTurn[] {
 /** What changes with each question comes last, so the instructions and earlier turns stay in the engine's cache. */
 function citingChat({ question, history, sources, system }: PromptParts): ChatTurn[] {
   const passages = sources.map(
-    (source) => `[${source.label}] ${oneLine(source.name)}, page ${source.page}\n${blockQuote(withHeader(source))}\n\n`,
+    (source) => `[${source.label}] ${oneLine(source.name)}, page ${source.page}\n${blockQuote(shownText(source))}\n\n`,
   );
   return [
     { role: 'system', text: instructionsWith(system) },
@@ -72,7 +72,7 @@ function citingChat({ question, history, sources, system }: PromptParts): ChatTu
 }
 
 function readingTask({ question, sources }: PromptParts): string {
-  const passages = sources.map((source) => oneLine(withHeader(source))).join('\n\n');
+  const passages = sources.map((source) => oneLine(shownText(source))).join('\n\n');
   return `Read this and answer the question.\n\n${passages}\n\nQuestion: ${question}`;
 }
 

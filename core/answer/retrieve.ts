@@ -10,11 +10,13 @@ export interface Candidates extends Reading {
   passages: Evidence[];
   /** They are the opening of a document to be summarised, not matches. */
   isOpening?: boolean;
+  /** The stages have chosen these, so all are read. */
+  isChosen?: boolean;
 }
 
 export async function retrieve(
   search: Search,
-  { question, history = [], scope }: AnswerRequest,
+  { question, history = [], scope }: Pick<AnswerRequest, 'question' | 'history' | 'scope'>,
   run: Run,
 ): Promise<Candidates[]> {
   if (question.length > MAX_QUERY_LENGTH) {

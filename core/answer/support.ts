@@ -41,9 +41,12 @@ export function findSupport(passage: Evidence, claim: string, question: string):
   const [claimed, asked] = [terms(claim), terms(question)];
   const phrase = claimed.size > 0 ? ` ${words(claim).join(' ')} ` : undefined;
   const sentences = sentencesOf(passage.text);
+  const isShown = (from: number, to: number): boolean =>
+    passage.shown?.some(({ start, end }) => start < to && from < end) ?? true;
   let best: Support = { quotation: quotationOf(passage), share: 0, score: -Infinity };
   for (const [index, { start }] of sentences.entries()) {
     for (const [extra, { end }] of sentences.slice(index, index + MAX_SENTENCES).entries()) {
+      if (!isShown(start, end)) continue;
       const quotation = quotationOf(passage, start, end);
       const found = terms(quotation.quote);
       const verbatim = phrase !== undefined && ` ${words(quotation.quote).join(' ')} `.includes(phrase);

@@ -1,6 +1,8 @@
 import type { AnswerEvent } from '../chats/types.ts';
 import type { ListOptions, Sampling, Speed, UpdateRule, Wishes } from '../engine/types.ts';
+import type { Span } from '../library/sentences.ts';
 import type { Hit, Scope } from '../search/types.ts';
+import type { Caution, Insist, StageSwitches } from './stages/types.ts';
 
 /** An earlier question and its answer, without citation markers. */
 export interface Exchange {
@@ -9,7 +11,12 @@ export interface Exchange {
 }
 
 /** A passage on its way to the model. A stage that shortens `text` moves `start` and `end` with it. */
-export type Evidence = Hit;
+export interface Evidence extends Hit {
+  /** The parts of `text` that the model reads, in order. Absent for all of it. */
+  shown?: Span[];
+  /** A further search found it. */
+  isLater?: boolean;
+}
 
 export interface ModelChoice extends Wishes {
   /** A model id. */
@@ -41,7 +48,12 @@ export interface AnswerRequest {
   thinking?: boolean;
   /** The question has been answered before, and another answer is wanted. */
   isRetry?: boolean;
-  sources: 'documents' | 'none';
+  /** `automatic` searches only where that seems worth it. */
+  sources: 'documents' | 'automatic' | 'none';
+  /** Where they differ from the defaults. */
+  stages?: StageSwitches;
+  caution?: Caution;
+  insist?: Insist;
   /** By default, the whole library. */
   scope?: Scope;
   model: ModelChoice;

@@ -11,6 +11,8 @@ const FUNCTION_WORDS = new Set(
 const WORD =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|[[\p{L}\p{M}\p{N}]--[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]]+/gv;
 
+const CAPITALISED = /\p{Lu}[\p{L}\p{N}&-]*(?: (?:of |the |de |van |von )*\p{Lu}[\p{L}\p{N}&-]*)*/gu;
+
 export function isFunctionWord(word: string): boolean {
   return FUNCTION_WORDS.has(word.toLowerCase());
 }
@@ -29,6 +31,16 @@ export function terms(text: string): Set<string> {
 /** The share of `wanted` that is in `found`; 0 when nothing is wanted. */
 export function coverage(wanted: Set<string>, found: Set<string>): number {
   return wanted.size === 0 ? 0 : wanted.intersection(found).size / wanted.size;
+}
+
+/** Capitalised phrases. A lone word that opens a sentence may be capitalised for that reason only, and is left out. */
+export function names(text: string): string[] {
+  return [...text.matchAll(CAPITALISED)].flatMap(({ 0: phrase, index }) => {
+    const parts = phrase.split(' ');
+    const start = parts.findIndex((part) => !isFunctionWord(part));
+    const opensSentence = /(?:^|[.?!] )$/.test(text.slice(Math.max(0, index - 2), index));
+    return start < 0 || (opensSentence && parts.length === 1) ? [] : [parts.slice(start).join(' ')];
+  });
 }
 
 export function plural(count: number, noun: string): string {

@@ -4,6 +4,7 @@ import type { EngineSetup } from '../engine/types.ts';
 import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
 import type { Database } from '../store/database.ts';
 import { measureContext, withReply } from './context-use.ts';
+import { shownText } from './excerpts.ts';
 import { fitToContext, promptBudget, replyLimit } from './fit.ts';
 import { generate } from './generate.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
@@ -23,7 +24,8 @@ export interface Writer {
 function wholePrompt(request: AnswerRequest, found: Candidates | undefined, model: WriterModel, run: Run): PromptParts {
   const { question, history = [] } = request;
   const system = request.system?.trim().toWellFormed() || undefined;
-  const whole = { question, history, sources: labelSources(select(found?.passages ?? [], model.kind), question) };
+  const passages = found?.isChosen ? found.passages : select(found?.passages ?? [], model.kind);
+  const whole = { question, history, sources: labelSources(passages, question) };
   if (model.kind === 'chat') return { ...whole, system, thinking: request.thinking && model.canThink !== false };
   if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
   if (!found) return whole;
@@ -67,7 +69,7 @@ export async function write(
     learningRule && model.draftName ? new LearnedDrafts(db).begin(setup, model, learningRule, documentIds) : undefined;
   // Without chance, a second try would repeat the first, and a model that reasons tends to go round in circles.
   const isGreedy = sources.length > 0 && !(model.kind === 'chat' && (isRetry || parts.thinking));
-  const grounds = sources.length > 0 ? { question, passages: sources.map(({ text }) => text) } : undefined;
+  const grounds = sources.length > 0 ? { question, passages: sources.map(shownText) } : undefined;
   if (decoding.speed && setup.target === SERVER) run.note('Fast and Careful do not apply to a server.');
   const request = {
     ...decoding,

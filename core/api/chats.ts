@@ -16,6 +16,7 @@ export const chatRequests = {
     question: text,
     /** The turn to edit or regenerate. The new turn becomes another version of it. */
     replaces: id.optional(),
+    insist: z.enum(['search', 'answer']).optional(),
     /** Absent keeps the chat's own, and `null` clears it, here and below. */
     scope: scope.nullish(),
     preset: presetSchema.nullish(),

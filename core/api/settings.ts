@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CAUTIONS, STAGE_NAMES } from '../answer/stages/types.ts';
 import { CASCADE_RULES } from '../engine/cascade/rules.ts';
 import { text } from './fields.ts';
 
@@ -50,7 +51,10 @@ export const settingsSchema = z.strictObject({
   repeatPenalty: sampling.repeatPenalty.nullable(),
   seed: z.int().min(0).nullable(),
   maxTokens: z.int().positive().nullable(),
-  sources: z.enum(['documents', 'none']),
+  sources: z.enum(['documents', 'automatic', 'none']),
+  /** Where they differ from the defaults. */
+  stages: z.partialRecord(z.enum(STAGE_NAMES), z.boolean()),
+  caution: z.enum(CAUTIONS),
   /** Lets a model that can reason do so before it answers in a chat. */
   thinking: z.boolean(),
   newChatPreset: presetSchema.nullable(),

@@ -72,7 +72,7 @@ export class Chats {
     // While it cannot be saved, this names the cause. The chat would otherwise seem to be still answering.
     for (const unsaved of this.#unsaved.values()) if (unsaved.chatId === chatId) this.#store.save(unsaved);
     const { turn, earlier, replaced, scope, preset } = this.#store.begin(chatId, question, options);
-    const isRetry = replaced?.status === 'done' && replaced.question === question;
+    const isRetry = replaced?.status === 'done' && replaced.question === question && !options.insist;
     const request = withPreset({ ...options, question, scope, history: historyOf(earlier), isRetry }, preset);
     const controller = new AbortController();
     const live = structuredClone(turn);

@@ -1,3 +1,4 @@
+import { unsupportedSentences } from '../answer/cite.ts';
 import type { ChatStore } from './chat-store.ts';
 import { plainLine, quoteMarkdown } from './inert-markdown.ts';
 import type { ChatExport, Citation, ExportFormat, Turn } from './types.ts';
@@ -23,6 +24,9 @@ function turnSections({ question, status, answer, failure, rating }: Turn): (str
   const { text, reasoning, citations, notes, model } = answer;
   const remarks = [
     model && `Written by ${model.name}.`,
+    answer.answeredBy === 'reader' && 'Quoted by the reader.',
+    answer.isUnsearched && 'Answered without your documents.',
+    ...unsupportedSentences(answer).map((sentence) => `Unsupported: “${sentence}”`),
     status === 'running' && 'Not finished.',
     status === 'stopped' && 'Stopped.',
     failure && `Failed: ${failure.message}`,
@@ -64,6 +68,8 @@ function toJson(store: ChatStore, chatId: number): string {
       abstained: answer.abstained,
       citations: answer.citations.map(({ number, file, name, page, quote }) => ({ number, file, name, page, quote })),
       model: answer.model?.name,
+      answeredBy: answer.answeredBy,
+      unsupported: answer.unsupportedRanges && unsupportedSentences(answer),
       notes: answer.notes,
       failure,
       rating,

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { StageReport } from '../answer/stages/types.ts';
 import type { presetSchema } from '../api/settings.ts';
 import type { Stats, Step } from '../engine/types.ts';
 import type { Failure } from '../errors.ts';
@@ -69,6 +70,18 @@ export interface Answer {
   documentsRead?: number[];
   /** Who wrote it. Absent when passages are quoted because no model is installed. */
   model?: { name: string; draftName?: string };
+  /** What each stage of the pipeline did. */
+  why?: StageReport[];
+  /** `[start, end)` ranges of `text` that their citations do not seem to bear out. */
+  unsupportedRanges?: [number, number][];
+  /** Absent where the target answered. */
+  answeredBy?: 'reader' | 'draft';
+  /** Sources was automatic, and no search seemed worth it. */
+  isUnsearched?: boolean;
+  /** It was declined although passages were found, so it can be answered anyway. */
+  canInsist?: boolean;
+  /** It ended at a limit on its length. */
+  isCut?: boolean;
   /** What was cut, skipped or replaced, with the reason. */
   notes: string[];
 }

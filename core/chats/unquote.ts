@@ -11,6 +11,7 @@ const MIN_BARE_LENGTH = 10;
 export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) => boolean): Answer {
   const gone = answer.citations.filter(({ documentId }) => isRemoved(documentId));
   let written = { text: answer.text, draftedRanges: answer.draftedRanges };
+  let unsupportedRanges = answer.unsupportedRanges;
   // The longest first, since one quote may hold another.
   for (const { quote } of gone.toSorted((a, b) => b.quote.length - a.quote.length)) {
     if (!quote.trim()) continue;
@@ -19,6 +20,7 @@ export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) =>
       new RegExp(quote.length < MIN_BARE_LENGTH ? `“${words}”` : `“${words}”|${words}`, 'g'),
     );
     const edits = Array.from(copies, ({ index, 0: copy }) => ({ start: index, end: index + copy.length, text: GAP }));
+    unsupportedRanges &&= applyEdits({ text: written.text, draftedRanges: unsupportedRanges }, edits).draftedRanges;
     written = applyEdits(written, edits);
   }
   const citations = answer.citations.map((citation) =>
@@ -26,7 +28,13 @@ export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) =>
   );
   // Reasoning retells passages in its own words, and also those that the answer does not cite.
   const retells = answer.reasoning && answer.documentsRead?.some(isRemoved);
-  return { ...answer, ...written, citations, ...(retells && { reasoning: GAP }) };
+  return {
+    ...answer,
+    ...written,
+    citations,
+    ...(unsupportedRanges && { unsupportedRanges }),
+    ...(retells && { reasoning: GAP }),
+  };
 }
 
 /** What the trigger on `documents` calls. */

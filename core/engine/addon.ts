@@ -87,13 +87,15 @@ export interface NativeBatch {
   wantsLogits: Int8Array;
   gating?: Required<Gating>;
   isEncoder: boolean;
+  /** If not empty, the pass ends at the graph's node of this name, and gives its values. */
+  tap: string;
 }
 
 /** While a promise of it is pending, only `setCancelled` and the vocabulary's methods may be called. */
 export interface NativeModel {
   load(options: NativeLoad): Promise<NativeFacts>;
   openContext(options: NativeContext): Promise<void>;
-  evaluate(batch: NativeBatch): Promise<PassReport>;
+  evaluate(batch: NativeBatch): Promise<PassReport & { states?: Float32Array }>;
   setHeads(heads: Heads): void;
   setCancelled(cancelled: boolean): void;
   close(): void;

@@ -22,6 +22,8 @@ import type {
   LoadedModel,
   Plan,
   Prompt,
+  ReadSpan,
+  ScoredToken,
 } from './types.ts';
 import type { EngineMethods } from './worker.ts';
 
@@ -98,6 +100,19 @@ export class Engine implements AsyncDisposable {
         return { ...generation, notes: [...generation.notes, DRAFT_CRASHED] };
       }
     });
+  }
+
+  /** The chance that the target gives each token of `text`, as its reply to the prompt. */
+  score(setup: EngineSetup, prompt: Prompt, text: string, { signal }: Options = {}): Promise<ScoredToken[]> {
+    return this.#inTurn(signal, async () => {
+      await this.#load(setup, { signal });
+      return this.#process.call('score', { prompt, text }, { signal });
+    });
+  }
+
+  /** Asks the extractive reader at `path`, which is held beside whatever else is loaded. */
+  readSpan(path: string, question: string, texts: string[], { signal }: Options = {}): Promise<ReadSpan> {
+    return this.#inTurn(signal, () => this.#process.call('readSpan', { path, question, texts }, { signal }));
   }
 
   headsOf(file: ModelFile): Promise<HeadStore> {

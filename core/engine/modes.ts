@@ -1,11 +1,11 @@
 // Writes one answer in the mode that was asked for. Where that cannot be, it is exact, and a note says why.
 import { CarrelError } from '../errors.ts';
+import { seededRandom } from '../learning/random.ts';
 import { rewardFeatures, rewardHead, rewardOf } from './careful/reward.ts';
 import { search } from './careful/search.ts';
 import { Cascade, DEFAULT_CASCADE } from './cascade/cascade.ts';
 import { decode } from './decode.ts';
 import type { Drafting } from './drafting.ts';
-import { seededRandom } from './random.ts';
 import type { ReplyJob } from './reply.ts';
 import { type Constraint, constrained } from './samplers/constrained.ts';
 import { createSampler } from './samplers/sampler.ts';

@@ -14,14 +14,25 @@ import { nodesFor, writeInMode } from './modes.ts';
 import { type Prepared, prepareToLoad } from './prepare.ts';
 import { THINK_OPEN } from './reasoning.ts';
 import { DEFAULT_SAMPLING } from './samplers/sampler.ts';
+import { scoreText } from './score.ts';
 import type { Effort } from './skipping/calibrate.ts';
 import { Skipper } from './skipping/skipper.ts';
 import { SUBJECT_CAPACITY } from './skipping/subject.ts';
 import { type Training, train } from './skipping/training.ts';
 import type { TreeModel } from './tree-model.ts';
-import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadEvent, LoadedModel } from './types.ts';
+import type {
+  EngineEvent,
+  EngineSetup,
+  GenerateRequest,
+  Generation,
+  LoadEvent,
+  LoadedModel,
+  Prompt,
+  ScoredToken,
+} from './types.ts';
 
 const DEFAULT_MAX_TOKENS = 512;
+const SCORED_AT_ONCE = 63;
 
 /** A loaded target and its draft, with their caches. */
 export class Session {
@@ -114,12 +125,9 @@ export class Session {
   async generate(request: GenerateRequest, { signal, emit }: Call<EngineEvent>): Promise<Generation> {
     const { tokenizer } = this.target;
     const { tokens: prompt, isReasoning } = tokenizer.read(request.prompt);
-    const { contextSize, plan, kind } = this.info;
+    const { plan, kind } = this.info;
     if (prompt.length === 0) throw new CarrelError('prompt-empty', 'The prompt is empty.');
-    if (prompt.length > contextSize) {
-      const message = `The prompt has ${prompt.length} tokens, and the model’s context holds ${contextSize}.`;
-      throw new CarrelError('prompt-too-long', message);
-    }
+    this.#requireRoom(prompt.length);
 
     const { list } = request;
     const nodes = [request.treeSize ?? plan.treeSize, list ? list.drafts * list.length : 0, nodesFor(request, kind)];
@@ -155,6 +163,15 @@ export class Session {
     return generation;
   }
 
+  async score(prompt: Prompt, text: string, signal: AbortSignal): Promise<ScoredToken[]> {
+    const { tokenizer, native } = this.target;
+    const [asked, said] = [tokenizer.encode(prompt).length, native.tokenize(text, false).length];
+    this.#requireRoom(this.info.kind === 'text-to-text' ? Math.max(asked, said) : asked + said);
+    const cache = await this.#cacheFor(SCORED_AT_ONCE);
+    using _ = cancelWith(signal, native);
+    return await scoreText(this.target, cache, prompt, text);
+  }
+
   /** One step of calibration, so that a question need not wait for the rest. */
   async calibrate(effort: Effort | undefined, signal: AbortSignal): ReturnType<Training['next']> {
     const cache = async (): Promise<TreeModel> => {
@@ -175,6 +192,15 @@ export class Session {
   close(): void {
     this.target.close();
     this.#draft?.close();
+  }
+
+  #requireRoom(tokens: number): void {
+    const { contextSize } = this.info;
+    if (tokens <= contextSize) return;
+    throw new CarrelError(
+      'prompt-too-long',
+      `The prompt has ${tokens} tokens, and the model’s context holds ${contextSize}.`,
+    );
   }
 
   #grammarFor({ prompt, format = {} }: GenerateRequest, isReasoning: boolean): string | undefined {

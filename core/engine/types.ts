@@ -233,6 +233,19 @@ export interface Generation {
   head?: Uint8Array;
 }
 
+export interface ScoredToken {
+  /** Where it ends in the text's UTF-8. */
+  endByte: number;
+  logChance: number;
+}
+
+/** An extractive reader's answer: `[start, end)` of the text at this index. */
+export interface ReadSpan {
+  text: number;
+  start: number;
+  end: number;
+}
+
 export interface Hardware {
   /** The llama.cpp build in use. */
   backend: 'cpu' | 'cuda' | 'vulkan' | 'metal';

@@ -5,6 +5,7 @@ import type { Call } from '../worker/protocol.ts';
 import { serve } from '../worker/serve.ts';
 import { runtime } from './llama/runtime.ts';
 import { buildSideFile, prepare } from './prepare.ts';
+import { Reader } from './reader.ts';
 import { Session } from './session.ts';
 import type { Effort } from './skipping/calibrate.ts';
 import type {
@@ -17,12 +18,14 @@ import type {
   LoadedModel,
   Plan,
   Prompt,
+  ReadSpan,
 } from './types.ts';
 
 /** Waking the host for every token would take a core from a fast model. */
 const EVENT_INTERVAL_MS = 50;
 
 let session: Session | undefined;
+let reader: { path: string; model: Reader } | undefined;
 
 function unload(): void {
   session?.close();
@@ -68,6 +71,18 @@ const methods = {
   },
 
   calibrate: (effort: Effort | null, { signal }: Call<never>) => loaded().calibrate(effort ?? undefined, signal),
+
+  score: ({ prompt, text }: { prompt: Prompt; text: string }, { signal }: Call<never>) =>
+    loaded().score(prompt, text, signal),
+
+  async readSpan({ path, question, texts }: { path: string; question: string; texts: string[] }): Promise<ReadSpan> {
+    if (reader?.path !== path) {
+      const model = await Reader.load(path);
+      reader?.model.close();
+      reader = { path, model };
+    }
+    return reader.model.read(question, texts);
+  },
 
   countTokens(prompts: Prompt[]): number[] {
     const { tokenizer } = loaded().target;

@@ -5,3 +5,6 @@ export const SECOND_SEGMENT_KEY = 'carrel.second_segment_offset';
 
 /** The longest input that an embedder was tuned for, which can be less than its context. */
 export const MAX_TOKENS_KEY = 'carrel.max_input_tokens';
+
+/** An extractive reader's head: the weights and the bias of an answer's start, then those of its end. */
+export const SPAN_HEAD_KEY = 'carrel.span_head';

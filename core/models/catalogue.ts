@@ -26,7 +26,7 @@ const entrySchema = z.strictObject({
   id: z.string(),
   title: z.string(),
   description: z.string(),
-  role: z.enum(['generate', 'embed', 'rerank']),
+  role: z.enum(['generate', 'embed', 'rerank', 'read']),
   repository: z.string(),
   /** Picks a file of a GGUF repository. An entry without it is converted from safetensors. */
   quantization: z.string().optional(),

@@ -1,3 +1,4 @@
+import { SPAN_HEAD_KEY } from './bert-keys.ts';
 import { TOKEN_TYPES } from './gguf/format.ts';
 import type { ModelFile } from './inspect.ts';
 
@@ -17,7 +18,8 @@ export function draftMismatch(target: ModelFile, draft: ModelFile): string | und
   return `${draft.name} has another end token than ${target.name}: ${quote(draftEnd)} against ${quote(targetEnd)}.`;
 }
 
-export function roleOf({ architecture, metadata, tensors }: ModelFile): 'generate' | 'embed' | 'rerank' {
+export function roleOf({ architecture, metadata, tensors }: ModelFile): 'generate' | 'embed' | 'rerank' | 'read' {
+  if (SPAN_HEAD_KEY in metadata) return 'read';
   if (tensors.some(({ name }) => name === 'cls.weight' || name === 'cls.output.weight')) return 'rerank';
   const pools = Number(metadata[`${architecture}.pooling_type`]) > 0;
   return pools || /bert|embed|^t5encoder$/.test(architecture) ? 'embed' : 'generate';

@@ -10,7 +10,7 @@ export const PARTIAL = '.partial';
 const fileSchema = z.object({ name: z.string().refine((name) => name === basename(name)), bytes: z.int() });
 const manifestSchema = z.object({
   id: z.string(),
-  role: z.enum(['generate', 'embed', 'rerank']),
+  role: z.enum(['generate', 'embed', 'rerank', 'read']),
   repository: z.string(),
   /** The file to load comes first. */
   files: z.tuple([fileSchema], fileSchema),

@@ -13,6 +13,7 @@ export const CATALOGUE_TEST_MODELS = [
   'starter-draft',
   'starter',
   'smollm2',
+  'reader',
 ] as const;
 
 /** The hub gates Gemma, so tests take its sliding window from a Python package. The app does not list it. */

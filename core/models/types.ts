@@ -5,7 +5,7 @@ export interface ModelInfo {
   /** `hub` is any other repository. A `file` is used where it lies. */
   origin: 'catalogue' | 'hub' | 'file';
   description?: string;
-  role: 'generate' | 'embed' | 'rerank';
+  role: 'generate' | 'embed' | 'rerank' | 'read';
   /** Part of the set that the first run downloads. */
   starter: boolean;
   /** The catalogue offers it for everyday chat. */

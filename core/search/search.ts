@@ -113,6 +113,16 @@ export class Search {
     }
   }
 
+  /** The cross-encoder's logit for each text. */
+  relevance(query: string, texts: string[], signal?: AbortSignal): Promise<number[]> {
+    return this.#encoders.rerank(query, texts, signal);
+  }
+
+  /** The best few by keyword alone, which takes no model. */
+  glimpse(query: string, scope?: Scope): Hit[] {
+    return this.#load([...keywordScores(this.#db, query, LEADING_HITS, selectChunks(this.#db, scope))]);
+  }
+
   /** Retrieves and reranks. Hits beyond the first `RERANK_COUNT` keep their retrieved order. */
   async query(query: string, { count = DEFAULT_COUNT, scope, signal }: SearchOptions = {}): Promise<Hit[]> {
     using _hold = this.hold();

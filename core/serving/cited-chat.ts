@@ -9,7 +9,6 @@ import type { ChatParameters } from './parameters.ts';
 import { invalid, Refusal, unsupported } from './refusal.ts';
 import type { Services } from './services.ts';
 
-const CUT_NOTE = 'The answer was cut';
 const CITATION_MARK = / ?\[\d+\]/g;
 
 export function toQuestion({ library }: Services, parameters: ChatParameters): Omit<AnswerRequest, 'model'> {
@@ -48,11 +47,11 @@ export async function answerFromDocuments(
   const onEvent = (event: AnswerEvent): void => {
     if (event.type === 'reasoning') reply.reason(event.text);
   };
-  const { text, citations, abstained, notes, stats } = await answerer.answer(request, { signal, onEvent });
+  const { text, citations, abstained, notes, stats, isCut } = await answerer.answer(request, { signal, onEvent });
   signal.throwIfAborted();
   reply.add({ type: 'text', text });
   reply.end({
-    reason: notes.some((note) => note.startsWith(CUT_NOTE)) ? 'length' : 'stop',
+    reason: isCut ? 'length' : 'stop',
     stats,
     extras: { citations: citations.map((citation) => citationSchema.parse(citation)), abstained, notes },
   });

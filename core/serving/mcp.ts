@@ -70,7 +70,11 @@ export function createMcpServer({ library, search, answerer, settings }: Service
       annotations,
     },
     async ({ question, collections: names }, { mcpReq }) => {
-      const request = { ...answerOptions(settings.get()), question, scope: scopeOfCollections(library, names) };
+      const request = {
+        ...answerOptions({ ...settings.get(), speed: 'exact' }),
+        question,
+        scope: scopeOfCollections(library, names),
+      };
       const options = { signal: mcpReq.signal, onEvent: progressOf(mcpReq) };
       const answer = await answerer.answer({ ...request, sources: 'documents' }, options);
       return result(answered, { ...answer, answer: answer.text });

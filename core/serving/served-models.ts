@@ -22,7 +22,7 @@ interface ServedModel {
 async function servedModels({ models, settings }: Services): Promise<ServedModel[]> {
   const { target } = settings.get();
   const installed = (await models.list()).flatMap(({ id, role, state, path }) =>
-    state === 'ready' && role !== 'rerank' ? { id, role, path } : [],
+    state === 'ready' && (role === 'generate' || role === 'embed') ? { id, role, path } : [],
   );
   if (!installed.some(({ id }) => id === target) && (target === SERVER || isAbsolute(target))) {
     installed.push({ id: target, role: 'generate', path: undefined });

@@ -33,6 +33,8 @@ const DEFAULTS: Settings = {
   seed: null,
   maxTokens: null,
   sources: 'documents',
+  stages: {},
+  caution: 'normal',
   thinking: false,
   newChatPreset: null,
   theme: 'system',
@@ -80,12 +82,14 @@ export class SettingsStore {
 }
 
 export function answerOptions(settings: Settings): Omit<AnswerRequest, 'question' | 'history'> {
-  const { target, draft, sources, draftLearns, learningRule, coupling } = settings;
+  const { target, draft, sources, stages, caution, draftLearns, learningRule, coupling } = settings;
   const { memoryBytes, gpuMemoryBytes, device, contextSize, treeSize, promptBatch, cacheType } = settings;
   const { temperature, topK, topP, minP, repeatPenalty, seed, maxTokens } = settings;
   const speed = speedOf(settings);
   return {
     sources,
+    stages,
+    caution,
     model: {
       target,
       draft,

@@ -1,5 +1,5 @@
-import { mean } from '../engine/learning/maths.ts';
 import type { Stats } from '../engine/types.ts';
+import { mean } from '../learning/maths.ts';
 import type { Database } from '../store/database.ts';
 import type { SpeedMeasure } from './types.ts';
 

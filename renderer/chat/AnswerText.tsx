@@ -9,19 +9,26 @@ const NO_RANGES: Answer['draftedRanges'] = [];
 
 export function AnswerText({ answer }: { answer: Answer }) {
   const draftedRanges = useSetting('showDrafted') ? answer.draftedRanges : NO_RANGES;
-  const { text, citations } = answer;
+  const { text, citations, unsupportedRanges = NO_RANGES } = answer;
   // A running answer does not name its model yet.
   const decoding = answer.timeline.find(({ name }) => name === 'decode');
 
   const drawRun = useCallback<DrawRun>(
     (run) =>
-      toSegments({ text: run.text, citations: run.isCode ? [] : citations, draftedRanges }, run.start).map(
-        (segment) => {
-          if ('citation' in segment) return <CitationButton key={segment.start} citation={segment.citation} />;
-          return segment.drafted ? <mark key={segment.start}>{segment.text}</mark> : segment.text;
-        },
-      ),
-    [citations, draftedRanges],
+      toSegments(
+        { text: run.text, citations: run.isCode ? [] : citations, draftedRanges, unsupportedRanges },
+        run.start,
+      ).map((segment) => {
+        if ('citation' in segment) return <CitationButton key={segment.start} citation={segment.citation} />;
+        const words = segment.drafted ? <mark key={segment.start}>{segment.text}</mark> : segment.text;
+        if (!segment.unsupported) return words;
+        return (
+          <u key={segment.start} className="unsupported" title="Your documents do not seem to bear this out">
+            {words}
+          </u>
+        );
+      }),
+    [citations, draftedRanges, unsupportedRanges],
   );
 
   return (

@@ -39,7 +39,7 @@ export function Byline({ turn }: { turn: Turn }) {
         onClick={() => answering || once(() => askAgain(id, question))}
       />
       <IconButton icon={GitBranch} label="Branch into a new chat" onClick={() => once(() => branchFrom(id))} />
-      <SpeedBadge stats={answer.stats} />
+      <SpeedBadge answer={answer} />
       {answer.model && (
         <span className="truncate">
           {answer.model.name}

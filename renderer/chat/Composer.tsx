@@ -70,7 +70,7 @@ export function Composer({ chatId }: { chatId?: number }) {
       {error && <Notice tone="error">{error}</Notice>}
       <ServerNotice />
       <div className="composer card">
-        {sources === 'documents' && <ScopeLine chatId={chatId} />}
+        {sources !== 'none' && <ScopeLine chatId={chatId} />}
         <textarea
           ref={field}
           data-first-focus
@@ -92,11 +92,12 @@ export function Composer({ chatId }: { chatId?: number }) {
             value={sources}
             options={[
               ['documents', 'My documents'],
+              ['automatic', 'Automatic'],
               ['none', 'None'],
             ]}
             onChange={(value) => setPreference({ sources: value })}
           />
-          {sources === 'documents' && <ScopeButton chatId={chatId} />}
+          {sources !== 'none' && <ScopeButton chatId={chatId} />}
           <CurrentModel />
           {runningId === undefined ? (
             <IconButton variant="primary" icon={ArrowUp} label="Ask" disabled={!canSend} onClick={send} />

@@ -6,6 +6,8 @@ import { StatsPanel } from '../stats/StatsPanel.tsx';
 import { Button } from '../ui/Button.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { showError } from '../ui/Toasts.tsx';
+import { Overrule } from '../why/Overrule.tsx';
+import { Why } from '../why/Why.tsx';
 import { AnswerText } from './AnswerText.tsx';
 import { Byline } from './Byline.tsx';
 import { firstSeenIndex } from './context.ts';
@@ -48,7 +50,7 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
         <Question id={turn.id} chatId={turn.chatId} question={turn.question} versions={turn.versions} />
         {answer.reasoning && <Reasoning turnId={turn.id} text={answer.reasoning} streaming={running && !answer.text} />}
         {answer.text && <AnswerText answer={answer} />}
-        {answer.abstained && <Notice>Try other words, add a document that covers it, or set Sources to None.</Notice>}
+        {status === 'done' && <Overrule turn={turn} />}
         {running && <Activity turn={turn} />}
         {status === 'failed' && (
           <Notice tone="error" action={retry}>
@@ -60,6 +62,7 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
         {[...new Set(answer.notes)].map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
+        {answer.why && <Why reports={answer.why} />}
         {!running && <Byline turn={turn} />}
       </div>
       {answer.timeline.length > 0 && <Statistics turn={turn} last={last} />}

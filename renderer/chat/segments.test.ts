@@ -49,3 +49,13 @@ test('streamed pieces are shown whole, and marked exactly where they were drafte
   });
   fc.assert(property, { seed: 1 });
 });
+
+test('an unsupported sentence is marked across drafted text and around its citation', () => {
+  const answer = { text: 'Yes. Not so [1].', citations, draftedRanges: [[2, 8]], unsupportedRanges: [[5, 16]] };
+  const marked = toSegments(answer).filter(({ unsupported }) => unsupported);
+  expect(marked.map(({ text, drafted }) => [text, drafted])).toEqual([
+    ['Not', true],
+    [' so ', false],
+    ['.', false],
+  ]);
+});

@@ -1,23 +1,35 @@
 import type { Answer, Citation } from '../../core/api.ts';
 
 /** A stretch of an answer. `start` is its offset in the answer's text. */
-export type Segment = { start: number; text: string } & ({ drafted: boolean } | { citation: Citation });
+export type Segment = { start: number; text: string } & (
+  | { drafted: boolean; unsupported?: true }
+  | { citation: Citation }
+);
 
 /**
- * Cuts `text`, which stands at `offset` in its answer, at citation marks and drafted ranges.
+ * Cuts `text`, which stands at `offset` in its answer, at citation marks, and at drafted and unsupported ranges.
  * A number that names no source stays text.
  */
 export function toSegments(
-  { text, citations, draftedRanges }: Pick<Answer, 'text' | 'citations' | 'draftedRanges'>,
+  {
+    text,
+    citations,
+    draftedRanges,
+    unsupportedRanges = [],
+  }: Pick<Answer, 'text' | 'citations' | 'draftedRanges' | 'unsupportedRanges'>,
   offset = 0,
 ) {
   const segments: Segment[] = [];
   let position = offset;
 
   function addText(end: number, drafted: boolean): void {
-    if (end <= position) return;
-    segments.push({ start: position, text: text.slice(position - offset, end - offset), drafted });
-    position = end;
+    while (position < end) {
+      const [from, to] = unsupportedRanges.find(([, last]) => position < last) ?? [end, end];
+      const stop = Math.min(end, position < from ? from : to);
+      const words = text.slice(position - offset, stop - offset);
+      segments.push({ start: position, text: words, drafted, ...(position >= from && { unsupported: true }) });
+      position = stop;
+    }
   }
 
   function addProse(end: number): void {

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { AnswerEvent, ChatInfo, Turn } from '../../core/api.ts';
+import type { AnswerEvent, ChatInfo, Insist, Turn } from '../../core/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { useChosenScopes } from '../scope/chosen.ts';
@@ -82,7 +82,7 @@ export async function loadChats(): Promise<void> {
 }
 
 /** Asks in the open chat, or starts one and opens it. The turn becomes another version of the one that it `replaces`. */
-export async function ask(question: string, replaces?: number): Promise<void> {
+export async function ask(question: string, replaces?: number, insist?: Insist): Promise<void> {
   const { route } = useRoute.getState();
   const chatId = chatIdOf(route);
   const scope = useChosenScopes.getState()[chatId ?? 'new'];
@@ -90,6 +90,7 @@ export async function ask(question: string, replaces?: number): Promise<void> {
   const turn = await request('chats.ask', {
     question,
     ...(replaces && { replaces }),
+    ...(insist && { insist }),
     ...(preset !== undefined && { preset }),
     ...(chatId && { chatId }),
     ...(scope !== undefined && { scope }),

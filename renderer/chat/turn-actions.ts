@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Rating } from '../../core/api.ts';
+import type { Insist, Rating } from '../../core/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { ask, loadChatList, loadTurns, useTurns } from './store.ts';
@@ -13,8 +13,8 @@ export function useIsAnswering(): boolean {
 }
 
 /** Makes another version of the turn. */
-export async function askAgain(turnId: number, question: string): Promise<void> {
-  await ask(question, turnId);
+export async function askAgain(turnId: number, question: string, insist?: Insist): Promise<void> {
+  await ask(question, turnId, insist);
   useEdits.setState({ [turnId]: undefined });
   focusComposer();
 }

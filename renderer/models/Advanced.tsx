@@ -5,6 +5,7 @@ import { saveSettings, setPreference, useSetting } from '../settings/store.ts';
 import { Select } from '../ui/fields.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { useAction } from '../ui/useAction.ts';
+import { StageSwitches } from '../why/StageSettings.tsx';
 
 type NumberSetting = { [Key in keyof Settings]: Settings[Key] extends number | null ? Key : never }[keyof Settings];
 
@@ -114,7 +115,9 @@ export function Advanced({ onServer }: { onServer: boolean }) {
       <summary>
         <ChevronRight aria-hidden />
         Advanced{' '}
-        <span className="hint">{onServer ? 'Context and sampling' : 'Device, memory, context and sampling'}</span>
+        <span className="hint">
+          {onServer ? 'Context, sampling and stages' : 'Device, memory, context, sampling and stages'}
+        </span>
       </summary>
       <div className="advanced-fields">
         {choices.map((choice) => (
@@ -124,6 +127,8 @@ export function Advanced({ onServer }: { onServer: boolean }) {
           <NumberField key={field.setting} {...field} />
         ))}
       </div>
+      <h3 className="eyebrow">Stages of an answer</h3>
+      <StageSwitches />
     </details>
   );
 }

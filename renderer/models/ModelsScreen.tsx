@@ -4,6 +4,7 @@ import { ServerCard } from '../remote/ServerCard.tsx';
 import { useSetting } from '../settings/store.ts';
 import { CalibrationRow } from '../speed/Calibration.tsx';
 import { Screen, Section } from '../ui/Screen.tsx';
+import { CautionRow } from '../why/StageSettings.tsx';
 import { Advanced } from './Advanced.tsx';
 import { useEstimating } from './estimates.ts';
 import { AboutEstimates } from './Fit.tsx';
@@ -38,6 +39,7 @@ export function ModelsScreen() {
               <CalibrationRow />
             </>
           )}
+          <CautionRow />
           <Advanced onServer={onServer} />
         </div>
       </Section>

@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
-import type { Block, Stats, Step } from '../../core/api.ts';
+import type { Answer, Block, Stats, Step } from '../../core/api.ts';
 import { formatPercent, formatSize, listFacts, plural } from '../ui/format.ts';
 import './speed.css';
 
 /** Labels an answer that is not the target's own. */
-export function SpeedBadge({ stats }: { stats?: Stats }) {
-  if (!stats?.speed) return null;
-  return <span className="badge warning">{stats.speed.method === 'search' ? 'Careful' : 'Fast'}: not exact</span>;
+export function SpeedBadge({ answer: { stats, answeredBy } }: { answer: Answer }) {
+  if (!stats?.speed && !answeredBy) return null;
+  return <span className="badge warning">{stats?.speed?.method === 'search' ? 'Careful' : 'Fast'}: not exact</span>;
 }
 
 export function SpeedStats({ stats, steps }: { stats?: Stats; steps: Step[] }) {

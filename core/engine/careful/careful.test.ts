@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { softmax } from '../learning/maths.ts';
-import { seededRandom } from '../random.ts';
+import { softmax } from '../../learning/maths.ts';
+import { seededRandom } from '../../learning/random.ts';
 import { letters, modelOf, PROMPT, similar, truth } from '../testing/toy-decode.ts';
 import { rewardFeatures, rewardHead, rewardOf } from './reward.ts';
 import { search } from './search.ts';

@@ -1,9 +1,10 @@
 // SPECS: several candidates for each step of an answer. The target writes them until the reward says that the answer is
 // on track. From then on the draft does, and one pass of the target scores them all.
+
+import { softmax } from '../../learning/maths.ts';
+import { draw, type Random } from '../../learning/random.ts';
 import type { Logits } from '../backend.ts';
 import { lostDraftNote } from '../drafters/drafter.ts';
-import { softmax } from '../learning/maths.ts';
-import { draw, type Random } from '../random.ts';
 import { Reply, type ReplyJob } from '../reply.ts';
 import { childNode, rootNode, type TreeNode } from '../tree.ts';
 import type { TreeModel } from '../tree-model.ts';

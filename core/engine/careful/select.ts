@@ -1,5 +1,5 @@
 // The soft choice among candidate steps in SPECS (Cemri et al., 2025).
-import { softmax } from '../learning/maths.ts';
+import { softmax } from '../../learning/maths.ts';
 
 export interface Scored {
   /** Summed over the step's tokens: by the target, and by whoever wrote it. */

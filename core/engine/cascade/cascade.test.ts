@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { lossy } from '../../../bench/lossy.ts';
+import { draw, seededRandom } from '../../learning/random.ts';
 import { ModelDrafter } from '../drafters/model-drafter.ts';
-import { draw, seededRandom } from '../random.ts';
 import { createSampler } from '../samplers/sampler.ts';
 import { logitsOf } from '../testing/table-backend.ts';
 import { GREEDY, modelOf, PURE, plainly, run, similar } from '../testing/toy-decode.ts';

@@ -1,9 +1,9 @@
 // Samples each walked node from a blend of draft and target. The noise is that of exact decoding, which the drafter
 // already ranks by, so a token that the draft may keep is nearly always in the tree.
 import { toFailure } from '../../errors.ts';
+import { mean, softmax } from '../../learning/maths.ts';
 import type { Logits } from '../backend.ts';
 import type { Shortcut } from '../decode.ts';
-import { mean, softmax } from '../learning/maths.ts';
 import type { Reply } from '../reply.ts';
 import { penalised, type Sampler, survivors } from '../samplers/sampler.ts';
 import { storedLogits } from '../samplers/stored-logits.ts';
@@ -41,6 +41,27 @@ export function opinionOf(
   return { beliefs, chances };
 }
 
+/** Both opinions on only the tokens that either may sample, which spares most of the work. Entropy needs them all. */
+function narrowOpinions(
+  both: Logits[],
+  text: readonly number[],
+  { rule, sampling }: CascadeJob,
+): { tokens: number[]; opinions: Opinion[] } | undefined {
+  const rows = both.map((logits) => storedLogits(penalised(logits, text, sampling)));
+  const kept = rows.map((row) => survivors(row, sampling));
+  if (rule.endsWith('-log') || !kept.every((scored) => scored !== undefined)) return undefined;
+  const tokens = [...new Set(kept.flat().map(({ token }) => token))].sort((a, b) => a - b);
+  const opinions = rows.map((row, at) => {
+    const total = row.logTotal();
+    const scoreOf = (token: number): number => kept[at]?.find((scored) => scored.token === token)?.score ?? -Infinity;
+    return {
+      beliefs: Float64Array.from(tokens, (token) => Math.exp(row.of(token) - total)),
+      chances: softmax(tokens.map(scoreOf), sampling.temperature || 1),
+    };
+  });
+  return { tokens, opinions };
+}
+
 function ignoreUnlessCancelled(error: unknown): undefined {
   if (toFailure(error).code === 'cancelled') throw error;
 }
@@ -63,19 +84,23 @@ export class Cascade implements Shortcut {
       this.#hasDraft = false;
       return sampler.sample(logits, text);
     }
-    const p = opinionOf(logits, text, sampling);
-    const { chances, deferred } = this.blend(
-      opinionOf(storedLogits(drafted), text, sampling, logits.vocabularySize),
-      p,
-    );
+    const size = logits.vocabularySize;
+    const both = [storedLogits(drafted.subarray(0, size)), logits];
+    const narrow = narrowOpinions(both, text, this.#job);
+    const [q, p] = (narrow?.opinions ?? both.map((each) => opinionOf(each, text, sampling, size))) as [
+      Opinion,
+      Opinion,
+    ];
+    const { chances, deferred } = this.blend(q, p);
     this.#drifts.push(totalVariation(chances, p.chances));
     this.#deferrals.push(deferred);
 
     const noise = sampler.noise?.(text.length);
     let best = { token: 0, score: Number.NEGATIVE_INFINITY };
-    for (let token = 0; token < chances.length; token++) {
-      if (chances[token] === 0) continue;
-      const score = Math.log(chances[token] as number) + (noise?.(token) ?? 0);
+    for (let at = 0; at < chances.length; at++) {
+      if (chances[at] === 0) continue;
+      const token = narrow?.tokens[at] ?? at;
+      const score = Math.log(chances[at] as number) + (noise?.(token) ?? 0);
       if (score > best.score) best = { token, score };
     }
     return best.token;

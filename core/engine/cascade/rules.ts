@@ -1,5 +1,5 @@
 // The rules of speculative cascades (Narasimhan et al., 2025): where the draft's word may stand for the target's.
-import { argmax } from '../learning/maths.ts';
+import { argmax } from '../../learning/maths.ts';
 import type { CascadeRule } from '../types.ts';
 
 /** One model at one position. */

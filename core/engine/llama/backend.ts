@@ -11,6 +11,7 @@ export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: 
         sequences: Int32Array.from(batch.flatMap(({ sequences }) => sequences)),
         wantsLogits: Int8Array.from(batch, ({ wantsLogits }) => Number(wantsLogits)),
         isEncoder,
+        tap: '',
         gating: gating && { skips: new Uint8Array(), threshold: 1, wantsStates: false, ...gating },
       })
       .catch(asCarrelError);

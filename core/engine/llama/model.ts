@@ -69,6 +69,25 @@ export class LlamaModel {
     return new TreeModel(llamaBackend(this.native, this.facts, capacity));
   }
 
+  /** A row for each token, from the graph's node of this name. The cache's earlier text is lost. */
+  async states(tokens: number[], tap: string): Promise<Float32Array> {
+    const filled = (value: number): Int32Array => new Int32Array(tokens.length).fill(value);
+    this.native.clearCache();
+    const { states = new Float32Array() } = await this.native
+      .evaluate({
+        tokens: Int32Array.from(tokens),
+        positions: Int32Array.from(tokens.keys()),
+        sequenceCounts: filled(1),
+        sequences: filled(0),
+        wantsLogits: Int8Array.from(tokens, (_, at) => Number(at === tokens.length - 1)),
+        isEncoder: this.facts.hasEncoder,
+        tap,
+      })
+      .catch(asCarrelError)
+      .finally(() => this.native.clearCache());
+    return states;
+  }
+
   close(): void {
     this.native.close();
   }

@@ -1,3 +1,4 @@
+import { argmax } from '../../learning/maths.ts';
 import type { Logits } from '../backend.ts';
 
 /** Logits that outlast their pass. */
@@ -9,8 +10,10 @@ export function storedLogits(row: Float32Array): Logits {
     of: at,
     all: () => row.slice(),
     logTotal() {
-      const most = row.reduce((a, b) => Math.max(a, b));
-      return most + Math.log(row.reduce((sum, value) => sum + Math.exp(value - most), 0));
+      const most = at(argmax(row));
+      let total = 0;
+      for (let token = 0; token < row.length; token++) total += Math.exp((row[token] as number) - most);
+      return most + Math.log(total);
     },
     top(count) {
       let best: number[] = [];

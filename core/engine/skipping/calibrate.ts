@@ -1,6 +1,6 @@
 // Trains a model's heads from its own writing. Every step's result is kept, so a second run resumes the first.
-import { rowOf } from '../learning/maths.ts';
-import { seededRandom } from '../random.ts';
+import { rowOf } from '../../learning/maths.ts';
+import { seededRandom } from '../../learning/random.ts';
 import type { CalibrationProgress, SkipPoint } from '../types.ts';
 import { chunkLabels, trainChunks } from './chunks.ts';
 import { DEFAULT_BUDGET, measurePoint, SHARES, withinBudget } from './curve.ts';

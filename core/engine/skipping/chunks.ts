@@ -1,6 +1,6 @@
 // Trains FBS's chunk head, a linear probe for where words begin and go on.
-import { affine, inBatches, Learner, softmax } from '../learning/maths.ts';
-import { type Random, shuffled } from '../random.ts';
+import { affine, inBatches, Learner, softmax } from '../../learning/maths.ts';
+import { type Random, shuffled } from '../../learning/random.ts';
 import { type Heads, LABELS } from './heads.ts';
 
 const words = new Intl.Segmenter('und', { granularity: 'word' });

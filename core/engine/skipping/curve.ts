@@ -1,5 +1,5 @@
 // What skipping costs and saves, on texts that the heads have not learned from.
-import { mean } from '../learning/maths.ts';
+import { mean } from '../../learning/maths.ts';
 import type { SkipPoint } from '../types.ts';
 import { skipsAt } from './gate.ts';
 import type { Heads } from './heads.ts';

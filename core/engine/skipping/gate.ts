@@ -1,6 +1,6 @@
 // Trains FBS's skip gate: first on what skips cost, then on a reward.
-import { affine, inBatches, Learner, logit, rowOf, sigmoid } from '../learning/maths.ts';
-import { type Random, shuffled } from '../random.ts';
+import { affine, inBatches, Learner, logit, rowOf, sigmoid } from '../../learning/maths.ts';
+import { type Random, shuffled } from '../../learning/random.ts';
 import { FEATURES, GATE_PARTS, type Heads, UNITS } from './heads.ts';
 
 export interface Decision {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { logit, mean, rowOf } from '../../learning/maths.ts';
+import { seededRandom } from '../../learning/random.ts';
 import { loadAddon } from '../addon.ts';
-import { logit, mean, rowOf } from '../learning/maths.ts';
-import { seededRandom } from '../random.ts';
 import { calibrate } from './calibrate.ts';
 import { chunkLabels } from './chunks.ts';
 import { draftSpeedUp, withinBudget } from './curve.ts';

@@ -1,6 +1,6 @@
 // Trains FBS's preview window, which guesses the next few tokens from an early state.
-import { affine, argmax, inBatches, Learner, rowOf, sigmoid, softmax } from '../learning/maths.ts';
-import { type Random, shuffled } from '../random.ts';
+import { affine, argmax, inBatches, Learner, rowOf, sigmoid, softmax } from '../../learning/maths.ts';
+import { type Random, shuffled } from '../../learning/random.ts';
 import { type Heads, RANK, TABLE_ROWS, WINDOW } from './heads.ts';
 
 export interface PreviewExample {

@@ -1,6 +1,6 @@
 // Experiments on one text, from which the gate learns.
-import { mean, rowOf, sigmoid } from '../learning/maths.ts';
-import type { Random } from '../random.ts';
+import { mean, rowOf, sigmoid } from '../../learning/maths.ts';
+import type { Random } from '../../learning/random.ts';
 import { type Decision, decide, type Episode, type Example, reward, skipChance, type Trial } from './gate.ts';
 import { FEATURES, type Heads } from './heads.ts';
 import type { Studied, Subject } from './subject.ts';

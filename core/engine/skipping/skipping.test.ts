@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { seededRandom } from '../../learning/random.ts';
 import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { temporaryFolder } from '../../store/testing.ts';
@@ -8,7 +9,6 @@ import { decode } from '../decode.ts';
 import { layersOf, sumBytes } from '../layers.ts';
 import { LlamaModel } from '../llama/model.ts';
 import { runtime } from '../llama/runtime.ts';
-import { seededRandom } from '../random.ts';
 import { createSampler } from '../samplers/sampler.ts';
 import { GREEDY, PURE } from '../testing/toy-decode.ts';
 import { rootNode } from '../tree.ts';

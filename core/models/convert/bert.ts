@@ -25,7 +25,15 @@ const configSchema = z.object({
 });
 
 export async function convertBert(folder: string, weights: Weights, storage: StorageType): Promise<GgufContent> {
-  const config = await readJson(folder, 'config.json', configSchema);
+  return convertBertLayers(folder, weights, storage, await readJson(folder, 'config.json', configSchema));
+}
+
+export async function convertBertLayers(
+  folder: string,
+  weights: Pick<Weights, 'get'>,
+  storage: StorageType,
+  config: z.infer<typeof configSchema>,
+): Promise<GgufContent> {
   const { hidden_size: width, intermediate_size: inner, vocab_size: vocabulary } = config;
   const ranks = config.architectures.includes('BertForSequenceClassification');
   const twoSegments = ranks && config.type_vocab_size > 1;

@@ -6,6 +6,7 @@ import { explainDiskError, requireFreeSpace } from '../disk.ts';
 import type { StorageType } from '../gguf/encode.ts';
 import { type GgufContent, ggufDataBytes, uint32, type WriteOptions, writeGguf } from '../gguf/write.ts';
 import { convertBert } from './bert.ts';
+import { convertDistilBert } from './distilbert.ts';
 import { convertGpt2 } from './gpt2.ts';
 import { convertLlama } from './llama.ts';
 import { readSafetensors } from './safetensors.ts';
@@ -26,6 +27,7 @@ export interface Conversion {
 /** Q8_0 is the fastest type on a CPU. GPT-2 stays in F32, where a draft or streaming can be shown to change nothing. */
 const FAMILIES = {
   bert: { convert: convertBert, storage: 'Q8_0' },
+  distilbert: { convert: convertDistilBert, storage: 'Q8_0' },
   gpt2: { convert: convertGpt2, storage: 'F32' },
   llama: { convert: convertLlama, storage: 'Q8_0' },
   t5: { convert: convertT5, storage: 'Q8_0' },

@@ -17,7 +17,7 @@ export const sightingSchema = z.object({
   /** Changes when any part of the file does. Empty for one that cannot be reached. */
   stamp: z.string(),
   /** `companion` is a projector or the like, which is not listed. */
-  role: z.enum(['generate', 'embed', 'rerank', 'companion']),
+  role: z.enum(['generate', 'embed', 'rerank', 'read', 'companion']),
   bytes: z.number().optional(),
   licence: z.string().optional(),
   vocabularySize: z.number().optional(),

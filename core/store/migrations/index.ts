@@ -5,6 +5,15 @@ import quotes from './003-quotes.ts';
 import search from './004-search.ts';
 import draftHeads from './005-draft-heads.ts';
 import branches from './006-branches.ts';
+import graphs from './007-graphs.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
-export const migrations: readonly string[] = [library, chats, collections + quotes, search, draftHeads, branches];
+export const migrations: readonly string[] = [
+  library,
+  chats,
+  collections + quotes,
+  search,
+  draftHeads,
+  branches,
+  graphs,
+];

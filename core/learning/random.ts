@@ -1,4 +1,4 @@
-import { gumbelNoise } from './samplers/noise.ts';
+import { gumbelNoise } from '../engine/samplers/noise.ts';
 
 /** Gives a number between 0 and 1. */
 export type Random = () => number;

@@ -1,0 +1,114 @@
+// From a question to the evidence that a model reads: search and rerank, abstain, search again, select, order, compress.
+import { isForeign } from '../search/language.ts';
+import type { Search } from '../search/search.ts';
+import { shouldAbstain } from './abstain.ts';
+import { rerank } from './rerank.ts';
+import { type Candidates, retrieve, toQuery } from './retrieve.ts';
+import type { Run } from './run.ts';
+import { select } from './select.ts';
+import { compressConcepts } from './stages/concepts.ts';
+import { gateDeclines } from './stages/gate.ts';
+import { matchesReranker, PROBE } from './stages/heads.ts';
+import { orderSentences } from './stages/order-sentences.ts';
+import { pickPassages } from './stages/pick-passages.ts';
+import { pruneSentences } from './stages/prune-sentences.ts';
+import type { StageRunner } from './stages/runner.ts';
+import { afterSearching, MOST_SEARCHES, searchAgain, wantsSearch } from './stages/search-policy.ts';
+import type { AnswerRequest, Evidence } from './types.ts';
+
+const BROAD =
+  /\b(?:summar\w+|overview|explain|describe|list|compare|differences?|steps|instructions|write|translate|tell me|all|every|how (?:to|do|does|can|should)|what (?:are|does .* say))\b|^why\b/i;
+const LONGEST_NARROW_QUESTION = 400;
+
+const NOT_ENGLISH = 'It was made for English, and this is another language.';
+const NOT_SHORT = 'It was trained on short answers, and this question asks for more.';
+
+export interface Found extends Candidates {
+  isDeclined?: boolean;
+  /** Why the trained heads cannot judge this evidence. */
+  problem?: string;
+  /** The passages in whole sentences, before concept compression. */
+  readable?: Evidence[];
+}
+
+export function whyNotShort(question: string): string | undefined {
+  return BROAD.test(question) || question.length > LONGEST_NARROW_QUESTION ? NOT_SHORT : undefined;
+}
+
+async function whyHeadsFail({ question, passages }: Candidates, { context }: StageRunner): Promise<string | undefined> {
+  const [best] = passages;
+  if (!best) return 'Nothing was found.';
+  if (isForeign(question) || isForeign(best.text)) return NOT_ENGLISH;
+  if (best.relevance === undefined) return 'It needs the reranker.';
+  const logits = await context.relevanceOf(PROBE.texts, PROBE.query).catch(() => []);
+  return matchesReranker(context.heads, logits)
+    ? undefined
+    : 'It was trained with another reranker than the one installed.';
+}
+
+type Inquiry = Pick<AnswerRequest, 'question' | 'history' | 'scope' | 'caution' | 'insist'>;
+
+export async function findEvidence(search: Search, request: Inquiry, stages: StageRunner, run: Run): Promise<Found> {
+  const began = performance.now();
+  const retrieved = await run.wait(retrieve(search, request, run));
+  run.begin('rerank');
+  const found = await run.wait(rerank(search, request.question, retrieved, run));
+  const { question } = found;
+  if (question !== toQuery(request.question)) run.note(`Read as a follow-up: “${question}”`);
+  stages.context.question = question;
+  const problem = await run.wait(whyHeadsFail(found, stages));
+  stages.report({ stage: 'search', ms: performance.now() - began }, found.passages);
+
+  if (found.passages.length === 0) return { ...found, problem, isDeclined: true };
+  if (request.insist !== 'answer' && (await declines(found, problem, request, stages)))
+    return { ...found, isDeclined: true };
+  const passages = await stages.apply('search-again', found.passages, problem, async (first, { heads, remark }) => {
+    let [all, searches] = [first, 1];
+    for (; searches < MOST_SEARCHES && wantsSearch(heads.search, afterSearching(searches, question, all)); searches++) {
+      all = await searchAgain(search, question, all, searches, { scope: request.scope, signal: run.signal });
+    }
+    remark(
+      searches === 1
+        ? 'One search seemed enough.'
+        : `Searched ${searches} times, following up names in the best passages.`,
+    );
+    return all;
+  });
+  return { ...(await narrow({ ...found, passages }, problem, stages)), problem };
+}
+
+/** Where the gate is off or stands aside, the plain rule decides. */
+async function declines(
+  found: Candidates,
+  problem: string | undefined,
+  { caution = 'normal' }: Inquiry,
+  stages: StageRunner,
+): Promise<boolean> {
+  const verdict = await stages.attempt('abstain', problem, async ({ heads, remark }) => {
+    const isWeak = gateDeclines(heads.gate, found.question, found.passages, caution);
+    remark(isWeak ? 'The scores are too low for an answer.' : 'The scores are high enough.');
+    return isWeak;
+  });
+  return verdict ?? shouldAbstain(found);
+}
+
+async function narrow(found: Candidates, problem: string | undefined, stages: StageRunner): Promise<Found> {
+  const excuse = problem ?? whyNotShort(found.question);
+  const picked = await stages.apply(
+    'select',
+    found.passages,
+    excuse ?? (found.passages.length === 1 ? 'There is only one passage.' : undefined),
+    pickPassages,
+  );
+  const start = picked === found.passages ? select(picked, 'chat') : picked;
+  const ordered = await stages.apply('order', start, excuse, orderSentences);
+  const readable = await stages.apply('prune', ordered, excuse, pruneSentences);
+  const passages = await stages.apply(
+    'concepts',
+    readable,
+    problem === NOT_ENGLISH ? problem : undefined,
+    compressConcepts,
+  );
+  const isChosen = picked !== found.passages || passages !== start;
+  return { ...found, passages: isChosen ? passages : found.passages, readable, isChosen };
+}

@@ -1,0 +1,67 @@
+// A stage never rewrites a passage. It marks the spans that are shown, so citations keep their offsets.
+import type { Excerpt, SentenceOf } from '../learning/features.ts';
+import { type Span, splitSentences } from '../library/sentences.ts';
+import { isRow, withHeader } from './tables.ts';
+import type { Evidence } from './types.ts';
+
+const OWN_HEADING = /^#{1,6} (.{1,150})\n/;
+const CODE = /^\s*```|[{};]\s*$/m;
+
+export function titleOf({ heading = '', text }: Evidence): string {
+  return OWN_HEADING.exec(text)?.[1] ?? heading.split('\n')[0]?.split(' › ').at(-1) ?? '';
+}
+
+export function excerptOf(passage: Evidence): Excerpt {
+  return { title: titleOf(passage), text: passage.text, relevance: passage.relevance ?? 0 };
+}
+
+/** A row or a line of code means little alone. */
+export const staysWhole = ({ text }: Evidence): boolean => isRow(text) || CODE.test(text);
+
+export const spansOf = ({ shown, text }: Evidence): Span[] => shown ?? [{ start: 0, end: text.length }];
+
+/** As the model reads it. */
+export function shownText(passage: Evidence): string {
+  if (!passage.shown) return withHeader(passage);
+  const pieces = passage.shown.map(({ start, end }) => passage.text.slice(start, end));
+  const title = titleOf(passage);
+  return `${title && `${title}: `}${pieces.join(' ')}`;
+}
+
+export type Sentence = Span & SentenceOf;
+
+/** The shown sentences, less each passage's own heading. A passage that stays whole counts as one. */
+export async function sentencesIn(
+  passages: Evidence[],
+  relevanceOf: (texts: string[]) => Promise<number[]>,
+): Promise<Sentence[]> {
+  const sentences = passages.flatMap((passage, index) => {
+    const { text } = passage;
+    const bodyStart = OWN_HEADING.exec(text)?.[0].length ?? 0;
+    const body = splitSentences(text).filter(({ start }) => start >= bodyStart);
+    const spans = staysWhole(passage) || body.length === 0 ? [{ start: 0, end: text.length }] : body;
+    return spans
+      .map((span, position) => ({
+        ...span,
+        position,
+        passage: index,
+        title: titleOf(passage),
+        text: text.slice(span.start, span.end),
+      }))
+      .filter(({ start }) => !passage.shown || passage.shown.some((span) => span.start === start));
+  });
+  const logits = await relevanceOf(sentences.map(({ title, text }) => `${title}: ${text}`));
+  return sentences.map((sentence, at) => ({ ...sentence, relevance: logits[at] as number }));
+}
+
+/** Passages take the order of their first sentence in the list. Within one, the author's order stays. */
+export function showing(passages: Evidence[], list: Sentence[]): Evidence[] {
+  return Array.from(
+    Map.groupBy(list, ({ passage }) => passage),
+    ([index, own]) => {
+      const passage = passages[index] as Evidence;
+      const shown = own.map(({ start, end }) => ({ start, end })).sort((a, b) => a.start - b.start);
+      return staysWhole(passage) ? passage : { ...passage, shown };
+    },
+  );
+}

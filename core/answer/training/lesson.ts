@@ -1,0 +1,39 @@
+import type { Prompt } from '../../engine/types.ts';
+import type { Teacher } from '../../learning/judge.ts';
+import type { Random } from '../../learning/random.ts';
+import { type Sentence, sentencesIn } from '../excerpts.ts';
+import type { Evidence } from '../types.ts';
+
+/** A training question, with the passages that reach the stage which is being trained. */
+export interface Lesson {
+  question: string;
+  answers: string[];
+  passages: Evidence[];
+  /** The chunks that are known to support the answer. */
+  supporting: Set<number>;
+}
+
+export interface Tutor {
+  judge: Teacher;
+  promptFor(question: string, passages: Evidence[]): Prompt;
+  relevanceOf(query: string, texts: string[]): Promise<number[]>;
+  random: Random;
+}
+
+export async function replyFrom({ judge, promptFor }: Tutor, question: string, passages: Evidence[]): Promise<string> {
+  return (await judge.reply(promptFor(question, passages))).text;
+}
+
+export function sentencesOfLesson({ question, passages }: Lesson, tutor: Tutor): Promise<Sentence[]> {
+  return sentencesIn(passages, (texts) => tutor.relevanceOf(question, texts));
+}
+
+/** One at a time, since a model serves one call at a time. */
+export async function inTurn<Item, Result>(
+  items: Item[],
+  work: (item: Item, index: number) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const [index, item] of items.entries()) results.push(await work(item, index));
+  return results;
+}

@@ -1,0 +1,30 @@
+// How a short answer is held against its references, as in SQuAD.
+
+/** Without case, punctuation and articles. */
+function normalise(text: string): string[] {
+  const words = text.toLowerCase().replace(/\p{P}/gu, '').split(/\s+/);
+  return words.filter((word) => !['', 'a', 'an', 'the'].includes(word));
+}
+
+/** By whole words, so that "19" is not found in "1984". */
+export function containsGold(answer: string, golds: string[]): boolean {
+  const said = ` ${normalise(answer).join(' ')} `;
+  return golds.map(normalise).some((gold) => gold.length > 0 && said.includes(` ${gold.join(' ')} `));
+}
+
+/** F1 over words, against the closest reference. */
+export function wordF1(answer: string, golds: string[]): number {
+  const said = normalise(answer);
+  const scores = golds.map(normalise).map((gold) => {
+    const left = [...gold];
+    const shared = said.filter((word) => left.includes(word) && left.splice(left.indexOf(word), 1)).length;
+    return (2 * shared) / Math.max(1, said.length + gold.length);
+  });
+  return Math.max(0, ...scores);
+}
+
+export const isYesOrNo = (golds: string[]): boolean => golds.some((gold) => /^(?:yes|no)$/i.test(gold));
+
+export function isRight(answer: string, golds: string[]): boolean {
+  return isYesOrNo(golds) ? wordF1(answer, golds) === 1 : containsGold(answer, golds);
+}
