@@ -44,7 +44,7 @@ test('an answer shows its evidence, a refusal can be overruled, and the stages c
   await test.step('automatic sources', async () => {
     await carrel.goTo('New chat');
     await page.getByRole('radio', { name: 'Automatic' }).check();
-    await expect(await carrel.ask('What is the capital of France?')).toContainText('Answered without your documents');
+    await expect(await carrel.ask('What colour is grass?')).toContainText('Answered without your documents');
     await turn.getByRole('button', { name: 'Search anyway' }).click();
     await expect(turn).toContainText('could not find');
   });

@@ -53,14 +53,14 @@ export async function casesOf(
 }
 
 /** Model-written questions that need no document, asked of a library that is about other things. */
-export function generalCases(shelf: Shelf, split: Question['split']): (Asked & { answers: string[] })[] {
+export function generalCases(shelf: Shelf, split: Question['split']): (Asked & Pick<Case, 'answers' | 'relevant'>)[] {
   const { questions } = JSON.parse(readFileSync(join(import.meta.dirname, 'general-questions.json'), 'utf8')) as {
     questions: string[];
   };
   return questions
     .filter((_, at) => at % 2 === Number(split === 'test'))
     .map((line) => line.split(' | '))
-    .map(([question = '', ...answers]) => ({ shelf, question, answers }));
+    .map(([question = '', ...answers]) => ({ shelf, question, answers, relevant: [] }));
 }
 
 export async function firstSearch({ shelf: { search }, question, scope }: Asked): Promise<Evidence[]> {

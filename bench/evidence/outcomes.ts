@@ -1,6 +1,7 @@
 // What the models make of a question's evidence.
 import { quoteAnswer } from '../../core/answer/deferral.ts';
 import { shownText } from '../../core/answer/excerpts.ts';
+import { gateDeclines } from '../../core/answer/stages/gate.ts';
 import type { Heads } from '../../core/answer/stages/heads.ts';
 import { pickPassages } from '../../core/answer/stages/pick-passages.ts';
 import { pruneSentences } from '../../core/answer/stages/prune-sentences.ts';
@@ -73,20 +74,22 @@ export function compared(ours: Graded[], theirs: Graded[], measure: 'f1' | 'righ
   };
 }
 
+/** An answer counts if it is right and was given all its supporting passages, so a lucky guess does not. */
 export async function searchTable(
   lab: Lab,
   tutor: Tutor,
   heads: Heads,
-  asked: Asked & { answers: string[] },
+  asked: Asked & Pick<Case, 'answers' | 'relevant'>,
 ): Promise<SearchTable> {
   const { found, steps } = await everySearch(asked);
-  const evidence = [[], ...(await inTurn(found, (passages) => narrowed(passages, lab.context(asked, heads))))];
-  return {
-    steps,
-    isRight: await inTurn(evidence, async (read) =>
-      isRight(await replyFrom(tutor, asked.question, read), asked.answers),
-    ),
-  };
+  const counts = async (read: Evidence[]): Promise<boolean> =>
+    survival(asked, read).supported > 0 && isRight(await replyFrom(tutor, asked.question, read), asked.answers);
+  const isDeclined = gateDeclines(heads.gate, asked.question, found[0] ?? [], 'normal');
+  const searched = await inTurn(
+    found,
+    async (passages) => !isDeclined && counts(await narrowed(passages, lab.context(asked, heads))),
+  );
+  return { steps, isRight: [await counts([]), ...searched] };
 }
 
 export async function readerSays(lab: Lab, question: string, read: Evidence[]): Promise<string> {

@@ -63,6 +63,7 @@ const HELPS: Record<string, Help> = {
   optimal: optimalHelp(3, false),
   'exponential 0.8': exponentialHelp(0.8),
   'exponential 0.95': exponentialHelp(0.95),
+  'exponential 0.98': exponentialHelp(0.98),
 };
 
 /** `five` is the length of the five best passages. */
@@ -107,7 +108,7 @@ async function bestMove(
   return tried.reduce((best, each) => (each.worth > best.worth ? each : best));
 }
 
-/** Takes the form of help that is right most often on held-out folds, with a search priced at a fiftieth of an error. */
+/** Takes the form of help that is right most often on held-out folds, with a search priced at a hundredth of an error. */
 async function trainSearching(tables: SearchTable[]): Promise<{ head: Head; rows: Row[] }> {
   const tried = await inTurn(Object.entries(HELPS), async ([name, help]) => {
     const heads = await inTurn([0, 1, 2], (fold) =>
@@ -127,7 +128,7 @@ async function trainSearching(tables: SearchTable[]): Promise<{ head: Head; rows
       searches: round(mean(searches)),
       productivity: round(productivity(searches, right)),
     };
-    return { help, row, worth: accuracy - 0.02 * mean(searches) };
+    return { help, row, worth: accuracy - 0.01 * mean(searches) };
   });
   const { help } = tried.reduce((best, each) => (each.worth > best.worth ? each : best));
   return { head: await trainSearchPolicy(tables, help, seededRandom(1)), rows: tried.map(({ row }) => row) };
@@ -204,9 +205,12 @@ export async function train(lab: Lab): Promise<Row[]> {
   heads.order = await preferLists(order, picked.slice(-TAUGHT.order), tutor);
 
   doing('Deciding to search');
+  // They are few, so each counts three times.
   const general = generalCases((squad[0] as Case).shelf, 'train');
   const searching = await trainSearching(
-    await inTurn(interleaved(cases, general), (asked) => searchTable(lab, tutor, heads, asked)),
+    await inTurn(interleaved(cases, [...general, ...general, ...general]), (asked) =>
+      searchTable(lab, tutor, heads, asked),
+    ),
   );
   heads.search = searching.head;
 

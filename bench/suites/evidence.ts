@@ -35,16 +35,16 @@ export default async function run(args: string[]): Promise<Result> {
   const mixed = async (most: number): Promise<Case[]> =>
     interleaved(await cases('squad2', most), await cases('multihop', most));
   const parts: Record<string, () => Promise<Row[]>> = {
-    squad2: async () => compareWhole(lab, tutor, heads, await cases('squad2', 200)),
+    squad2: async () => compareWhole(lab, tutor, heads, await cases('squad2', 150)),
     multihop: async () => compareWhole(lab, tutor, heads, await cases('multihop', 300)),
     time: async () => (await inTurn(SETS, (set) => timeWhole(lab, tutor, heads, set))).flat(),
-    stages: async () => compareStages(lab, tutor, heads, await mixed(100)),
+    stages: async () => compareStages(lab, tutor, heads, await mixed(60)),
     searching: async () => measureSearching(lab, tutor, heads, await mixed(100)),
-    declining: async () => measureDeclining(lab, heads, await cases('squad2', 200), await cases('multihop', 300)),
-    router: async () => measureRouter(lab, tutor, heads, await mixed(200)),
+    declining: async () => measureDeclining(lab, heads, await cases('squad2', 150), await cases('multihop', 300)),
+    router: async () => measureRouter(lab, tutor, heads, await mixed(150)),
     check: () => measureCheck(lab, heads, capped(150)),
     documents: async () => compareOnDocuments(lab, [tutor, await lab.generator('smollm2')], heads),
-    languages: () => compareOnLanguages(lab, heads, capped(25)),
+    languages: () => compareOnLanguages(lab, heads, capped(20)),
   };
   const rows = await inTurn(values.only ?? Object.keys(parts), (name) => {
     const part = parts[name];

@@ -130,10 +130,10 @@ test('weak evidence is declined without a model, shows the closest passages, and
 });
 
 test('automatic answers a general question alone, and searches for one about the library', async () => {
-  const { answerer } = scripted('Paris.');
+  const { answerer } = scripted('Green.');
   const automatic = (question, insist) => ask(question, { sources: 'automatic', insist }, answerer);
-  expect(await automatic('What is the capital of France?')).toMatchObject({ isUnsearched: true, text: 'Paris.' });
-  expect((await automatic('What is the capital of France?', 'search')).abstained).toBe(true);
+  expect(await automatic('What colour is grass?')).toMatchObject({ isUnsearched: true, text: 'Green.' });
+  expect((await automatic('What colour is grass?', 'search')).abstained).toBe(true);
   expect((await automatic('Who founded Harrow Mill?')).documentsRead).not.toHaveLength(0);
 });
 

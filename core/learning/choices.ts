@@ -1,14 +1,9 @@
 // The chances of what a head chooses: a yes or no for each item, or a list that ends at a stop item (Plackett-Luce).
 import { addScaled, type Sloped, zero } from './head.ts';
-import { sigmoid, softmax } from './maths.ts';
+import { logSumExp, sigmoid, softmax } from './maths.ts';
 import { draw, type Random } from './random.ts';
 
 export const logSigmoid = (score: number): number => Math.min(score, 0) - Math.log1p(Math.exp(-Math.abs(score)));
-
-export function logSumExp(values: number[]): number {
-  const most = Math.max(...values);
-  return most + Math.log(values.reduce((sum, value) => sum + Math.exp(value - most), 0));
-}
 
 /** Of all the answers together, each counting by its weight. Items beyond the answers were not asked. */
 export function logChanceOfMask(scores: number[], mask: boolean[], weight = (_: boolean): number => 1): Sloped {
@@ -70,6 +65,8 @@ export function likeliestList(scores: number[]): { list: number[]; isWeak: boole
   return list.length > 0 ? { list, isWeak: false } : { list: order.slice(0, 1), isWeak: true };
 }
 
-export function negated({ value, slopes }: Sloped): Sloped {
-  return { value: -value, slopes: slopes.map((slope) => -slope) };
+export function scaled({ value, slopes }: Sloped, factor: number): Sloped {
+  return { value: factor * value, slopes: slopes.map((slope) => factor * slope) };
 }
+
+export const negated = (sloped: Sloped): Sloped => scaled(sloped, -1);

@@ -24,6 +24,12 @@ export function softmax(values: ArrayLike<number>, temperature = 1): Float64Arra
   return chances;
 }
 
+export function logSumExp(values: readonly number[]): number {
+  const most = values.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY);
+  if (!Number.isFinite(most)) return most;
+  return most + Math.log(values.reduce((sum, value) => sum + Math.exp(value - most), 0));
+}
+
 export function affine(matrix: Float32Array, input: Float32Array): Float32Array {
   const { length } = input;
   const output = new Float32Array(matrix.length / (length + 1));

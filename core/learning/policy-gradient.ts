@@ -22,16 +22,18 @@ export interface Schedule {
   rate: number;
   /** The weight of the divergence from the starting head. */
   divergence?: number;
+  /** Leaves out the division by a group's spread, which makes a small charge weigh as much as a wrong answer. */
+  isUnscaled?: boolean;
   random: Random;
   afterEpoch?(trainer: HeadTrainer): void | Promise<void>;
 }
 
 const CLIP = 0.2;
 
-export function advantages(rewards: number[]): number[] {
+export function advantages(rewards: number[], isUnscaled = false): number[] {
   const centre = mean(rewards);
   const spread = Math.sqrt(mean(rewards.map((reward) => (reward - centre) ** 2)));
-  return rewards.map((reward) => (reward - centre) / (spread + 1e-6));
+  return rewards.map((reward) => (reward - centre) / (isUnscaled ? 1 : spread + 1e-6));
 }
 
 /** The clipped objective, and its slope by the action's log chance. */
@@ -80,7 +82,10 @@ export async function reinforce<Action>(start: Head, episodes: Episode<Action>[]
     const actions = Array.from({ length: groupSize }, () => sample(scores, random));
     const rewards = await episode.rewards(actions);
     const judged = actions.filter((_, at) => rewards[at] !== undefined);
-    const rollouts = advantages(rewards.filter((reward) => reward !== undefined)).map((advantage, at) => {
+    const rollouts = advantages(
+      rewards.filter((reward) => reward !== undefined),
+      schedule.isUnscaled,
+    ).map((advantage, at) => {
       const action = judged[at] as Action;
       return { action, advantage, drawn: logChance(scores, action).value, reference: logChance(first, action).value };
     });

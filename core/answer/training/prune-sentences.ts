@@ -1,17 +1,8 @@
 // EffComp's training: first to keep the sentences that hold the answer, then for right answers from less text.
-import { logChanceOfMask, maskEntropy, negated } from '../../learning/choices.ts';
+import { logChanceOfMask, maskEntropy, negated, scaled } from '../../learning/choices.ts';
 import { sentenceFeatures } from '../../learning/features.ts';
 import { containsGold, isRight, isYesOrNo } from '../../learning/grading.ts';
-import {
-  addScaled,
-  type Example,
-  type Features,
-  fitHead,
-  type Head,
-  type Sloped,
-  scoresOf,
-  zero,
-} from '../../learning/head.ts';
+import { type Example, type Features, fitHead, type Head, type Sloped, scoresOf } from '../../learning/head.ts';
 import { mean, sigmoid } from '../../learning/maths.ts';
 import { type Episode, reinforce } from '../../learning/policy-gradient.ts';
 import { type Sentence, showing } from '../excerpts.ts';
@@ -92,11 +83,7 @@ async function pruningEpisode(lesson: Lesson, tutor: Tutor, memory: MaskMemory):
     items,
     sample: (scores, random) => scores.map((score) => random() < sigmoid(score)),
     logChance: meanLogChance,
-    bonus(scores) {
-      const bonus = zero(scores.length);
-      addScaled(bonus, maskEntropy(scores), ENTROPY_WEIGHT);
-      return bonus;
-    },
+    bonus: (scores) => scaled(maskEntropy(scores), ENTROPY_WEIGHT),
     rewards: (masks) => inTurn(masks, (mask) => reward(mask).catch(() => undefined)),
   };
 }

@@ -1,5 +1,5 @@
 // MASH's training: a right answer is rewarded, less a charge for each search beyond the fewest that sufficed.
-import { logChanceOfMask } from '../../learning/choices.ts';
+import { logChanceOfMask, maskEntropy, scaled } from '../../learning/choices.ts';
 import type { Features, Head } from '../../learning/head.ts';
 import { logit, mean, sigmoid } from '../../learning/maths.ts';
 import { type Episode, reinforce } from '../../learning/policy-gradient.ts';
@@ -13,6 +13,9 @@ export interface SearchTable {
   /** After none, one, two and three. */
   isRight: boolean[];
 }
+
+/** Keeps a further search being tried for long enough to find where it pays. */
+const ENTROPY_WEIGHT = 0.01;
 
 export type Help = (searches: number, fewest: number) => number;
 
@@ -57,6 +60,7 @@ export function searchEpisode({ steps, isRight }: SearchTable, help: Help): Epis
         scores,
         steps.slice(0, searches + 1).map((_, step) => step < searches),
       ),
+    bonus: (scores) => scaled(maskEntropy(scores), ENTROPY_WEIGHT),
     rewards: async (counts) =>
       searchRewards(
         counts,
@@ -70,5 +74,13 @@ export function trainSearchPolicy(tables: SearchTable[], help: Help, random: Ran
   const batchSize = 64;
   const epochs = Math.ceil(steps / Math.ceil(tables.length / batchSize));
   const episodes = tables.map((table) => searchEpisode(table, help));
-  return reinforce(WARM_START, episodes, { groupSize: 16, batchSize, epochs, updates: 1, rate: 0.02, random });
+  return reinforce(WARM_START, episodes, {
+    groupSize: 16,
+    batchSize,
+    epochs,
+    updates: 1,
+    rate: 0.02,
+    isUnscaled: true,
+    random,
+  });
 }

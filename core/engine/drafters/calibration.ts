@@ -1,3 +1,5 @@
+import { logSumExp } from '../../learning/maths.ts';
+
 const RATE = 0.25;
 /** Stands for the evidence behind the first weights, so that a few early outcomes do not overturn them. */
 const INERTIA = 6;
@@ -38,10 +40,4 @@ export class Calibration {
       this.weights[at] = weight - (RATE * gradient) / Math.sqrt(INERTIA + squares);
     }
   }
-}
-
-export function logSumExp(values: readonly number[]): number {
-  const most = values.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY);
-  if (!Number.isFinite(most)) return most;
-  return most + Math.log(values.reduce((sum, value) => sum + Math.exp(value - most), 0));
 }

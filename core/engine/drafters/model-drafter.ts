@@ -1,9 +1,11 @@
 // The best-first draft tree of SpecExec (Svirschevski et al., 2024).
+
+import { logSumExp } from '../../learning/maths.ts';
 import type { Logits } from '../backend.ts';
 import { childNode, limitLeaves, pathTokens, rankNodes, type TreeNode } from '../tree.ts';
 import type { TreeModel } from '../tree-model.ts';
 import type { StepCosts } from '../types.ts';
-import { Calibration, logSumExp } from './calibration.ts';
+import { Calibration } from './calibration.ts';
 import type { Drafter, DraftRequest, Verdict } from './drafter.ts';
 
 export interface SearchOptions {

@@ -1,6 +1,7 @@
 // What the target last expected after a token. After Token Recycling (Luo et al., 2024).
+
+import { logSumExp } from '../../learning/maths.ts';
 import type { Logits } from '../backend.ts';
-import { logSumExp } from './calibration.ts';
 
 export interface Expected {
   logChances: Map<number, number>;

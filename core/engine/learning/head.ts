@@ -1,5 +1,5 @@
 // A linear correction of a draft's likeliest logits, and its cross-entropy against the target.
-import { logSumExp } from '../drafters/calibration.ts';
+import { logSumExp } from '../../learning/maths.ts';
 import type { Loss, Sparse } from './learners.ts';
 
 /** Values that describe the draft's state at a node. */

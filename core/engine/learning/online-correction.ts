@@ -1,6 +1,7 @@
 // OnlineSPEC (Qian et al., 2026): every verdict shows what the target would have said, and the draft learns from it.
+
+import { logSumExp } from '../../learning/maths.ts';
 import type { Logits } from '../backend.ts';
-import { logSumExp } from '../drafters/calibration.ts';
 import type { Verdict } from '../drafters/drafter.ts';
 import { endingOf, Matches } from '../drafters/matches.ts';
 import type { Correction } from '../drafters/model-drafter.ts';

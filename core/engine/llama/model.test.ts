@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { logSumExp } from '../../learning/maths.ts';
 import reference from '../../models/convert/reference.json' with { type: 'json' };
 import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { capacityFor } from '../capacity.ts';
 import { halved } from '../conversions.ts';
-import { logSumExp } from '../drafters/calibration.ts';
 import { layersOf } from '../layers.ts';
 import { draftLoadOptions, loadOptions } from '../load-options.ts';
 import { childNode, pathTokens, rootNode } from '../tree.ts';
