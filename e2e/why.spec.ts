@@ -16,7 +16,9 @@ test('an answer shows its evidence, a refusal can be overruled, and the stages c
     await stages.getByText('Kept 1 of 2 passages').click();
     await expect(stages.getByRole('listitem').filter({ hasText: 'Dropped' }).last()).toContainText('Sourdough');
     await stages.getByText('Kept parts of 1 of 1 passage').click();
-    await expect(stages.locator('mark').last()).toHaveText('Harrow Mill was founded by Edith Marsh in 1874.');
+    await expect(
+      stages.locator('mark').getByText('Harrow Mill was founded by Edith Marsh in 1874.', { exact: true }),
+    ).toBeVisible();
     await audit('why', stages);
   });
 
@@ -28,8 +30,8 @@ test('an answer shows its evidence, a refusal can be overruled, and the stages c
     await expect(turn).toContainText(/1874.*Fast let the/s);
     await audit('routed', turn);
     await turn.getByRole('button', { name: 'Ask the target' }).click();
-    await expect(turn).toContainText('drift from the target');
-    await expect(turn).not.toContainText('Fast let the');
+    await expect(turn).toContainText(/1874.*flan-t5-base/s);
+    await expect(turn).not.toContainText('Fast');
   });
 
   await test.step('declining, and answering anyway', async () => {

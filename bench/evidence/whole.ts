@@ -5,7 +5,7 @@ import type { Heads } from '../../core/answer/stages/heads.ts';
 import { inTurn, type Tutor } from '../../core/answer/training/lesson.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { mean } from '../../core/learning/maths.ts';
-import { dataFolder, indexedFiles } from '../datasets.ts';
+import { dataFolder, indexedFiles, type Question } from '../datasets.ts';
 import { type Row, ratioOf, round } from '../report.ts';
 import { type Case, casesOf, firstSearch } from './cases.ts';
 import type { Asked, Generator, Lab } from './lab.ts';
@@ -41,16 +41,22 @@ export async function timeWhole(lab: Lab, writer: Generator, heads: Heads, set: 
   ];
 }
 
-export async function compareOnDocuments(lab: Lab, tutors: Tutor[], heads: Heads): Promise<Row[]> {
-  const { questions } = JSON.parse(readFileSync(join(import.meta.dirname, 'document-questions.json'), 'utf8')) as {
-    questions: Record<string, string[]>;
-  };
-  const files = Object.keys(questions).map((name) => ({
+export async function compareOnDocuments(
+  lab: Lab,
+  tutors: Tutor[],
+  heads: Heads,
+  split: Question['split'],
+): Promise<Row[]> {
+  const questions = JSON.parse(readFileSync(join(import.meta.dirname, 'document-questions.json'), 'utf8')) as Record<
+    Question['split'],
+    Record<string, string[]>
+  >;
+  const files = Object.keys(questions.train).map((name) => ({
     name,
     bytes: readFileSync(join(dataFolder, 'documents', name)),
   }));
   const shelf = await lab.shelf(await indexedFiles('documents', files));
-  const cases = Object.values(questions)
+  const cases = Object.values(questions[split])
     .flat()
     .map((line) => line.split(' | '))
     .map(([question = '', ...answers]) => ({ shelf, question, answers, relevant: [] }));

@@ -29,9 +29,9 @@ export default async function run(args: string[]): Promise<Result> {
 
   const heads = shippedHeads();
   const tutor = await lab.generator('starter');
+  const split = values.split === 'train' ? 'train' : 'test';
   const capped = (most: number): number => Math.min(most, Number(values.questions));
-  const cases = (set: string, most: number): Promise<Case[]> =>
-    casesOf(lab, set, values.split === 'train' ? 'train' : 'test', capped(most));
+  const cases = (set: string, most: number): Promise<Case[]> => casesOf(lab, set, split, capped(most));
   const mixed = async (most: number): Promise<Case[]> =>
     interleaved(await cases('squad2', most), await cases('multihop', most));
   const parts: Record<string, () => Promise<Row[]>> = {
@@ -43,7 +43,7 @@ export default async function run(args: string[]): Promise<Result> {
     declining: async () => measureDeclining(lab, heads, await cases('squad2', 150), await cases('multihop', 300)),
     router: async () => measureRouter(lab, tutor, heads, await mixed(150)),
     check: () => measureCheck(lab, heads, capped(150)),
-    documents: async () => compareOnDocuments(lab, [tutor, await lab.generator('smollm2')], heads),
+    documents: async () => compareOnDocuments(lab, [tutor, await lab.generator('smollm2')], heads, split),
     languages: () => compareOnLanguages(lab, heads, capped(20)),
   };
   const rows = await inTurn(values.only ?? Object.keys(parts), (name) => {

@@ -65,6 +65,9 @@ export class Answerer {
     using _indexingWaits = this.#parts.search.hold();
     try {
       const request = { ...asked, question: checkQuestion(asked.question) };
+      // Whoever insists wants the target's own words.
+      if (request.insist === 'answer' && request.decoding?.speed?.mode === 'fast')
+        request.decoding = { ...request.decoding, speed: undefined };
       return run.finish(await this.#answer({ request, run, stages: this.#stagesFor(request, run) }));
     } catch (error) {
       const unfinished = run.finish({ citations: [] });
@@ -101,7 +104,7 @@ export class Answerer {
   async #bySmallerModel(job: Job, found: Found): Promise<Partial<Answer> | undefined> {
     const { request, stages, run } = job;
     const { smallEngine } = this.#parts;
-    if (request.decoding?.speed?.mode !== 'fast' || request.insist === 'answer' || !smallEngine) return undefined;
+    if (request.decoding?.speed?.mode !== 'fast' || !smallEngine) return undefined;
     const { question, readable = [] } = found;
     const instructed =
       request.system?.trim() || request.thinking

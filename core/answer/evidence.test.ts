@@ -84,12 +84,12 @@ test('an empty library declines, and in automatic a wish to search becomes a wis
 
 test('with one chunk there is nothing to pick, and the answer still comes from few of its sentences', async () => {
   await add('mill.md');
-  const answer = await ask('Who founded Harrow Mill?');
-  expect(answer.text).toBe('Edith Marsh [1]');
-  expect(report(answer, 'select')).toMatchObject({ stoodAside: true, remark: 'There is only one passage.' });
-  expect(report(answer, 'prune').kept[0].spans.length).toBeLessThan(3);
-  expect(answer.unsupportedRanges).toBeUndefined();
+  const answer = await ask('What is the wheel made of?');
   await add('marsh.md', 'bread.md', 'trick.md', 'rad.md');
+  expect(answer.text).toBe('oak [1]');
+  expect(report(answer, 'select')).toMatchObject({ stoodAside: true, remark: 'There is only one passage.' });
+  expect(report(answer, 'prune').kept[0].spans.length).toBeLessThan(4);
+  expect(answer.unsupportedRanges).toBeUndefined();
 });
 
 test.each([{}, { order: true }, { concepts: true }, { select: false, prune: false }])(

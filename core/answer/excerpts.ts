@@ -5,6 +5,7 @@ import { isRow, withHeader } from './tables.ts';
 import type { Evidence } from './types.ts';
 
 const OWN_HEADING = /^#{1,6} (.{1,150})\n/;
+const SHORT_LINE = /^\S.{0,40}$/gm;
 const CODE = /^\s*```|[{};]\s*$/m;
 
 export function titleOf({ heading = '', text }: Evidence): string {
@@ -15,8 +16,10 @@ export function excerptOf(passage: Evidence): Excerpt {
   return { title: titleOf(passage), text: passage.text, relevance: passage.relevance ?? 0 };
 }
 
-/** A row or a line of code means little alone. */
-export const staysWhole = ({ text }: Evidence): boolean => isRow(text) || CODE.test(text);
+/** A row, a line of code, a form's field or an item of a list means little alone. */
+export function staysWhole({ text }: Evidence): boolean {
+  return isRow(text) || CODE.test(text) || text.includes('\t') || (text.match(SHORT_LINE)?.length ?? 0) >= 4;
+}
 
 export const spansOf = ({ shown, text }: Evidence): Span[] => shown ?? [{ start: 0, end: text.length }];
 

@@ -45,5 +45,5 @@ export type StoredPassage = Passage & { chunkId: number; text: string };
 
 export type Respondent = 'reader' | 'draft' | 'target';
 
-/** `search` overrules the decision not to. `answer` also overrules the abstention gate and the router. */
+/** `search` overrules the decision not to. `answer` also overrules the abstention gate, and Fast. */
 export type Insist = 'search' | 'answer';
