@@ -67,8 +67,22 @@ test('ask takes a file of questions as Windows saves it, and one failure does no
       stats: { steps: expect.any(Array) },
     },
     { error: expect.stringContaining('too long') },
-    { abstained: true, citations: [], stats: { outputTokens: 0 } },
+    { abstained: true, citations: [], stats: { outputTokens: 0 }, closest: [{ file: mill, quote: MILL }] },
   ]);
+});
+
+test('ask answers anyway, with the stages that are asked for, and marks what is unsupported', async () => {
+  const { abstained, why, unsupported } = await json([
+    'ask',
+    'What is a quasar?',
+    '--anyway',
+    '--with',
+    'order',
+    '--without',
+    'prune,select',
+  ]);
+  expect([abstained, unsupported.length]).toEqual([false, 1]);
+  expect(why.map(({ stage }) => stage)).toEqual(['search', 'search-again', 'order', 'check']);
 });
 
 test('offline and without models, search and ask go on by keyword and say so', async () => {
@@ -98,6 +112,8 @@ test.each([
   ['ask why --tree-size -1', /whole number/],
   ['ask why --memory lots', /not a size/],
   ['ask why --speed hasty', /exact, fast, careful/],
+  ['ask why --with magic', /The stages are/],
+  ['graphs prompt.txt', /PENMAN. Line 1/],
   ['models calibrate starter', /architecture is t5/],
   ['ask why --model gpt2 --draft starter-draft', /vocabulary/],
   ['generate --model prompt.txt --prompt-file prompt.txt', /GGUF/],

@@ -1,4 +1,4 @@
-// GRPO (Shao et al., 2024): several actions are drawn for one question, and each is judged against the others.
+// GRPO: several actions are drawn for one question, and each is judged against the others.
 import { addScaled, type Example, type Features, type Head, HeadTrainer, type Sloped, scoresOf, zero } from './head.ts';
 import { inBatches, mean } from './maths.ts';
 import { type Random, shuffled } from './random.ts';

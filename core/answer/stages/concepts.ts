@@ -1,4 +1,4 @@
-// Concept compression (Shi et al., 2025): of the shown sentences, only the spans that were hard to predict stay.
+// After "Concept than Document": of the shown sentences, only the spans that were hard to predict stay.
 // By default a concept is a word or a name, and its score is its surprisal to a small language model.
 import { mean } from '../../learning/maths.ts';
 import type { Span } from '../../library/sentences.ts';

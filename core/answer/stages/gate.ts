@@ -1,4 +1,4 @@
-// Abstention from reranker scores (Gisserot-Boukhlef et al., 2024): their pattern tells whether a search has failed.
+// After "Towards Trustworthy Reranking": the pattern of the reranker's scores tells whether a search has failed.
 import { type Features, scoreOf } from '../../learning/head.ts';
 import { matchesInMeaning } from '../../search/fusion.ts';
 import { excerptOf, staysWhole } from '../excerpts.ts';

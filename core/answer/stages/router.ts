@@ -1,4 +1,5 @@
-// Learning to defer (Montreuil et al., 2025): before anyone answers, a router picks the cheapest who is likely to be right.
+// Learning to defer, after "Optimal Query Allocation in Extractive QA with LLMs": before anyone answers, a router
+// picks the cheapest who is likely to be right.
 import { logChanceOfPick } from '../../learning/choices.ts';
 import { evidenceFeatures } from '../../learning/features.ts';
 import {

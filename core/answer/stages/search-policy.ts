@@ -1,4 +1,4 @@
-// MASH (Gul et al., 2025): whether to search, and whether to search again. Only the decision is learned.
+// MASH (Gul, Cardie and Goyal): whether to search, and whether to search again. Only the decision is learned.
 import { evidenceFeatures, mentions, questionFeatures } from '../../learning/features.ts';
 import { type Features, type Head, prefixed, scoreOf } from '../../learning/head.ts';
 import type { Search, SearchOptions } from '../../search/search.ts';
