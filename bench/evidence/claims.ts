@@ -20,12 +20,12 @@ export function asStatement(question: string, answer: string): string {
   return `${ASKING.test(asked) ? asked.replace(ASKING, () => answer) : `${asked} ${answer}`}.`;
 }
 
-export async function claimsOf(lab: Lab, split: Question['split'], count: number): Promise<Claim[]> {
+export async function claimsOf(lab: Lab, split: Question['split'], count: number, skipped = 0): Promise<Claim[]> {
   const corpus = readCorpus('squad2');
   const questions = stableSample(
     readQuestions('squad2', split).filter(({ unanswerable }) => !unanswerable),
-    count,
-  );
+    skipped + count,
+  ).slice(skipped);
   const all = await inTurn(questions, async ({ question, answers: [answer = ''], relevant }, index) => {
     const own = corpus.find(({ id }) => id === relevant[0]);
     const others = corpus.filter((other) => other.title === own?.title && other !== own);

@@ -57,7 +57,8 @@ const CUTS: Record<'select' | 'prune', { apply: EvidenceStage; budget: number; m
 };
 /** In points of answers kept, for the text of five passages. */
 const TEXT_PRICE = 10;
-const RIGHT_CLAIMS_FLAGGED = 0.05;
+/** Of claims that cite the closest wrong passage. False alarms vary far more between articles than this does. */
+const WRONG_CLAIMS_FLAGGED = 0.8;
 const HELPS: Record<string, Help> = {
   strict: optimalHelp(3, true),
   optimal: optimalHelp(3, false),
@@ -142,9 +143,11 @@ async function trainCheck(lab: Lab): Promise<Head> {
       loss: (scores) => negated(logChanceOfMask(scores, [passage === 'right'])),
     })),
   );
-  const right = claims.filter(({ passage }) => passage === 'right').map(({ features }) => scoreOf(head, features));
+  const wrong = claims
+    .filter(({ passage }) => passage === 'closest other')
+    .map(({ features }) => scoreOf(head, features));
   return moved(head, {
-    bias: -(right.sort((a, b) => a - b)[Math.floor(RIGHT_CLAIMS_FLAGGED * right.length)] as number),
+    bias: -(wrong.sort((a, b) => a - b)[Math.floor(WRONG_CLAIMS_FLAGGED * wrong.length)] as number),
   });
 }
 

@@ -143,7 +143,8 @@ export async function measureRouter(lab: Lab, target: Generator, heads: Heads, c
 }
 
 export async function measureCheck(lab: Lab, heads: Heads, count: number): Promise<Row[]> {
-  const claims = await claimsOf(lab, 'test', count);
+  // The rule for the threshold was chosen after a look at the first 150.
+  const claims = await claimsOf(lab, 'test', count, 150);
   return Array.from(
     Map.groupBy(claims, ({ form }) => form),
     ([form, some]) => ({

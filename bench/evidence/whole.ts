@@ -20,7 +20,15 @@ const plainly = async (lab: Lab, heads: Heads, asked: Asked): Promise<Evidence[]
 export async function compareWhole(lab: Lab, tutor: Tutor, heads: Heads, cases: Case[]): Promise<Row[]> {
   const ours = await inTurn(cases, async (asked) => grade(tutor, asked, await byDefault(lab, heads, asked)));
   const five = await inTurn(cases, async (asked) => grade(tutor, asked, await topFive(asked)));
-  return [{ set: cases[0]?.set ?? '', questions: cases.length, ...compared(ours, five) }];
+  const anyway = await inTurn(cases, async (asked) =>
+    grade(tutor, asked, (await lab.find(asked, heads, DEFAULT_STAGES)).read),
+  );
+  return Object.entries({ default: ours, 'never declining': anyway }).map(([way, graded]) => ({
+    set: cases[0]?.set ?? '',
+    questions: cases.length,
+    way,
+    ...compared(graded, five),
+  }));
 }
 
 /** From the question to the first token, in turns, with nothing remembered. */
