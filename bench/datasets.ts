@@ -108,6 +108,7 @@ export async function indexedFiles(name: string, files: { name: string; bytes: B
   });
   try {
     await library.add([folder]);
+    await library.finishIndexing();
     const unfinished = library.list().find(({ status }) => status !== 'ready');
     if (unfinished)
       throw new Error(`${unfinished.name} was not indexed. ${unfinished.error ?? 'The embedder is missing.'}`);

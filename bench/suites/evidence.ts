@@ -44,7 +44,7 @@ export default async function run(args: string[]): Promise<Result> {
     router: async () => measureRouter(lab, tutor, heads, await mixed(150)),
     check: () => measureCheck(lab, heads, capped(150)),
     documents: async () => compareOnDocuments(lab, [tutor, await lab.generator('smollm2')], heads, split),
-    languages: () => compareOnLanguages(lab, heads, capped(20)),
+    languages: () => compareOnLanguages(lab, heads, capped(15)),
   };
   const rows = await inTurn(values.only ?? Object.keys(parts), (name) => {
     const part = parts[name];
