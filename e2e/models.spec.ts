@@ -43,6 +43,7 @@ test('a gated repository is looked up, and its download is paused, and resumed a
   await test.step('a cancelled download leaves nothing', async () => {
     hub.mode = 'trickle';
     await item('small-Q4_0').getByRole('button', { name: 'Download' }).click();
+    await expect.poll(() => readdir(join(models, '.partial')).catch(() => [])).not.toEqual([]);
     await item('small-Q4_0').getByRole('button', { name: 'Cancel' }).click();
     await carrel.dialog.getByRole('button', { name: 'Discard' }).click();
     await expect(item('small-Q4_0').getByRole('button', { name: 'Download' })).toBeVisible();
