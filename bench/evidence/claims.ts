@@ -15,7 +15,7 @@ export interface Claim {
 const ASKING = /\b(?:how (?:many|much|long)|what|which|who|whom|when|where|why|how)\b/i;
 
 /** The question with the answer in place of its question word. It is in the asker's words, not the passage's. */
-export function asStatement(question: string, answer: string): string {
+function asStatement(question: string, answer: string): string {
   const asked = question.replace(/[?\s]+$/, '');
   return `${ASKING.test(asked) ? asked.replace(ASKING, () => answer) : `${asked} ${answer}`}.`;
 }

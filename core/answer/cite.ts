@@ -47,12 +47,17 @@ export function cite(
     return { start, end, quotation: findSupport(source, claim?.text ?? '', question).quotation };
   });
   for (const [index, claim] of claims.entries()) {
-    const [from, to] = [index === 0 ? 0 : claim.start, claims[index + 1]?.start ?? prose.length];
-    if (markers.some(({ start }) => start >= from && start < to)) continue;
+    if (markersOf(claims, index, markers).length > 0) continue;
     const quotation = attribute(claim.text, sources, question, claims.length === 1);
     if (quotation) marks.push({ start: claim.end, end: claim.end, quotation });
   }
   return numberMarks(written, prose, marks);
+}
+
+/** Those up to the next claim. The first claim also takes any that stand before it. */
+function markersOf<Marker extends { start: number }>(claims: Sentence[], index: number, markers: Marker[]): Marker[] {
+  const [from, to] = [index === 0 ? 0 : (claims[index] as Sentence).start, claims[index + 1]?.start ?? Infinity];
+  return markers.filter(({ start }) => start >= from && start < to);
 }
 
 /** The sentences of a finished answer, each with its citations. */
@@ -64,13 +69,10 @@ export function citedClaims({
     const citation = citations.find(({ number }) => number === Number(label));
     return citation ? { citation, start, end: start + marker.length } : [];
   });
-  return claimsOf(blankOut(text, markers), findLiterals(text)).map((claim, index, all) => {
-    const [from, to] = [index === 0 ? 0 : claim.start, all[index + 1]?.start ?? text.length];
-    return {
-      ...claim,
-      citations: markers.flatMap(({ citation, start }) => (start >= from && start < to ? citation : [])),
-    };
-  });
+  return claimsOf(blankOut(text, markers), findLiterals(text)).map((claim, index, all) => ({
+    ...claim,
+    citations: markersOf(all, index, markers).map(({ citation }) => citation),
+  }));
 }
 
 /** The sentences that assert something, each ending where a marker leaves the Markdown whole. */

@@ -8,7 +8,7 @@ import { CAUTIONS, STAGE_NAMES, type StageInfo, type StageName, type StageSwitch
 const head = z.record(z.string(), z.number());
 const thresholds = z.record(z.enum(CAUTIONS), z.number());
 
-export const gateSchema = z.object({
+const gateSchema = z.object({
   /** A head on the ten best scores, or else the best score alone. */
   head: head.optional(),
   thresholds,

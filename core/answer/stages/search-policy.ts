@@ -35,7 +35,7 @@ export function afterSearching(searches: number, question: string, passages: Evi
 export const wantsSearch = (head: Head, features: Features): boolean => scoreOf(head, features) >= 0;
 
 /** What the passage leaves open of the question, with the new names that it brings up closest to the question. */
-export function nextQuery(question: string, { text }: Evidence): string {
+function nextQuery(question: string, { text }: Evidence): string {
   const [asked, found] = [terms(question), terms(text)];
   const open = words(question).filter((word) => !isFunctionWord(word) && !terms(word).isSubsetOf(found));
   const fresh = sentencesOf(text)

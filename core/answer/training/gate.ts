@@ -13,7 +13,7 @@ export interface Ranking {
 }
 
 /** The share of answerable questions that each caution declines. */
-export const DECLINED: Record<Caution, number> = { low: 0.005, normal: 0.02, high: 0.08 };
+const DECLINED: Record<Caution, number> = { low: 0.005, normal: 0.02, high: 0.08 };
 const RIDGE = 0.1;
 const FOLDS = 5;
 const FEWEST_FOR_A_HEAD = 50;

@@ -12,7 +12,7 @@ import { inTurn, type Lesson, replyFrom, sentencesOfLesson, type Tutor } from '.
 const ALPHA = 0.95;
 const ENTROPY_WEIGHT = 0.1;
 /** With fewer questions that the evidence decides, the first phase's head stays. */
-export const FEWEST_FOR_REWARD = 50;
+const FEWEST_FOR_REWARD = 50;
 
 export function pruneReward(isCorrect: boolean, keptShare: number): number {
   return isCorrect ? ALPHA + (1 - ALPHA) * (1 - keptShare) : -(1 - ALPHA) * (1 - keptShare);
