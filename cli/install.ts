@@ -4,7 +4,7 @@ import type { ModelChoice } from '../core/answer/types.ts';
 import { addonProblem } from '../core/engine/addon.ts';
 import { SERVER } from '../core/engine/writer.ts';
 import { toFailure } from '../core/errors.ts';
-import { embedderState } from '../core/search/embedder-state.ts';
+import { embedderState, isOneModel } from '../core/search/embedder-state.ts';
 import { describeSpeed } from './plan-text.ts';
 import { notice } from './terminal.ts';
 import { type RuntimeContext, type WorkspaceContext, withRuntime, withWorkspace } from './with-core.ts';
@@ -41,8 +41,9 @@ export async function tryInstall(context: RuntimeContext, id: string, consequenc
   }
 }
 
-export function installEmbedder(context: WorkspaceContext): Promise<boolean> {
-  return tryInstall(context, embedderState(context.store.db).model, 'Using keyword search only.');
+export async function installEmbedder(context: WorkspaceContext): Promise<boolean> {
+  const { model } = embedderState(context.store.db);
+  return isOneModel(model) || tryInstall(context, model, 'Using keyword search only.');
 }
 
 export async function installWriters(context: RuntimeContext, { target, draft }: ModelChoice): Promise<void> {
@@ -73,5 +74,7 @@ export async function prepareSearch(context: WorkspaceContext): Promise<boolean>
     await library.finishIndexing(AbortSignal.any([signal, patience]));
     if (patience.aborted) notice('Some documents are found by keyword only. Finish them with: carrel resume');
   }
-  return tryInstall(context, 'reranker', 'Passages are not reranked.');
+  return (
+    isOneModel(embedderState(context.store.db).model) || tryInstall(context, 'reranker', 'Passages are not reranked.')
+  );
 }

@@ -130,7 +130,8 @@ export function addLibraryCommands(program: Command): void {
   addOcrCommands(program.command('ocr').description('list, add and remove the languages of scans'));
   program
     .command('embedder [model]')
-    .description('show the search model, or change it and index the library again')
+    .description('show the search model, or change it and index the library again; one-model is the chat model')
+    .option('--estimate', 'with one-model: only say how long it would take')
     .action(async (model, flags) => (await import('./commands/embedder.ts')).embedder(model, flags));
   program
     .command('graphs <file>')

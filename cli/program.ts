@@ -1,6 +1,7 @@
 // Declares the commands. Each loads its code when it runs, which keeps start-up quick.
 import { Command, Option } from 'commander';
 import { CAUTIONS, STAGE_NAMES } from '../core/answer/stages/types.ts';
+import { MOST_QUESTIONS, OBJECTIVES } from '../core/tuning/types.ts';
 import { version } from '../core/version.ts';
 import { addChatCommands } from './chat-commands.ts';
 import { addGenerationFlags, integer, stageList } from './flags.ts';
@@ -72,6 +73,19 @@ export function createProgram(): Command {
       .requiredOption('--prompt-file <file>', '- is standard input')
       .option('--raw', 'skip the chat template'),
   ).action(async (flags) => (await import('./commands/generate.ts')).generate(flags));
+
+  const objective = (kind: keyof typeof OBJECTIVES, description: string): Option =>
+    new Option(`--${kind} <objective>`, description).choices(OBJECTIVES[kind]);
+  program
+    .command('tune')
+    .description('tune search to your library, and keep the result if it is better; Ctrl-C pauses')
+    .option('--undo', 'go back to the tuning before, or to none')
+    .option('--questions <n>', 'the model writes as many as your chats lack (default: 200)', integer(0, MOST_QUESTIONS))
+    .option('--model <model>', `${MODEL}, to write them (default: the app's model)`)
+    .addOption(objective('passages', 'how to learn from known passages'))
+    .addOption(objective('answers', 'how to learn from corrected answers'))
+    .addOption(objective('verdicts', "how to learn from the reranker's verdicts"))
+    .action(async (flags) => (await import('./commands/tune.ts')).tune(flags));
 
   addChatCommands(program);
   addModelCommands(program);

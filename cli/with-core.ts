@@ -46,9 +46,9 @@ export async function untilInterrupted<Result>(
   context: WorkspaceContext,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const { library, embedders, signal } = context;
+  const { library, embedders, tuner, signal } = context;
   signal.throwIfAborted();
-  signal.addEventListener('abort', () => void Promise.allSettled([library.close(), embedders.close()]));
+  signal.addEventListener('abort', () => void Promise.allSettled([library.close(), embedders.close(), tuner.close()]));
   const result = await work();
   signal.throwIfAborted();
   return result;
@@ -66,6 +66,8 @@ function showProgress(event: CoreEvent): void {
     if (status === 'indexing' && share > 0) progress(`Indexing ${name}: ${Math.round(share * 100)}%`);
   } else if (event.type === 'queue' && event.queue.current?.stage === 'reading' && event.queue.current.progress) {
     progress(`Reading ${event.queue.current.name}: ${Math.round(event.queue.current.progress * 100)}%`);
+  } else if (event.type === 'tuning' && event.progress) {
+    progress(`Tuning, ${event.progress.stage}: ${Math.round(event.progress.done * 100)}%`);
   } else if (event.type === 'embedder' && event.embedder.next) {
     const { model, progress: share } = event.embedder.next;
     progress(`Indexing again with ${model}: ${Math.round(share * 100)}%`);

@@ -9,6 +9,7 @@ import { type NetworkEvent, type NetworkReplies, networkRequests } from './api/n
 import { type RemoteReplies, remoteRequests } from './api/remote.ts';
 import { type ServingEvent, type ServingReplies, servingRequests } from './api/serving.ts';
 import { type SpeedEvent, type SpeedReplies, speedRequests } from './api/speed.ts';
+import { type TuningEvent, type TuningReplies, tuningRequests } from './api/tuning.ts';
 import type { Failure } from './errors.ts';
 
 export type * from './answer/stages/types.ts';
@@ -23,9 +24,10 @@ export type * from './library/types.ts';
 export type * from './models/types.ts';
 export type * from './network/types.ts';
 export type * from './remote/types.ts';
-export type { EmbedderStatus, Hit, Scope } from './search/types.ts';
+export type { EmbedderStatus, Hit, OneModelEstimate, Scope } from './search/types.ts';
 export type * from './serving/types.ts';
 export type * from './speed/types.ts';
+export type * from './tuning/types.ts';
 
 export const requestSchemas = {
   ...appRequests,
@@ -37,6 +39,7 @@ export const requestSchemas = {
   ...remoteRequests,
   ...servingRequests,
   ...speedRequests,
+  ...tuningRequests,
 };
 
 export interface Replies
@@ -48,12 +51,14 @@ export interface Replies
     NetworkReplies,
     RemoteReplies,
     ServingReplies,
-    SpeedReplies {}
+    SpeedReplies,
+    TuningReplies {}
 
 export type RequestName = keyof typeof requestSchemas;
 export type Input<Name extends RequestName> = z.infer<(typeof requestSchemas)[Name]>;
 
-export type CoreEvent = AppEvent | ModelEvent | LibraryEvent | ChatEvent | NetworkEvent | ServingEvent | SpeedEvent;
+export type CoreEvent =
+  AppEvent | ModelEvent | LibraryEvent | ChatEvent | NetworkEvent | ServingEvent | SpeedEvent | TuningEvent;
 
 /** Errors travel as values, because Electron's bridge keeps only an error's message. */
 export type Outcome<Value> = { ok: true; value: Value } | { ok: false; failure: Failure };

@@ -23,6 +23,7 @@ import { speedHandlers } from './speed/handlers.ts';
 import { statusOf } from './status.ts';
 import { explainStoreError } from './store/failures.ts';
 import type { Access, StoreOptions } from './store/store.ts';
+import { tuningHandlers } from './tuning/handlers.ts';
 import { version } from './version.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
@@ -81,7 +82,7 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
 
   async function open(options: StoreOptions): Promise<void> {
     workspace = await openWorkspace(options, runtime, emit);
-    const { store, settings, library, search, embedders, learnedDrafts } = workspace;
+    const { store, settings, library, search, embedders, oneModel, learnedDrafts } = workspace;
     localApi = await LocalApi.open(runtime, workspace, emit);
     handlers = {
       'app.status': status,
@@ -97,7 +98,8 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       ...draftHandlers(learnedDrafts, runtime.models, settings),
       ...libraryHandlers(library, () => void embedders.resume()),
       ...ocrHandlers(runtime.ocr, closed.signal),
-      ...searchHandlers(search, embedders),
+      ...searchHandlers(search, embedders, () => oneModel.estimate(closed.signal)),
+      ...tuningHandlers(workspace.tuner),
       ...answerHandlers(store.db),
       ...chatHandlers(workspace),
       ...networkHandlers(runtime.network),

@@ -1,16 +1,20 @@
 import { Answerer } from './answer/answerer.ts';
+import { shippedHeads } from './answer/stages/heads.ts';
 import type { CoreEvent } from './api.ts';
 import { Chats } from './chats/chats.ts';
 import { LearnedDrafts } from './drafts/learned.ts';
 import { eitherWriter, type TextWriter } from './engine/writer.ts';
 import { Library } from './library/library.ts';
 import { HubToken } from './models/hub/token.ts';
+import { withOneModel } from './one-model/encoders.ts';
+import { OneModel } from './one-model/one-model.ts';
 import { ServerTarget } from './remote/server-target.ts';
 import type { Runtime } from './runtime.ts';
 import { Embedders } from './search/embedders.ts';
 import { Search } from './search/search.ts';
 import { SettingsStore } from './settings/settings.ts';
 import { openStore, type Store, type StoreOptions } from './store/store.ts';
+import { Tuner } from './tuning/tuner.ts';
 
 /** Everything that needs the unlocked store. */
 export interface Workspace {
@@ -19,6 +23,8 @@ export interface Workspace {
   library: Library;
   search: Search;
   embedders: Embedders;
+  oneModel: OneModel;
+  tuner: Tuner;
   /** Writes text: the engine, or the user's own server when the target is `server`. */
   writer: TextWriter;
   server: ServerTarget;
@@ -31,12 +37,22 @@ export interface Workspace {
 
 export async function openWorkspace(
   options: StoreOptions,
-  { models, encoders, engine, smallEngine, ocr, network }: Runtime,
+  { models, encoders: searchModels, engine, smallEngine, ocr, network }: Runtime,
   emit: (event: CoreEvent) => void,
 ): Promise<Workspace> {
   const store = await openStore(options);
   const { db } = store;
-  const embedders = new Embedders({ db, encoders, models, emit, onSwitched: () => library.finishIndexing() });
+  const settings = new SettingsStore(db);
+  const oneModel = new OneModel({ db, settings, encoders: searchModels, engine, models });
+  const encoders = withOneModel(searchModels, db, oneModel);
+  const embedders = new Embedders({
+    db,
+    encoders,
+    models,
+    emit,
+    identifyChatModel: () => oneModel.identify(),
+    onSwitched: () => library.finishIndexing().then(() => tuner.trainHeads()),
+  });
   const library: Library = new Library({
     db,
     encoders,
@@ -49,18 +65,22 @@ export async function openWorkspace(
   const search = new Search({ db, encoders });
   const server = new ServerTarget(db, network);
   const writer = eitherWriter(engine, server);
-  const answerer = new Answerer({ db, search, engine: writer, smallEngine, models });
+  const tuner: Tuner = new Tuner({ db, search, oneModel, settings, encoders, engine, models, emit });
+  const heads = () => ({ ...shippedHeads(), gate: tuner.tunings.gate() ?? shippedHeads().gate });
+  const answerer = new Answerer({ db, search, engine: writer, smallEngine, models, heads });
   const chats = new Chats({ db, answerer, emit });
   const close = async (): Promise<void> => {
-    await Promise.allSettled([chats.close(), library.close(), embedders.close()]);
+    await Promise.allSettled([chats.close(), library.close(), embedders.close(), tuner.close()]);
     store.close();
   };
   return {
     store,
-    settings: new SettingsStore(db),
+    settings,
     library,
     search,
     embedders,
+    oneModel,
+    tuner,
     writer,
     server,
     answerer,

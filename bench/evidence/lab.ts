@@ -12,7 +12,7 @@ import type { Heads } from '../../core/answer/stages/heads.ts';
 import { StageRunner } from '../../core/answer/stages/runner.ts';
 import type { StageContext } from '../../core/answer/stages/stage.ts';
 import { STAGE_NAMES, type StageName } from '../../core/answer/stages/types.ts';
-import type { Tutor } from '../../core/answer/training/lesson.ts';
+import { inTurn, type Tutor } from '../../core/answer/training/lesson.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { capacityFor } from '../../core/engine/capacity.ts';
 import { decode } from '../../core/engine/decode.ts';
@@ -30,6 +30,7 @@ import { Search } from '../../core/search/search.ts';
 import type { Encoders, Scope } from '../../core/search/types.ts';
 import type { Database } from '../../core/store/database.ts';
 import { openStore, type Store } from '../../core/store/store.ts';
+import type { LessonParts } from '../../core/tuning/lessons.ts';
 import { noKeychain } from '../datasets.ts';
 
 /** More than the starter model's own 512, so that no baseline's prompt is cut. Its positions are relative. */
@@ -82,28 +83,36 @@ export class Lab implements AsyncDisposable {
       ),
     );
 
+  readonly encoders: Encoders = {
+    ...this.runtime.encoders,
+    rerank: this.relevanceOf,
+    embed: (texts) =>
+      inTurn(texts, async (text) => {
+        const embed = async (): Promise<number[]> => [...((await this.runtime.encoders.embed([text]))[0] ?? [])];
+        return Float32Array.from(await remembered(this.memory, ['embed', text], embed));
+      }),
+  };
+
   /** With `isTimed`, the encoders remember nothing. */
   async shelf(home: string, isTimed = false): Promise<Shelf> {
     const store = await openStore({ home, keychain: noKeychain });
     this.#stores.push(store);
-    const { encoders } = this.runtime;
-    const embed: Encoders['embed'] = async ([text = '']) => [
-      Float32Array.from(
-        await remembered(this.memory, ['embed', text], async () => [...((await encoders.embed([text]))[0] ?? [])]),
-      ),
-    ];
-    const used = isTimed ? encoders : { ...encoders, embed, rerank: this.relevanceOf };
-    return { db: store.db, search: new Search({ db: store.db, encoders: used }) };
+    const encoders = isTimed ? this.runtime.encoders : this.encoders;
+    return { db: store.db, search: new Search({ db: store.db, encoders }) };
   }
 
-  async generator(name: TestModel): Promise<Generator> {
+  tuningParts(shelf: Shelf): LessonParts {
+    return { ...shelf, judgeId: 'reranker', whenIdle: async () => {}, signal: new AbortController().signal };
+  }
+
+  async generator(name: TestModel, longestReply?: number): Promise<Generator> {
     const model = await LlamaModel.load(await inspectModel(await testModel(name)));
     this.#models.push(model);
     const { tokenizer } = model;
     const target = await model.open(capacityFor(model.facts, CONTEXT, 15, 512));
     const sampler = createSampler({ ...DEFAULT_SAMPLING, temperature: 0 }, 0);
     const call = { signal: new AbortController().signal, emit: () => {}, target, sampler, treeSize: 0 };
-    const write: Generator['write'] = (prompt, maxTokens = LONGEST_REPLY[tokenizer.kind]) =>
+    const write: Generator['write'] = (prompt, maxTokens = longestReply ?? LONGEST_REPLY[tokenizer.kind]) =>
       decode({
         ...call,
         maxTokens,
@@ -112,7 +121,7 @@ export class Lab implements AsyncDisposable {
         stop: [],
       });
     const teacher: Teacher = {
-      id: name,
+      id: longestReply ? `${name} ${longestReply}` : name,
       reply: (prompt) => write(prompt).then(({ text, stats }) => ({ text, promptTokens: stats.promptTokens })),
       logChances: async (prompt, reply) =>
         (await scoreText(model, target, prompt, reply)).map(({ logChance }) => logChance),

@@ -1,6 +1,8 @@
 // nDCG@10 of each stage of search, over documents imported by the product itself.
 import { parseArgs } from 'node:util';
 import { CarrelError } from '../../core/errors.ts';
+import { ndcg } from '../../core/learning/grading.ts';
+import { mean } from '../../core/learning/maths.ts';
 import { keywordScores } from '../../core/search/keywords.ts';
 import { Search } from '../../core/search/search.ts';
 import { realEncoders } from '../../core/search/testing.ts';
@@ -9,19 +11,9 @@ import { nearestScores } from '../../core/search/vectors.ts';
 import { type Database, openStore } from '../../core/store/store.ts';
 import { evenSample, indexedCorpus, passageId, readQuestions } from '../datasets.ts';
 
-const CUTOFF = 10;
 /** Enough chunks to come from ten different documents. */
 const DEPTH = 100;
 const RESAMPLES = 5000;
-
-/** A document counts once, at the rank of its best chunk. */
-export function ndcg(ranking: string[], relevant: string[]): number {
-  const gain = (found: boolean[]): number =>
-    found.slice(0, CUTOFF).reduce((sum, hit, rank) => sum + Number(hit) / Math.log2(rank + 2), 0);
-  return gain([...new Set(ranking)].map((id) => relevant.includes(id))) / gain(relevant.map(() => true));
-}
-
-const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** The 95% percentile bootstrap interval of the mean, from a fixed seed. */
 function interval(values: number[]): string {

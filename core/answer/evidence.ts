@@ -54,7 +54,10 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
   run.begin('rerank');
   const found = await run.wait(rerank(search, request.question, retrieved, run));
   const { question } = found;
-  if (question !== toQuery(request.question)) run.note(`Read as a follow-up: “${question}”`);
+  if (question !== toQuery(request.question)) {
+    run.note(`Read as a follow-up: “${question}”`);
+    run.answer.searchedFor = question;
+  }
   stages.context.question = question;
   const problem = await run.wait(whyHeadsFail(found, stages));
   stages.report({ stage: 'search', ms: performance.now() - began }, found.passages);

@@ -27,6 +27,9 @@ export const chatRequests = {
   /** Copies the path to this turn into a new chat. */
   'chats.branch': z.strictObject({ turnId: id }),
   'chats.rate': z.strictObject({ turnId: id, rating: z.enum(['up', 'down']).nullable() }),
+  'chats.correct': z.strictObject({ turnId: id, correction: text.max(2000).nullable() }),
+  /** The user has opened this citation of the turn. */
+  'chats.opened': z.strictObject({ turnId: id, number: id }),
   'chats.rename': z.strictObject({ chatId: id, title: z.string() }),
   'chats.search': z.strictObject({ query: z.string() }),
   'chats.export': z.strictObject({ chatId: id, format: z.enum(['markdown', 'json']) }),
@@ -47,6 +50,8 @@ export interface ChatReplies {
   'chats.show': null;
   'chats.branch': ChatInfo;
   'chats.rate': null;
+  'chats.correct': null;
+  'chats.opened': null;
   'chats.rename': ChatInfo;
   'chats.search': { hits: ChatHit[]; more: boolean };
   'chats.export': ChatExport;

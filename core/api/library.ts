@@ -8,7 +8,7 @@ import type {
   Page,
   QueueState,
 } from '../library/types.ts';
-import type { EmbedderStatus, Hit } from '../search/types.ts';
+import type { EmbedderStatus, Hit, OneModelEstimate } from '../search/types.ts';
 import { id, nothing, scope, text } from './fields.ts';
 
 const password = z.string().optional();
@@ -56,6 +56,9 @@ export const libraryRequests = {
   'ocr.remove': z.strictObject({ language: text }),
   'search.query': z.strictObject({ query: text, count: z.int().min(1).max(100).optional(), scope: scope.optional() }),
   'search.embedder': nothing,
+  /** Loads the chat model, and times it. */
+  'search.estimateOneModel': nothing,
+  /** `one-model` names the chat model. */
   'search.setEmbedder': z.strictObject({ model: text }),
 };
 
@@ -86,6 +89,7 @@ export interface LibraryReplies {
   'ocr.remove': OcrLanguageInfo[];
   'search.query': Hit[];
   'search.embedder': EmbedderStatus;
+  'search.estimateOneModel': OneModelEstimate;
   'search.setEmbedder': EmbedderStatus;
 }
 

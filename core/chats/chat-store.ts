@@ -182,6 +182,16 @@ export class ChatStore {
     if (changes === 0) throw missingChat();
   }
 
+  correct(turnId: number, correction: string | null): void {
+    const text = correction?.trim().toWellFormed() || null;
+    const { changes } = this.#db.prepare('UPDATE turns SET correction = ? WHERE id = ?').run(text, turnId);
+    if (changes === 0) throw missingChat();
+  }
+
+  noteOpened(turnId: number, number: number): void {
+    this.#db.prepare('INSERT OR IGNORE INTO opened_citations SELECT id, ? FROM turns WHERE id = ?').run(number, turnId);
+  }
+
   rename(chatId: number, text: string): ChatInfo {
     const title = titleOf(text.trim(), Number.POSITIVE_INFINITY);
     if (!title) throw new CarrelError('bad-title', 'A chat needs a title.');

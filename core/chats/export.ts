@@ -57,7 +57,7 @@ function toJson(store: ChatStore, chatId: number): string {
   const { title, updatedAt } = store.get(chatId);
   const turns = store
     .allTurns(chatId)
-    .map(({ id, parentId, createdAt, question, status, answer, failure, rating }) => ({
+    .map(({ id, parentId, createdAt, question, status, answer, failure, rating, correction }) => ({
       id,
       parentId: parentId ?? null,
       askedAt: new Date(createdAt),
@@ -73,6 +73,7 @@ function toJson(store: ChatStore, chatId: number): string {
       notes: answer.notes,
       failure,
       rating,
+      correction,
     }));
   const shown = store.turns(chatId, true).map(({ id }) => id);
   const chat = { version: 1, title, updatedAt: new Date(updatedAt), preset: store.preset(chatId), shown, turns };

@@ -28,6 +28,8 @@ export function chatHandlers({ chats, settings, store: { db } }: Workspace): Han
     'chats.show': ({ turnId }) => done(chats.show(turnId)),
     'chats.branch': ({ turnId }) => stored.branch(turnId),
     'chats.rate': ({ turnId, rating }) => done(stored.rate(turnId, rating)),
+    'chats.correct': ({ turnId, correction }) => done(stored.correct(turnId, correction)),
+    'chats.opened': ({ turnId, number }) => done(stored.noteOpened(turnId, number)),
     'chats.rename': ({ chatId, title }) => stored.rename(chatId, title),
     'chats.search': ({ query }) => searchChats(db, query),
     'chats.export': ({ chatId, format }) => exportChat(stored, chatId, format),

@@ -20,6 +20,7 @@ export interface TurnRow {
   details: string;
   failure: string | null;
   rating: Rating | null;
+  correction: string | null;
   created_at: number;
 }
 
@@ -33,7 +34,7 @@ function withReasoningApart(answer: Answer): Answer {
 
 /** Without its steps. */
 export function toTurn(row: TurnRow): Turn {
-  const { id, parent_id, question, status, failure, rating } = row;
+  const { id, parent_id, question, status, failure, rating, correction } = row;
   return {
     id,
     chatId: row.chat_id,
@@ -44,6 +45,7 @@ export function toTurn(row: TurnRow): Turn {
     answer: withReasoningApart({ ...emptyAnswer(), ...JSON.parse(row.details), text: row.answer }),
     ...(failure && { failure: JSON.parse(failure) }),
     ...(rating && { rating }),
+    ...(correction && { correction }),
     createdAt: row.created_at,
   };
 }

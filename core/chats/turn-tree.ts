@@ -74,7 +74,8 @@ export class TurnTree {
 
   /** Makes a copy of the path to a turn the whole of another chat. */
   copyPath(turnId: number, chatId: number): void {
-    const columns = 'question, status, answer, details, failure, rating, owner_pid, heartbeat_at, created_at';
+    const columns =
+      'question, status, answer, details, failure, rating, correction, owner_pid, heartbeat_at, created_at';
     const copyTurn = this.#db.prepare(
       `INSERT INTO turns (chat_id, parent_id, ${columns}) SELECT ?, ?, ${columns} FROM turns WHERE id = ?`,
     );

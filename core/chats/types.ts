@@ -70,6 +70,8 @@ export interface Answer {
   documentsRead?: number[];
   /** Who wrote it. Absent when passages are quoted because no model is installed. */
   model?: { name: string; draftName?: string };
+  /** The question as it was searched for, where it was read as a follow-up. */
+  searchedFor?: string;
   /** What each stage of the pipeline did. */
   why?: StageReport[];
   /** `[start, end)` ranges of `text` that their citations do not seem to bear out. */
@@ -101,6 +103,8 @@ export interface Turn {
   answer: Answer;
   failure?: Failure;
   rating?: Rating;
+  /** The right answer, in the user's words. */
+  correction?: string;
   createdAt: number;
 }
 

@@ -24,6 +24,7 @@ import type {
   Prompt,
   ReadSpan,
   ScoredToken,
+  TokenStates,
 } from './types.ts';
 import type { EngineMethods } from './worker.ts';
 
@@ -40,7 +41,7 @@ export class Engine implements AsyncDisposable {
   readonly #modelsFolder: string;
   readonly #process: WorkerProcess<EngineMethods>;
   #queue: Promise<unknown> = Promise.resolve();
-  #setupKey: string | undefined;
+  #setup: EngineSetup | undefined;
   readonly #crashedDrafts = new Set<string>();
   #hasDraft = false;
   #gpuCrashed = false;
@@ -107,6 +108,15 @@ export class Engine implements AsyncDisposable {
     return this.#inTurn(signal, async () => {
       await this.#load(setup, { signal });
       return this.#process.call('score', { prompt, text }, { signal });
+    });
+  }
+
+  /** The target's states after so many layers. If it is loaded under another setup, that one serves. */
+  states(setup: EngineSetup, text: string, layer: number, { signal }: Options = {}): Promise<TokenStates> {
+    return this.#inTurn(signal, async () => {
+      const isLoaded = this.#setup?.target === setup.target && this.#setup.device === setup.device;
+      await this.#load((isLoaded && this.#setup) || setup, { signal });
+      return this.#process.call('states', { text, layer }, { signal });
     });
   }
 
@@ -207,7 +217,7 @@ export class Engine implements AsyncDisposable {
   async #load(wanted: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
     // A draft that is loaded because it pays also serves a mode that needs it, so changing the mode loads nothing.
     const optional = { ...wanted, draftIfFaster: true };
-    const setup = this.#hasDraft && this.#setupKey === keyOf(optional) ? optional : wanted;
+    const setup = this.#hasDraft && keyOf(this.#setup ?? wanted) === keyOf(optional) ? optional : wanted;
     const model = await this.#loadExactly(setup, options);
     this.#hasDraft = model.draftName !== undefined;
     return model;
@@ -216,8 +226,8 @@ export class Engine implements AsyncDisposable {
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */
   async #loadExactly(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
     const key = keyOf(setup);
-    if (this.#setupKey !== undefined && this.#setupKey !== key) await this.#process.stop();
-    this.#setupKey = key;
+    if (this.#setup && keyOf(this.#setup) !== key) await this.#process.stop();
+    this.#setup = setup;
     const load = (files: EngineSetup): Promise<LoadedModel> =>
       this.#survivingGpu(files, options, (usable, watched) => this.#process.call('load', usable, watched));
     if (this.#crashedDrafts.has(key)) {

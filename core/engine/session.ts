@@ -19,6 +19,7 @@ import type { Effort } from './skipping/calibrate.ts';
 import { Skipper } from './skipping/skipper.ts';
 import { SUBJECT_CAPACITY } from './skipping/subject.ts';
 import { type Training, train } from './skipping/training.ts';
+import { readStates } from './states.ts';
 import type { TreeModel } from './tree-model.ts';
 import type {
   EngineEvent,
@@ -29,6 +30,7 @@ import type {
   LoadedModel,
   Prompt,
   ScoredToken,
+  TokenStates,
 } from './types.ts';
 
 const DEFAULT_MAX_TOKENS = 512;
@@ -170,6 +172,15 @@ export class Session {
     const cache = await this.#cacheFor(SCORED_AT_ONCE);
     using _ = cancelWith(signal, native);
     return await scoreText(this.target, cache, prompt, text);
+  }
+
+  async states(text: string, layer: number, signal: AbortSignal): Promise<TokenStates> {
+    if (this.info.plan.device !== 'cpu') {
+      throw new CarrelError('model-unsupported', 'A model’s layers can search only on the CPU. Set the device to CPU.');
+    }
+    const cache = await this.#cacheFor(this.#treeSize());
+    using _ = cancelWith(signal, this.target.native);
+    return await readStates(this.target, cache, text, layer);
   }
 
   /** One step of calibration, so that a question need not wait for the rest. */

@@ -135,6 +135,12 @@ export class TreeModel {
     this.#dropBranches(Math.min(length, this.#text.length));
   }
 
+  /** For when the model's cache is used for something else. */
+  forget(): void {
+    this.cut(0);
+    this.#sourceEncoded = false;
+  }
+
   /** The last token is always evaluated again, because logits are not cached. */
   #rewindFor(tokens: readonly number[]): number {
     this.#dropBranches(Math.min(sharedPrefix(this.#text, tokens), tokens.length - 1));

@@ -255,3 +255,9 @@ export interface Hardware {
   threads: number;
   llamaCpp: string;
 }
+
+/** A row for each token. */
+export interface TokenStates {
+  values: Float32Array;
+  width: number;
+}

@@ -1,4 +1,11 @@
-// How a short answer is held against its references, as in SQuAD.
+// How a ranking is held against its gold items, and a short answer against its references, as in SQuAD.
+
+/** nDCG@10. An item counts once, at its best rank. */
+export function ndcg<Item>(ranking: Item[], relevant: Item[]): number {
+  const gain = (found: boolean[]): number =>
+    found.slice(0, 10).reduce((sum, hit, rank) => sum + Number(hit) / Math.log2(rank + 2), 0);
+  return gain([...new Set(ranking)].map((id) => relevant.includes(id))) / gain(relevant.map(() => true));
+}
 
 /** Without case, punctuation and articles. */
 function normalise(text: string): string[] {

@@ -9,6 +9,21 @@ export function mean(values: ArrayLike<number>): number {
   return total / Math.max(1, values.length);
 }
 
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] as number) * (b[i] as number);
+  return sum;
+}
+
+export function addTimes(total: Float32Array, added: Float32Array, factor: number): void {
+  for (let i = 0; i < total.length; i++) (total[i] as number) += factor * (added[i] as number);
+}
+
+export function toUnit(vector: Float32Array): Float32Array {
+  const length = Math.sqrt(dot(vector, vector));
+  return vector.map((value) => value / length);
+}
+
 export function argmax(values: ArrayLike<number>): number {
   let best = 0;
   for (let i = 1; i < values.length; i++) if ((values[i] as number) > (values[best] as number)) best = i;

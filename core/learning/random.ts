@@ -23,3 +23,17 @@ export function draw(weights: Float64Array, random: Random): number {
   });
   return index < 0 ? weights.findLastIndex((weight) => weight > 0) : index;
 }
+
+export const drawNormal = (random: Random): number =>
+  Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
+
+/** By Marsaglia and Tsang's method, for a shape of at least 1. The mean is shape / rate. */
+export function drawGamma(shape: number, rate: number, random: Random): number {
+  const mode = shape - 1 / 3;
+  for (;;) {
+    const normal = drawNormal(random);
+    const cube = (1 + normal / Math.sqrt(9 * mode)) ** 3;
+    if (cube > 0 && Math.log(random()) < normal ** 2 / 2 + mode * (1 - cube + Math.log(cube)))
+      return (mode * cube) / rate;
+  }
+}

@@ -138,7 +138,7 @@ export class Indexer {
     await Promise.all([work(), work()].map((worker) => worker.catch((error: unknown) => failed.abort(error))));
     signal.throwIfAborted();
     if (!failed.signal.aborted) return true;
-    if (toFailure(failed.signal.reason).code === 'model-missing') return false;
+    if (['model-missing', 'index-mismatch'].includes(toFailure(failed.signal.reason).code)) return false;
     throw failed.signal.reason;
   }
 }

@@ -16,6 +16,10 @@ interface PendingChunk {
   text: string;
 }
 
+/** Asks for the chat model as the embedder. It is stored with that model's fingerprint after a colon. */
+export const ONE_MODEL = 'one-model';
+export const isOneModel = (model: string): boolean => model.startsWith(`${ONE_MODEL}:`);
+
 const REACHED = '(SELECT coalesce(max(chunk_id), 0) FROM next_vectors)';
 const ERASED_AT_ONCE = 1000;
 

@@ -13,6 +13,8 @@ import {
   chooseEmbedder,
   embedderState,
   eraseLeftovers,
+  isOneModel,
+  ONE_MODEL,
   pendingChunks,
   saveNextVectors,
   switchEmbedder,
@@ -26,6 +28,8 @@ export interface EmbeddersOptions {
   encoders: Encoders;
   models: Pick<ModelLibrary, 'get' | 'locate'>;
   emit: (event: CoreEvent) => void;
+  /** Gives the chat model's name as an embedder, or fails with the reason why it cannot be one. */
+  identifyChatModel?: () => Promise<string>;
   /** Every stored chunk now has a vector of the new model. */
   onSwitched?: () => unknown;
 }
@@ -72,19 +76,14 @@ export class Embedders {
 
   /** Records the choice and replies. The download and the indexing follow. The model in use cancels a change. */
   async change(id: string): Promise<EmbedderStatus> {
-    const { db, models } = this.#options;
-    const reference = parseReference(id);
-    const model = reference.kind === 'file' ? reference.path : reference.id;
-    if (model !== embedderState(db).model) {
-      const known = reference.kind === 'file' ? await models.get(model) : reference.entry;
-      if (known) requireEmbedder(known);
-    }
+    const { db } = this.#options;
+    const model = await this.#resolve(id);
     if (this.#closed) throw new CarrelError('closed', 'Carrel is closing.');
     chooseEmbedder(db, model);
     this.#choice.abort();
     this.#choice = new AbortController();
     this.#failure = undefined;
-    void this.#start(model);
+    void this.#start(isOneModel(model) ? undefined : model);
     return this.#announce();
   }
 
@@ -105,6 +104,18 @@ export class Embedders {
     this.#choice.abort();
     clearTimeout(this.#timer);
     await this.#runs.run(async () => this.#following[Symbol.dispose]());
+  }
+
+  async #resolve(id: string): Promise<string> {
+    const { db, models, identifyChatModel } = this.#options;
+    const { model: present } = embedderState(db);
+    if (id === present) return id;
+    if ((id === ONE_MODEL || isOneModel(id)) && identifyChatModel) return identifyChatModel();
+    const reference = parseReference(id);
+    const model = reference.kind === 'file' ? reference.path : reference.id;
+    const known = model !== present && (reference.kind === 'file' ? await models.get(model) : reference.entry);
+    if (known) requireEmbedder(known);
+    return model;
   }
 
   #start(download?: string): Promise<void> {

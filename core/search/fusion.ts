@@ -7,11 +7,17 @@ export type Scores = Map<number, number>;
 const KEYWORD_WEIGHT = 0.3;
 /** For a question in a language that the embedder was not made for. Chosen on the train split of Chinese XQuAD. */
 export const FOREIGN_KEYWORD_WEIGHT = 0.6;
+/** Beside a chat model's states, which find less than an embedder's vectors. */
+export const ONE_MODEL_KEYWORD_WEIGHT = 0.45;
 const RELEVANCE_WEIGHT = 0.05;
 /** The cross-encoder's logit for text that has nothing to do with the question. */
 const LOWEST_RELEVANCE = -12;
 /** The multilingual embedder's cosine from which a passage is likely to be on the question's subject. */
 const LEAST_SIMILARITY = 0.4;
+
+export function best(scores: Scores, count: number): Scores {
+  return new Map([...scores].sort((a, b) => b[1] - a[1] || a[0] - b[0]).slice(0, count));
+}
 
 /** Chunks with their fused scores, best first. */
 export function fuse(

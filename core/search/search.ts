@@ -2,8 +2,16 @@ import { toFailure } from '../errors.ts';
 import { withHeading } from '../library/chunks.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { Database } from '../store/database.ts';
-import { embedderState } from './embedder-state.ts';
-import { blend, FOREIGN_KEYWORD_WEIGHT, fuse, matchesInMeaning, type Scores } from './fusion.ts';
+import { type Adapter, adapt, StoredAdapter } from './adapter.ts';
+import { embedderState, isOneModel } from './embedder-state.ts';
+import {
+  blend,
+  FOREIGN_KEYWORD_WEIGHT,
+  fuse,
+  matchesInMeaning,
+  ONE_MODEL_KEYWORD_WEIGHT,
+  type Scores,
+} from './fusion.ts';
 import { keywordScores } from './keywords.ts';
 import { isForeign } from './language.ts';
 import { inScope, scopeParameters, selectChunks } from './scope.ts';
@@ -11,10 +19,20 @@ import type { Encoders, Hit, Scope } from './types.ts';
 import { VectorIndex } from './vector-index.ts';
 import { vectorScores } from './vectors.ts';
 
+/** By chunk id. A `Map` is one. */
+export interface KnownScores {
+  get(chunkId: number): number | undefined;
+  set(chunkId: number, score: number): unknown;
+}
+
 export interface SearchOptions {
   count?: number;
   /** Without one, the whole library. */
   scope?: Scope;
+  /** In place of the library's own. */
+  adapter?: Adapter;
+  /** The reranker's earlier logits for this query. It is asked only for the rest, which are added. */
+  known?: KnownScores;
   signal?: AbortSignal;
 }
 
@@ -36,6 +54,7 @@ const LEADING_HITS = 3;
 function excuse(model: string, error: unknown, signal?: AbortSignal): string {
   signal?.throwIfAborted();
   const { code, message } = toFailure(error);
+  if (code === 'index-mismatch') return message.charAt(0).toLowerCase() + message.slice(1);
   return code === 'model-missing' ? `the ${model} is not installed.` : `the ${model} failed. ${message}`;
 }
 
@@ -46,15 +65,22 @@ function isBeyondReranker(query: string, hits: Hit[]): boolean {
   return isForeign(query) || leading.some(({ text }) => isForeign(text));
 }
 
+function keywordWeight(model: string, query: string): number | undefined {
+  if (isOneModel(model)) return ONE_MODEL_KEYWORD_WEIGHT;
+  return model === DEFAULT_EMBEDDER && isForeign(query) ? FOREIGN_KEYWORD_WEIGHT : undefined;
+}
+
 export class Search {
   readonly #db: Database;
   readonly #encoders: Encoders;
   readonly #vectors: VectorIndex;
+  readonly #adapter: StoredAdapter;
 
   constructor({ db, encoders }: { db: Database; encoders: Encoders }) {
     this.#db = db;
     this.#encoders = encoders;
     this.#vectors = new VectorIndex(db);
+    this.#adapter = new StoredAdapter(db);
   }
 
   /** Keeps indexing waiting until it is disposed of, so that an answer has the cores to itself. */
@@ -63,48 +89,60 @@ export class Search {
   }
 
   /** The best passages by keyword and meaning together; by default, as many as are worth reranking. */
-  async retrieve(query: string, { count = RERANK_COUNT, scope, signal }: SearchOptions = {}): Promise<Retrieved> {
+  async retrieve(query: string, options: SearchOptions = {}): Promise<Retrieved> {
+    const { count = RERANK_COUNT, scope, signal } = options;
     signal?.throwIfAborted();
     const db = this.#db;
     if (!query.trim() || !db.prepare('SELECT 1 FROM chunks LIMIT 1').get()) return { hits: [], notes: [] };
     using _hold = this.hold();
     const notes: string[] = [];
     const { model } = embedderState(db);
-    const [vector] = await this.#encoders.embed([query], signal, { model }).catch((error: unknown) => {
-      notes.push(`Searched by keyword only: ${excuse('search model', error, signal)}`);
-      return [];
-    });
+    const [vector] = await this.#encoders
+      .embed([query], signal, { model, isQuestion: true })
+      .catch((error: unknown) => {
+        notes.push(`Searched by keyword only: ${excuse('search model', error, signal)}`);
+        return [];
+      });
     if (vector) await this.#vectors.load(signal);
     // One snapshot, as another process may be importing, removing or changing the embedder.
     const retrieved = db.transaction((): Retrieved | undefined => {
       if (embedderState(db).model !== model) return undefined;
-      const pool = Math.max(POOL, count);
-      const selection = selectChunks(db, scope);
-      const keyword = keywordScores(db, query, pool, selection);
-      const cosine: Scores = new Map(
-        vector && [...this.#vectors.nearest(vector, pool, selection), ...vectorScores(db, vector, [...keyword.keys()])],
-      );
-      const weight = model === DEFAULT_EMBEDDER && isForeign(query) ? FOREIGN_KEYWORD_WEIGHT : undefined;
-      const hits = this.#load(
-        fuse(keyword, cosine, weight).slice(0, count),
+      const adapter = options.adapter ?? this.#adapter.for(model);
+      const tuned = vector && adapter ? adapt(adapter, vector) : vector;
+      const { keyword, cosine } = this.#scores(query, tuned, Math.max(POOL, count), scope);
+      const hits = this.hits(
+        fuse(keyword, cosine, keywordWeight(model, query)).slice(0, count),
         model === MULTILINGUAL_EMBEDDER ? cosine : undefined,
       );
       return { hits, notes: [...notes, ...this.#backlog(vector !== undefined, scope)] };
     })();
-    return retrieved ?? this.retrieve(query, { count, scope, signal });
+    return retrieved ?? this.retrieve(query, options);
+  }
+
+  /** The untuned scores of both indexes, for training. It fails without the embedder. */
+  async match(query: string, signal?: AbortSignal): Promise<{ vector: Float32Array; keyword: Scores; cosine: Scores }> {
+    const [vector] = (await this.#encoders.embed([query], signal, { isQuestion: true })) as [Float32Array];
+    await this.#vectors.load(signal);
+    return this.#db.transaction(() => ({ vector, ...this.#scores(query, vector, POOL) }))();
+  }
+
+  byKeyword(query: string, count = POOL, scope?: Scope): Scores {
+    return keywordScores(this.#db, query, count, selectChunks(this.#db, scope));
   }
 
   /** Reorders retrieved hits with the cross-encoder, which reads every one of them. */
   async rerank(
     query: string,
     hits: Hit[],
-    { signal }: Pick<SearchOptions, 'signal'> = {},
+    { signal, known = new Map() }: Pick<SearchOptions, 'signal' | 'known'> = {},
   ): Promise<Retrieved & { reranked: boolean }> {
     if (hits.length === 0 || isBeyondReranker(query, hits)) return { hits, notes: [], reranked: false };
     try {
-      const logits = await this.#encoders.rerank(query, hits.map(withHeading), signal);
-      const scored = hits.map((hit, index) => {
-        const relevance = logits[index] ?? Number.NEGATIVE_INFINITY;
+      const fresh = hits.filter(({ chunkId }) => known.get(chunkId) === undefined);
+      const logits = await this.#encoders.rerank(query, fresh.map(withHeading), signal);
+      for (const [index, { chunkId }] of fresh.entries()) known.set(chunkId, logits[index] as number);
+      const scored = hits.map((hit) => {
+        const relevance = known.get(hit.chunkId) ?? Number.NEGATIVE_INFINITY;
         return { ...hit, relevance, score: blend(hit.score, relevance) };
       });
       return { hits: scored.sort((a, b) => b.score - a.score), notes: [], reranked: true };
@@ -120,15 +158,25 @@ export class Search {
 
   /** The best few by keyword alone, which takes no model. */
   glimpse(query: string, scope?: Scope): Hit[] {
-    return this.#load([...keywordScores(this.#db, query, LEADING_HITS, selectChunks(this.#db, scope))]);
+    return this.hits([...this.byKeyword(query, LEADING_HITS, scope)]);
   }
 
   /** Retrieves and reranks. Hits beyond the first `RERANK_COUNT` keep their retrieved order. */
-  async query(query: string, { count = DEFAULT_COUNT, scope, signal }: SearchOptions = {}): Promise<Hit[]> {
+  async query(query: string, { count = DEFAULT_COUNT, ...options }: SearchOptions = {}): Promise<Hit[]> {
     using _hold = this.hold();
-    const { hits } = await this.retrieve(query, { count: Math.max(count, RERANK_COUNT), scope, signal });
-    const best = await this.rerank(query, hits.slice(0, RERANK_COUNT), { signal });
+    const { hits } = await this.retrieve(query, { ...options, count: Math.max(count, RERANK_COUNT) });
+    const best = await this.rerank(query, hits.slice(0, RERANK_COUNT), options);
     return [...best.hits, ...hits.slice(RERANK_COUNT)].slice(0, count);
+  }
+
+  #scores(query: string, vector: Float32Array | undefined, count: number, scope?: Scope) {
+    const db = this.#db;
+    const selection = selectChunks(db, scope);
+    const keyword = keywordScores(db, query, count, selection);
+    const cosine: Scores = new Map(
+      vector && [...this.#vectors.nearest(vector, count, selection), ...vectorScores(db, vector, [...keyword.keys()])],
+    );
+    return { keyword, cosine };
   }
 
   #backlog(byMeaning: boolean, scope?: Scope): string[] {
@@ -146,7 +194,7 @@ export class Search {
     ];
   }
 
-  #load(ranking: [chunkId: number, score: number][], similarities?: Scores): Hit[] {
+  hits(ranking: [chunkId: number, score: number][], similarities?: Scores): Hit[] {
     const select = this.#db.prepare<[number], Omit<Hit, 'score'>>(
       `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, heading, text
        FROM chunks JOIN documents ON documents.id = document_id WHERE chunks.id = ?`,

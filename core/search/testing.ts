@@ -13,8 +13,10 @@ export const missingEncoders: Encoders = {
   countTokens: missing,
   rerank: missing,
   embedderPath: async () => undefined,
+  rerankerId: async () => '',
   hold: () => new DisposableStack(),
   released: async () => {},
+  interruption: () => new AbortController().signal,
   follow: () => new DisposableStack(),
   close: async () => {},
 };

@@ -28,9 +28,19 @@ export interface EmbedderStatus {
   suggestion?: { model: string; reason: string };
 }
 
+/** What searching with the chat model would cost. */
+export interface OneModelEstimate {
+  model: string;
+  passages: number;
+  indexingSeconds: number;
+  trainingSeconds: number;
+  searchSeconds: number;
+}
+
 export interface EmbedOptions {
   /** Waits while a hold is open, and never runs ahead of a question. */
   background?: boolean;
+  isQuestion?: boolean;
   /** By default, the open library's embedder. */
   model?: string;
 }
@@ -51,10 +61,14 @@ export interface Encoders {
   rerank(query: string, passages: string[], signal?: AbortSignal): Promise<number[]>;
   /** The file of the library's embedder, or `undefined` while it is not installed. */
   embedderPath(): Promise<string | undefined>;
+  /** Tells one reranker's logits from another's. */
+  rerankerId(): Promise<string>;
   /** Keeps background work waiting until it is disposed of. */
   hold(): Disposable;
   /** Resolves once no hold is open. */
   released(signal?: AbortSignal): Promise<void>;
+  /** Aborts when the next hold is taken. */
+  interruption(): AbortSignal;
   /** Without a source, only the starter set's embedder is known. */
   follow(source: EmbedderSource): Disposable;
   close(): Promise<void>;

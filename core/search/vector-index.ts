@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../store/database.ts';
 import { estimator } from './codes.ts';
-import type { Scores } from './fusion.ts';
+import { best, type Scores } from './fusion.ts';
 import type { Selection } from './scope.ts';
 import { BLOCK_SIZE, type Block, blockStamps, offerBlock, readBlock } from './vector-blocks.ts';
 import { vectorScores } from './vectors.ts';
@@ -69,8 +69,7 @@ export class VectorIndex {
         if (!mask || mask[id]) shortlist.add(id, estimates[row] as number);
       }
     }
-    const exact = [...vectorScores(this.#db, query, shortlist.ids())];
-    return new Map(exact.sort((a, b) => b[1] - a[1] || a[0] - b[0]).slice(0, count));
+    return best(vectorScores(this.#db, query, shortlist.ids()), count);
   }
 
   /** Forgets the blocks that any process has changed, and names those that are to be read. */

@@ -3,7 +3,8 @@ import { stat } from 'node:fs/promises';
 import { basename, isAbsolute } from 'node:path';
 import type { ModelChoice } from '../answer/types.ts';
 import { SERVER } from '../engine/writer.ts';
-import { embedderState } from '../search/embedder-state.ts';
+import { DEFAULT_EMBEDDER } from '../models/catalogue.ts';
+import { embedderState, isOneModel } from '../search/embedder-state.ts';
 import { answerOptions } from '../settings/settings.ts';
 import { invalid, Refusal } from './refusal.ts';
 import type { Services } from './services.ts';
@@ -72,7 +73,10 @@ export async function writerNamed(
 }
 
 export async function embedderNamed(services: Services, wanted = CURRENT): Promise<ServedModel> {
-  const model = await find(services, wanted === CURRENT ? embedderState(services.store.db).model : wanted);
+  const { model: own } = embedderState(services.store.db);
+  // A chat model's states mean nothing outside the library.
+  const current = isOneModel(own) ? DEFAULT_EMBEDDER : own;
+  const model = await find(services, wanted === CURRENT ? current : wanted);
   if (model.role !== 'embed') throw invalid('model', `${model.name} writes text and does not make embeddings.`);
   return model;
 }

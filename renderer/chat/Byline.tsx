@@ -5,7 +5,8 @@ import { IconButton } from '../ui/Button.tsx';
 import { CopyButton } from '../ui/CopyButton.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
-import { askAgain, branchFrom, rate, useIsAnswering } from './turn-actions.ts';
+import { CorrectButton } from './Correction.tsx';
+import { askAgain, branchFrom, rate, useIsAnswering, useOpenedCitations } from './turn-actions.ts';
 
 function withSources({ text, citations }: Answer): string {
   const sources = citations.map(({ number, name, page }) => `[${number}] ${name}, page ${page}`);
@@ -16,6 +17,7 @@ function withSources({ text, citations }: Answer): string {
 export function Byline({ turn }: { turn: Turn }) {
   const { id, question, answer, rating } = turn;
   const answering = useIsAnswering();
+  useOpenedCitations(turn);
   const { run, busy } = useAction();
   const once = (action: () => Promise<void>) => busy || run(() => action().catch(showError));
   const thumb = (value: Rating) => ({
@@ -30,6 +32,7 @@ export function Byline({ turn }: { turn: Turn }) {
           <CopyButton label="Copy answer" text={withSources(answer)} />
           <IconButton icon={ThumbsUp} label="Good answer" {...thumb('up')} />
           <IconButton icon={ThumbsDown} label="Bad answer" {...thumb('down')} />
+          <CorrectButton turn={turn} />
         </>
       )}
       <IconButton

@@ -50,6 +50,7 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
         <Question id={turn.id} chatId={turn.chatId} question={turn.question} versions={turn.versions} />
         {answer.reasoning && <Reasoning turnId={turn.id} text={answer.reasoning} streaming={running && !answer.text} />}
         {answer.text && <AnswerText answer={answer} />}
+        {turn.correction && <Notice>Your correction: {turn.correction}</Notice>}
         {status === 'done' && <Overrule turn={turn} />}
         {running && <Activity turn={turn} />}
         {status === 'failed' && (

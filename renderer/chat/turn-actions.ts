@@ -1,7 +1,10 @@
+import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { Insist, Rating } from '../../core/api.ts';
+import type { Insist, Rating, Turn } from '../../core/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
+import { showError } from '../ui/Toasts.tsx';
+import { useViewer } from '../viewer/store.ts';
 import { ask, loadChatList, loadTurns, useTurns } from './store.ts';
 import { focusComposer, focusInTurn, type TurnControl } from './turn-focus.ts';
 
@@ -36,7 +39,26 @@ export async function branchFrom(turnId: number): Promise<void> {
   navigate({ screen: 'chat', chatId: id });
 }
 
+function amend(turnId: number, changes: Pick<Turn, 'rating' | 'correction'>): void {
+  useTurns.setState(({ turns }) => ({
+    turns: turns.map((turn) => (turn.id === turnId ? { ...turn, ...changes } : turn)),
+  }));
+}
+
 export async function rate(turnId: number, rating: Rating | undefined): Promise<void> {
   await request('chats.rate', { turnId, rating: rating ?? null });
-  useTurns.setState(({ turns }) => ({ turns: turns.map((turn) => (turn.id === turnId ? { ...turn, rating } : turn)) }));
+  amend(turnId, { rating });
+}
+
+export async function correct(turnId: number, correction: string | undefined): Promise<void> {
+  await request('chats.correct', { turnId, correction: correction ?? null });
+  amend(turnId, { correction });
+}
+
+/** Tells the core which of a turn's citations the viewer shows, for tuning. */
+export function useOpenedCitations({ id: turnId, answer }: Turn): void {
+  const number = useViewer(({ place }) => answer.citations.find((citation) => citation === place?.citation)?.number);
+  useEffect(() => {
+    if (number) request('chats.opened', { turnId, number }).catch(showError);
+  }, [turnId, number]);
 }

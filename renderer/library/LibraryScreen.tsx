@@ -4,6 +4,7 @@ import { Folders } from '../folders/Folders.tsx';
 import { useFolders } from '../folders/store.ts';
 import { EmbedderOffer, Reindexing } from '../queue/Embedder.tsx';
 import { QueuePanel } from '../queue/QueuePanel.tsx';
+import { Tuning } from '../tuning/Tuning.tsx';
 import { Button } from '../ui/Button.tsx';
 import { Segmented } from '../ui/controls.tsx';
 import { moveBetweenRows } from '../ui/focus.ts';
@@ -15,7 +16,7 @@ import { useLibrary } from './store.ts';
 import { useLibraryView } from './view.ts';
 import './library.css';
 
-const TABS = { documents: Documents, collections: Collections, folders: Folders };
+const TABS = { documents: Documents, collections: Collections, folders: Folders, tuning: Tuning };
 
 export function LibraryScreen() {
   const count = useLibrary(({ documents }) => documents.length);
@@ -51,6 +52,7 @@ export function LibraryScreen() {
               ['documents', 'Documents'],
               ['collections', 'Collections'],
               ['folders', 'Folders'],
+              ['tuning', 'Tuning'],
             ]}
             onChange={(value) => useLibraryView.setState({ tab: value })}
           />

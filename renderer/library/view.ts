@@ -7,7 +7,7 @@ import type { Order } from './listing.ts';
 export type Shelf = 'all' | 'failed' | 'importing' | 'noted' | number;
 
 interface View {
-  tab: 'documents' | 'collections' | 'folders';
+  tab: 'documents' | 'collections' | 'folders' | 'tuning';
   shelf: Shelf;
   order: Order;
   query: string;

@@ -7,7 +7,7 @@ import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { rescueFocus } from '../ui/focus.ts';
-import { formatSize, formatTimeLeft, listFacts, messageOf } from '../ui/format.ts';
+import { formatRoughly, formatSize, listFacts, messageOf } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { RemoveButton } from '../ui/RemoveButton.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
@@ -27,7 +27,7 @@ export function describeProgress({ state, progress }: ModelInfo): string {
     `${formatSize(done)} of ${formatSize(total)}`,
     checking && 'checking what has arrived',
     bytesPerSecond !== undefined && `${formatSize(bytesPerSecond)}/s`,
-    secondsLeft !== undefined && formatTimeLeft(secondsLeft),
+    secondsLeft !== undefined && `${formatRoughly(secondsLeft)} left`,
   );
 }
 

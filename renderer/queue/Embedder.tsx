@@ -12,7 +12,7 @@ import { formatSize } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
 import { showError } from '../ui/Toasts.tsx';
-import { switchEmbedder, useEmbedder, useQueue } from './store.ts';
+import { isOneModel, switchEmbedder, useEmbedder, useQueue } from './store.ts';
 
 const useDeclined = create(persist<{ model?: string }>(() => ({}), { name: 'carrel-declined-embedder' }));
 
@@ -59,7 +59,7 @@ export function Reindexing() {
   const paused = useQueue(({ queue }) => queue.paused);
   if (!embedder?.next) return null;
   const { next } = embedder;
-  const title = model?.title ?? next.model;
+  const title = isOneModel(next.model) ? 'your chat model' : (model?.title ?? next.model);
   const download = model && isInstalling(model) ? model : undefined;
   const doing = download ? `Downloading ${title}` : `Indexing again with ${title}`;
   const fraction = download

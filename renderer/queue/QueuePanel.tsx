@@ -6,7 +6,7 @@ import { useImportingCount, useLibrary } from '../library/store.ts';
 import { showShelf } from '../library/view.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
-import { formatTimeLeft, listFacts, plural } from '../ui/format.ts';
+import { formatRoughly, listFacts, plural } from '../ui/format.ts';
 import { SettingRow } from '../ui/Screen.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { setPaused, useQueue } from './store.ts';
@@ -48,7 +48,7 @@ function Work({ left }: { left: number }) {
       hint={listFacts(
         `${plural(left, 'file')} to go`,
         !paused && !!rate && `${plural(rate, 'passage')} a second`,
-        !paused && secondsLeft !== undefined && formatTimeLeft(secondsLeft),
+        !paused && secondsLeft !== undefined && `${formatRoughly(secondsLeft)} left`,
       )}
       below={!paused && <Progress label={doing} fraction={current?.progress || undefined} />}
     >

@@ -6,6 +6,10 @@ export const useQueue = create<{ queue: QueueState }>(() => ({ queue: { paused: 
 
 export const useEmbedder = create<{ embedder?: EmbedderStatus }>(() => ({}));
 
+/** Names the chat model as the search model. The core adds that model's fingerprint. */
+export const ONE_MODEL = 'one-model';
+export const isOneModel = (model: string): boolean => model.split(':')[0] === ONE_MODEL;
+
 export async function loadQueue(): Promise<void> {
   useQueue.setState({ queue: await request('queue.get', {}) });
 }

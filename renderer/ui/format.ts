@@ -15,10 +15,10 @@ export function formatDuration(ms: number): string {
 }
 
 /** As coarse as an estimate deserves, so that it does not flicker. */
-export function formatTimeLeft(seconds: number): string {
-  if (seconds < 60) return 'under a minute left';
+export function formatRoughly(seconds: number): string {
+  if (seconds < 60) return 'under a minute';
   const minutes = Math.round(seconds / 60);
-  return minutes < 90 ? `about ${minutes} min left` : `about ${Math.round(minutes / 30) / 2} hours left`;
+  return minutes < 90 ? `about ${minutes} min` : `about ${Math.round(minutes / 30) / 2} hours`;
 }
 
 /** Joins the facts that apply. */

@@ -1,6 +1,6 @@
 // Fits the abstention gate, and scores a confidence by how well it sorts good searches from bad.
 import { type Head, scoreOf } from '../../learning/head.ts';
-import { mean } from '../../learning/maths.ts';
+import { dot, mean } from '../../learning/maths.ts';
 import { SCORES_READ, scoreFeatures } from '../stages/gate.ts';
 import type { Gate } from '../stages/heads.ts';
 import type { Caution } from '../stages/types.ts';
@@ -37,7 +37,6 @@ export function ridge(rows: number[][], targets: number[]): { weights: number[];
   const columns = [...(rows[0] ?? []).map((_, at) => rows.map((row) => row[at] as number)), targets];
   const centres = columns.map(mean);
   const centred = columns.map((column, at) => column.map((value) => value - (centres[at] as number)));
-  const dot = (a: number[], b: number[]): number => a.reduce((sum, value, at) => sum + value * (b[at] as number), 0);
   let system = centred
     .slice(0, -1)
     .map((a, row) => centred.map((b, column) => dot(a, b) + (row === column ? RIDGE : 0)));

@@ -4,9 +4,9 @@ import { existsSync } from 'node:fs';
 import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { decode, ExtensionCodec, encode } from '@msgpack/msgpack';
 import { explainDiskError } from '../../models/disk.ts';
 import type { ModelFile } from '../../models/inspect.ts';
+import { pack, unpack } from '../../packing.ts';
 import { headsFolder } from '../folders.ts';
 import type { SkipPoint } from '../types.ts';
 import type { Heads } from './heads.ts';
@@ -27,18 +27,8 @@ export interface Steps {
 const FORMAT = 1;
 const SAMPLE_BYTES = 256;
 
-const extensionCodec = new ExtensionCodec();
-for (const [type, Typed] of [Float32Array, Int32Array].entries()) {
-  extensionCodec.register({
-    type,
-    encode: (value) =>
-      value instanceof Typed ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : null,
-    decode: (bytes) => new Typed(Uint8Array.from(bytes).buffer),
-  });
-}
-
 /** Follows a file's weights, wherever it lies. Hashing all of a large model would take minutes. */
-async function fingerprint({ tensors }: ModelFile): Promise<string> {
+export async function fingerprint({ tensors }: ModelFile): Promise<string> {
   const hash = createHash('sha256');
   for (const [path, held] of Map.groupBy(tensors, ({ file }) => file)) {
     await using handle = await open(path);
@@ -96,13 +86,13 @@ export class HeadStore implements Steps {
   async #read<Value>(name: string): Promise<Value | undefined> {
     const bytes = await readFile(join(this.folder, name)).catch(() => undefined);
     if (!bytes || bytes.length < 4 || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return undefined;
-    const { format, key, value } = decode(bytes.subarray(4), { extensionCodec }) as Record<string, unknown>;
+    const { format, key, value } = unpack<Record<string, unknown>>(bytes.subarray(4));
     return format === FORMAT && key === this.#key ? (value as Value) : undefined;
   }
 
   async #write(name: string, value: unknown): Promise<void> {
     const path = join(this.folder, name);
-    const body = encode({ format: FORMAT, key: this.#key, value }, { extensionCodec });
+    const body = pack({ format: FORMAT, key: this.#key, value });
     const checksum = Buffer.alloc(4);
     checksum.writeUInt32LE(crc32(body));
     try {

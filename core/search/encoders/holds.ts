@@ -4,8 +4,11 @@ import { EventEmitter, once } from 'node:events';
 export class Holds {
   readonly #open = new Set<Disposable>();
   readonly #events = new EventEmitter().setMaxListeners(0);
+  #next = new AbortController();
 
   take(): Disposable {
+    this.#next.abort();
+    this.#next = new AbortController();
     const hold = {
       [Symbol.dispose]: () => {
         if (this.#open.delete(hold) && this.#open.size === 0) this.#events.emit('released');
@@ -17,6 +20,11 @@ export class Holds {
 
   async released(signal?: AbortSignal): Promise<void> {
     while (this.#open.size > 0) await once(this.#events, 'released', { signal });
+  }
+
+  /** Aborts when the next hold is taken, and is aborted while one is open. */
+  interruption(): AbortSignal {
+    return this.#open.size > 0 ? AbortSignal.abort() : this.#next.signal;
   }
 
   releaseAll(): void {

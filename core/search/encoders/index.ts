@@ -48,8 +48,10 @@ export function createEncoders({ locate }: EncoderOptions): Encoders {
       return passages.length === 0 ? [] : await worker.call('rerank', { path, query, passages }, { signal });
     },
     embedderPath: async () => locateEmbedder(currentEmbedder()),
+    rerankerId: async () => (await locate('rerank')) ?? '',
     hold: () => holds.take(),
     released: (signal) => holds.released(signal),
+    interruption: () => holds.interruption(),
     follow(followed) {
       source = followed;
       return {
