@@ -45,7 +45,7 @@ function subjects(db: Database, count: number): Subject[] {
 }
 
 export function usableQuestion(reply: string, subject: string): string | undefined {
-  const question = /[^\n?？؟]{10,300}[?？؟]/.exec(reply)?.[0].replace(/^\W*(?:question\W+)?/i, '');
+  const question = /[^\n?？؟]{10,300}[?？؟]/.exec(reply)?.[0].replace(/^[\s\p{P}]*(?:question[\s\p{P}]+)?/iu, '');
   if (!question || ABOUT_THE_PROMPT.test(question)) return undefined;
   const asked = terms(question);
   return asked.size >= 2 && coverage(asked, terms(subject)) >= 0.5 ? question : undefined;
