@@ -5,7 +5,7 @@ import { type Connection, type CoreEvent, type Outcome, type RequestName, reques
 import { Backups } from './backup/backups.ts';
 import { chatHandlers } from './chats/handlers.ts';
 import { draftHandlers } from './drafts/handlers.ts';
-import { CarrelError, toFailure } from './errors.ts';
+import { CarrelError, toFailure, warn } from './errors.ts';
 import type { Handlers } from './handlers.ts';
 import { libraryHandlers, ocrHandlers } from './library/handlers.ts';
 import { Log, logFolder } from './log.ts';
@@ -175,12 +175,6 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     localApi: () => (workspace && !closing ? localApi : undefined),
     close: () => (closing ??= close()),
   };
-}
-
-/** For work that nobody waits for. Closing cancels it, which is no failure. */
-function warn(error: unknown): void {
-  const { code, message } = toFailure(error);
-  if (code !== 'cancelled') process.emitWarning(message);
 }
 
 const isRequest = (name: unknown): boolean => typeof name === 'string' && Object.hasOwn(requestSchemas, name);

@@ -21,3 +21,9 @@ export function toFailure(error: unknown): Failure {
   if (error instanceof Error && error.name === 'AbortError') return { code: 'cancelled', message: 'Cancelled.' };
   return { code: 'unexpected', message: error instanceof Error ? error.message : String(error) };
 }
+
+/** For work that nobody waits for. Closing cancels it, which is no failure. */
+export function warn(error: unknown): void {
+  const { code, message } = toFailure(error);
+  if (code !== 'cancelled') process.emitWarning(message);
+}

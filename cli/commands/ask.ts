@@ -67,7 +67,7 @@ function stagesOf({ settings }: WorkspaceContext, flags: AskFlags): Partial<Answ
   return {
     stages: { ...stages, ...set(flags.with, true), ...set(flags.without, false) },
     caution: flags.caution ?? caution,
-    insist: flags.anyway ? 'answer' : undefined,
+    insist: flags.anyway && flags.sources !== 'none' ? 'answer' : undefined,
   };
 }
 

@@ -35,12 +35,16 @@ export function whyNotShort(question: string): string | undefined {
   return BROAD.test(question) || question.length > LONGEST_NARROW_QUESTION ? NOT_SHORT : undefined;
 }
 
-async function whyHeadsFail({ question, passages }: Candidates, { context }: StageRunner): Promise<string | undefined> {
+async function whyHeadsFail(
+  search: Search,
+  { question, passages }: Candidates,
+  { context }: StageRunner,
+): Promise<string | undefined> {
   const [best] = passages;
   if (!best) return 'Nothing was found.';
   if (isForeign(question) || isForeign(best.text)) return NOT_ENGLISH;
   if (best.relevance === undefined) return 'It needs the reranker.';
-  const logits = await context.relevanceOf(PROBE.texts, PROBE.query).catch(() => []);
+  const logits = await search.probe(PROBE.query, PROBE.texts).catch(() => []);
   return matchesReranker(context.heads, logits)
     ? undefined
     : 'It was trained with another reranker than the one installed.';
@@ -59,7 +63,7 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
     run.answer.searchedFor = question;
   }
   stages.context.question = question;
-  const problem = await run.wait(whyHeadsFail(found, stages));
+  const problem = await run.wait(whyHeadsFail(search, found, stages));
   stages.report({ stage: 'search', ms: performance.now() - began }, found.passages);
 
   if (found.passages.length === 0) return { ...found, problem, isDeclined: true };

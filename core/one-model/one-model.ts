@@ -1,8 +1,7 @@
 // One-model search: the chat model that is loaded anyway also finds and reranks passages.
 import { chooseModel, findWriter } from '../answer/choose-model.ts';
 import { inTurn } from '../answer/training/lesson.ts';
-import { modelStamp } from '../engine/model-stamp.ts';
-import { fingerprint } from '../engine/skipping/store.ts';
+import { fingerprint, modelStamp } from '../engine/model-stamp.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { CarrelError } from '../errors.ts';
 import { seededRandom } from '../learning/random.ts';

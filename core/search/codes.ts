@@ -1,6 +1,7 @@
 // A vector in three bits for each dimension, after RaBitQ (Gao and Long, 2024), without its rotation. The first layer of
 // bits holds the signs of what sets a vector apart from its block's centre, so it also tells apart passages that are much
 // alike. Each further layer holds the signs of what is still missing, and is read only for promising vectors.
+import { dot } from '../learning/maths.ts';
 import { fromBlob } from '../store/vector.ts';
 
 /** Views of `bytes`, which is also the stored form. */
@@ -45,12 +46,6 @@ export function readCodes(bytes: Uint8Array): Codes {
   };
 }
 
-function product(a: Float32Array, b: Float32Array): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += (a[at] as number) * (b[at] as number);
-  return sum;
-}
-
 /** Writes the signs of `rest`, takes from it what they account for, and returns their weight. */
 function peelLayer(rest: Float32Array, signs: Int32Array, firstWord: number): number {
   let weight = 0;
@@ -80,15 +75,15 @@ export function makeCodes(places: number[], vectors: Float32Array[]): Codes {
   const apart = new Float32Array(width);
   const rest = new Float32Array(width);
   for (const [row, vector] of vectors.entries()) {
-    offsets[row] = product(vector, centre);
+    offsets[row] = dot(vector, centre);
     for (let at = 0; at < width; at++) apart[at] = (vector[at] as number) - (centre[at] as number);
-    const squares = product(apart, apart);
+    const squares = dot(apart, apart);
     if (squares === 0) continue;
     rest.set(apart);
     const peeled = Array.from({ length: LAYERS }, (_, layer) => peelLayer(rest, signs, (layer * count + row) * words));
     // Signs fall short of what they stand for. Both kinds of weight make up for that, so estimates have no bias.
     scales[row] = squares / (width * (peeled[0] as number));
-    const stretch = squares / (squares - product(apart, rest));
+    const stretch = squares / (squares - dot(apart, rest));
     for (const [layer, weight] of peeled.entries()) weights[layer * count + row] = weight * stretch;
   }
   return codes;
@@ -102,8 +97,8 @@ export function estimator(query: Float32Array): (codes: Codes, bar?: number) => 
   return ({ centre, offsets, scales, weights, signs }, bar = Number.NEGATIVE_INFINITY) => {
     for (let at = 0; at < centre.length; at++) apart[at] = (query[at] as number) - (centre[at] as number);
     fillTable(table, apart);
-    const shared = product(centre, apart);
-    const margin = MARGIN * Math.sqrt(product(apart, apart));
+    const shared = dot(centre, apart);
+    const margin = MARGIN * Math.sqrt(dot(apart, apart));
     const count = offsets.length;
     const estimates = new Float32Array(count);
     for (let row = 0; row < count; row++) {

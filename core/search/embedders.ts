@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { CoreEvent } from '../api.ts';
-import { CarrelError, toFailure } from '../errors.ts';
+import { CarrelError, toFailure, warn } from '../errors.ts';
 import { withHeading } from '../library/chunks.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { ModelLibrary } from '../models/library.ts';
@@ -176,8 +176,4 @@ export class Embedders {
       warn(error);
     }
   }
-}
-
-function warn(error: unknown): void {
-  process.emitWarning(toFailure(error).message);
 }

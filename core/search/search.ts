@@ -75,6 +75,7 @@ export class Search {
   readonly #encoders: Encoders;
   readonly #vectors: VectorIndex;
   readonly #adapter: StoredAdapter;
+  #probed?: { id: string; logits: number[] };
 
   constructor({ db, encoders }: { db: Database; encoders: Encoders }) {
     this.#db = db;
@@ -154,6 +155,13 @@ export class Search {
   /** The cross-encoder's logit for each text. */
   relevance(query: string, texts: string[], signal?: AbortSignal): Promise<number[]> {
     return this.#encoders.rerank(query, texts, signal);
+  }
+
+  /** For a fixed question and texts, by which one reranker is told from another. */
+  async probe(query: string, texts: string[], signal?: AbortSignal): Promise<number[]> {
+    const id = await this.#encoders.rerankerId();
+    if (this.#probed?.id !== id) this.#probed = { id, logits: await this.relevance(query, texts, signal) };
+    return this.#probed.logits;
   }
 
   /** The best few by keyword alone, which takes no model. */

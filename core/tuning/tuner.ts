@@ -35,7 +35,9 @@ export class Tuner {
   }
 
   status(): TuningStatus {
-    return { ...this.tunings.status(), progress: this.#progress };
+    const status = { ...this.tunings.status(), progress: this.#progress };
+    if (this.#running || !this.#parts.oneModel.needsTraining) return status;
+    return { ...status, notice: status.notice ?? 'Your chat model searches with untrained heads. Tuning trains them.' };
   }
 
   /** Goes on with a run that was cut short, or joins the one under way. */

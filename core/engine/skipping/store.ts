@@ -1,13 +1,13 @@
 // A model file's heads, and the steps of their training, in the model folder.
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { explainDiskError } from '../../models/disk.ts';
 import type { ModelFile } from '../../models/inspect.ts';
 import { pack, unpack } from '../../packing.ts';
 import { headsFolder } from '../folders.ts';
+import { fingerprint } from '../model-stamp.ts';
 import type { SkipPoint } from '../types.ts';
 import type { Heads } from './heads.ts';
 
@@ -25,22 +25,6 @@ export interface Steps {
 }
 
 const FORMAT = 1;
-const SAMPLE_BYTES = 256;
-
-/** Follows a file's weights, wherever it lies. Hashing all of a large model would take minutes. */
-export async function fingerprint({ tensors }: ModelFile): Promise<string> {
-  const hash = createHash('sha256');
-  for (const [path, held] of Map.groupBy(tensors, ({ file }) => file)) {
-    await using handle = await open(path);
-    for (const { name, offset, bytes } of held) {
-      const { buffer } = await handle.read(Buffer.alloc(Math.min(SAMPLE_BYTES, bytes >> 1)), {
-        position: offset + Math.floor(bytes / 2),
-      });
-      hash.update(`${name} ${bytes}`).update(buffer);
-    }
-  }
-  return hash.digest('hex').slice(0, 24);
-}
 
 export class HeadStore implements Steps {
   readonly folder: string;
