@@ -14,22 +14,23 @@ import { pairedDifference, type Row, round } from '../report.ts';
 import { goldPassages, scoreSearch, scratchHome } from './library.ts';
 import { meanOverSeeds, SEEDS } from './seeds.ts';
 
-const TESTED = 300;
+const [TESTED, STRAYS] = [300, 40];
 
 export async function giveFeedback(shelf: Shelf, questions: Question[]): Promise<void> {
   for (const each of questions) storeAnswer(shelf.db, each.question, await goldPassages(shelf, each), 'up');
 }
 
-/** In percent, of the questions whose gold passage was found, and of the others. */
+/** In percent: of the questions whose gold passage was found, and of questions from another data set. */
 async function declined({ db, search }: Shelf, questions: Question[]): Promise<number[]> {
+  const strays = stableSample(readQuestions('multihop', 'test'), STRAYS);
   const gate = new Tunings(db).gate() ?? shippedHeads().gate;
-  const all = await inTurn(questions, async ({ question, relevant }) => {
+  const all = await inTurn([...questions, ...strays], async ({ question, relevant }) => {
     const hits = await search.query(question, { count: RERANK_COUNT });
     const isFound = hits.some(({ file }) => relevant.includes(passageId(file)));
     return { isFound, isDeclined: gateDeclines(gate, question, hits, 'normal') };
   });
-  return [true, false].map((wanted) =>
-    round(100 * mean(all.filter(({ isFound }) => isFound === wanted).map(({ isDeclined }) => Number(isDeclined)))),
+  return [all.filter(({ isFound }) => isFound), all.slice(-STRAYS)].map((some) =>
+    round(100 * mean(some.map(({ isDeclined }) => Number(isDeclined)))),
   );
 }
 
@@ -65,7 +66,7 @@ export async function tuneAndTest(lab: Lab, dataset: string, from: 'feedback' | 
       'on documents without feedback': `${pairedDifference(tuned.filter(isNew), untuned.filter(isNew))}, ${tuned.filter(isNew).length} questions`,
       kept: runs.filter(({ report }) => report.kept).length,
       'gate refitted': runs.filter(({ report }) => report.gate).length,
-      '% declined of found / missed: untuned, and by seed': declines.map((pair) => pair.join(' / ')).join(', '),
+      '% declined of found / stray: untuned, and by seed': declines.map((pair) => pair.join(' / ')).join(', '),
     },
   ];
 }

@@ -10,6 +10,16 @@ export interface Sloped {
   slopes: number[];
 }
 
+export type Loss = (scores: number[]) => Sloped;
+
+/** The loss of the scores divided by a temperature. */
+export function tempered(temperature: number, loss: Loss): Loss {
+  return (scores) => {
+    const { value, slopes } = loss(scores.map((score) => score / temperature));
+    return { value, slopes: slopes.map((slope) => slope / temperature) };
+  };
+}
+
 export function scoreOf(head: Head, features: Features): number {
   let score = 0;
   for (const name in features) score += (head[name] ?? 0) * (features[name] as number);

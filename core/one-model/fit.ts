@@ -1,8 +1,8 @@
 // The heads learn to copy how much each passage helps the model itself to give the answer.
-import { type Features, HeadTrainer, type Sloped, scoresOf } from '../learning/head.ts';
-import { dot, inBatches, Learner, logSumExp, mean, softmax } from '../learning/maths.ts';
+import { type Features, HeadTrainer, type Loss, type Sloped, scoresOf, tempered } from '../learning/head.ts';
+import { argmax, dot, inBatches, Learner, logSumExp, mean, softmax } from '../learning/maths.ts';
 import { type Random, shuffled } from '../learning/random.ts';
-import { lossAt, overLogits } from '../tuning/trainer.ts';
+import { lossAt } from '../tuning/trainer.ts';
 import { type Heads, scaledAndShifted, UNTRAINED } from './heads.ts';
 
 /** A question with the passages that were found for it. */
@@ -19,6 +19,8 @@ const GAMMA = 5;
 const EPOCHS = 20;
 const BATCH = 16;
 const HELD_OUT_SHARE = 0.25;
+const RETRIEVAL_TEMPERATURE = 0.1;
+const RERANK_TEMPERATURES = [1, 1.5, 2, 3, 4, 6, 8, 12, 16];
 const RATES = { retrieval: 0.002, rerank: 0.3 };
 
 /** From the log chance of each token of the answer, given each passage. */
@@ -42,10 +44,16 @@ export function retrievalLoss(weights: ArrayLike<number>, reading: Reading, batc
   const { question, passages, shares } = reading;
   const isFound = (other: Float32Array): boolean => passages.some((own) => dot(own, other) > 0.999);
   const negatives = batch.flatMap((other) => other.passages.slice(0, 1)).filter((other) => !isFound(other));
-  const { loss } = overLogits([], (logits) => divergence(logits, shares, gamma));
+  const loss = tempered(RETRIEVAL_TEMPERATURE, (logits) => divergence(logits, shares, gamma));
   const { value, gradient } = lossAt(scaledAndShifted(weights, question), [...passages, ...negatives], loss);
   return { value, slopes: [...gradient.map((slope, at) => slope * (question[at] as number)), ...gradient] };
 }
+
+const rerankLoss = ({ shares }: Reading, temperature: number): Loss =>
+  tempered(temperature, (logits) => divergence(logits, shares));
+
+const leastBy = <Item>(items: Item[], cost: (item: Item) => number): Item =>
+  items[argmax(items.map((item) => -cost(item)))] as Item;
 
 /** Each head is taken from the epoch in which it did best on held-out readings, which may be before the first. */
 export function fitHeads(readings: Reading[], random: Random): Heads {
@@ -53,6 +61,10 @@ export function fitHeads(readings: Reading[], random: Random): Heads {
   const held = mixed.splice(0, Math.ceil(HELD_OUT_SHARE * mixed.length));
   const retrieval = new Learner(new Float32Array(2 * (readings[0]?.question.length ?? 0)));
   const rerank = new HeadTrainer(UNTRAINED.rerank, readings[0]?.features ?? []);
+  // The teacher's certainty must not set the scale of the scores, which fusing and declining depend on.
+  const temperature = leastBy(RERANK_TEMPERATURES, (each) =>
+    mean(mixed.map((reading) => rerankLoss(reading, each)(scoresOf(UNTRAINED.rerank, reading.features)).value)),
+  );
   const epochs = [UNTRAINED];
   for (let epoch = 0; epoch < EPOCHS; epoch++) {
     for (const batch of inBatches(shuffled(mixed, random), BATCH)) {
@@ -61,20 +73,18 @@ export function fitHeads(readings: Reading[], random: Random): Heads {
         for (const [at, slope] of slopes.entries()) (retrieval.gradient[at] as number) += slope / batch.length;
       }
       retrieval.step(RATES.retrieval);
-      const examples = batch.map(({ features, shares }) => ({
-        items: features,
-        loss: (logits: number[]) => divergence(logits, shares),
-      }));
-      rerank.step(examples, RATES.rerank);
+      rerank.step(
+        batch.map((reading) => ({ items: reading.features, loss: rerankLoss(reading, temperature) })),
+        RATES.rerank,
+      );
     }
     epochs.push({ retrieval: [...retrieval.weights], rerank: rerank.head });
   }
-  const bestBy = (loss: (heads: Heads, reading: Reading) => Sloped): Heads => {
-    const losses = epochs.map((heads) => mean(held.map((reading) => loss(heads, reading).value)));
-    return epochs[losses.indexOf(Math.min(...losses))] ?? UNTRAINED;
-  };
+  const bestBy = (loss: (heads: Heads, reading: Reading) => Sloped): Heads =>
+    leastBy(epochs, (heads) => mean(held.map((reading) => loss(heads, reading).value)));
   return {
     retrieval: bestBy((heads, reading) => retrievalLoss(heads.retrieval, reading, held, 0)).retrieval,
-    rerank: bestBy((heads, { features, shares }) => divergence(scoresOf(heads.rerank, features), shares)).rerank,
+    rerank: bestBy((heads, reading) => rerankLoss(reading, temperature)(scoresOf(heads.rerank, reading.features)))
+      .rerank,
   };
 }

@@ -4,7 +4,7 @@
 /** From chunk id to score. */
 export type Scores = Map<number, number>;
 
-const KEYWORD_WEIGHT = 0.3;
+export const KEYWORD_WEIGHT = 0.3;
 /** For a question in a language that the embedder was not made for. Chosen on the train split of Chinese XQuAD. */
 export const FOREIGN_KEYWORD_WEIGHT = 0.6;
 /** Beside a chat model's states, which find less than an embedder's vectors. */

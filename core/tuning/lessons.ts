@@ -48,7 +48,7 @@ export class Lessons {
     const guide =
       answer && signal.helpful.length === 0 ? await this.#guide(signal.question, answer, keyword) : undefined;
     const [helpful = [], unhelpful = []] = [signal.helpful, signal.unhelpful].map((ids) => this.#withVectors(ids));
-    const pool = this.#withVectors([...new Set([...found, ...helpful, ...unhelpful])]);
+    const pool = this.#withVectors([...new Set([...found, ...(guide?.keys() ?? []), ...helpful, ...unhelpful])]);
     return {
       vector,
       helpful,

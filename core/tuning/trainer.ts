@@ -1,9 +1,9 @@
 // Trains the search adapter. An objective says which passages a lesson is scored on, and what their cosines cost.
-import type { Sloped } from '../learning/head.ts';
+import { type Loss, tempered } from '../learning/head.ts';
 import { addTimes, dot, inBatches, toUnit } from '../learning/maths.ts';
 import { type Random, shuffled } from '../learning/random.ts';
 import { type Adapter, type Pull, pulled, pullsOn, untrainedAdapter } from '../search/adapter.ts';
-import type { Scores } from '../search/fusion.ts';
+import { KEYWORD_WEIGHT, type Scores } from '../search/fusion.ts';
 
 /** One question. Passages are chunk ids. */
 export interface Lesson {
@@ -34,7 +34,8 @@ export interface Step {
 
 export interface Example {
   passages: number[];
-  loss(cosines: number[]): Sloped;
+  /** Of their cosines. */
+  loss: Loss;
   /** The size of a step down that loss. */
   rate: number;
 }
@@ -42,28 +43,26 @@ export interface Example {
 /** Gives nothing for a lesson that lacks its kind of signal. */
 export type Objective = (lesson: Lesson, step: Step) => Promise<Example | undefined>;
 
-// These were chosen on SciFact's train split.
-export const TEMPERATURE = 0.1;
+// These were chosen on the train splits of SciFact and SQuAD 2.0.
+export const TEMPERATURE = 0.05;
 const EPOCHS = 8;
 const BATCH = 32;
 
-/** Turns a loss on logits into one on cosines. */
-export function overLogits(passages: number[], loss: (logits: number[]) => Sloped): Example {
-  return {
-    passages,
-    rate: TEMPERATURE,
-    loss(cosines) {
-      const { value, slopes } = loss(cosines.map((cosine) => cosine / TEMPERATURE));
-      return { value, slopes: slopes.map((slope) => slope / TEMPERATURE) };
-    },
-  };
+/**
+ * Turns a loss on logits into one on cosines. The logits are fused scores, so a question that keywords already settle
+ * teaches little, and does not pull its neighbours away from their own passages.
+ */
+export function overLogits({ keyword }: Lesson, passages: number[], loss: Loss): Example {
+  const factor = KEYWORD_WEIGHT / (1 - KEYWORD_WEIGHT) / Math.max(1e-9, ...keyword.values());
+  const fused = (cosine: number, at: number): number => cosine + factor * (keyword.get(passages[at] as number) ?? 0);
+  return { passages, rate: TEMPERATURE, loss: (cosines) => tempered(TEMPERATURE, loss)(cosines.map(fused)) };
 }
 
 /** The loss, with its gradient by the question's vector before that is normalised. */
 export function lossAt(
   moved: Float32Array,
   passages: Float32Array[],
-  loss: Example['loss'],
+  loss: Loss,
 ): { value: number; gradient: Float32Array } {
   const length = Math.sqrt(dot(moved, moved));
   const cosines = passages.map((passage) => dot(moved, passage) / length);

@@ -26,6 +26,6 @@ export function contrastive(
     const negatives = [...new Set([...lesson.pool, ...step.batch.flatMap(({ helpful }) => helpful)])].filter((id) =>
       positives.every((known) => dot(vectorOf(id), vectorOf(known)) < COPY),
     );
-    return overLogits([positive, ...negatives], (logits) => loss(logits, step.random));
+    return overLogits(lesson, [positive, ...negatives], (logits) => loss(logits, step.random));
   };
 }

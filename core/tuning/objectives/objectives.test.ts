@@ -194,7 +194,7 @@ describe('the policy gradient', () => {
 describe('the adapter', () => {
   test('has the gradient of its finite differences', () => {
     const passages = Array.from({ length: 6 }, randomUnit);
-    const { loss } = overLogits([], infoNce);
+    const { loss } = overLogits(lessonOf({ keyword: new Map([[1, 3]]) }), [...passages.keys()], infoNce);
     const at = (moved) => {
       const { value, gradient } = lossAt(Float32Array.from(moved), passages, loss);
       return { value, slopes: [...gradient] };

@@ -50,7 +50,8 @@ export function renyiBound(logits: number[], sample: Drawn[], alpha: number): Sl
 }
 
 export function renyi(alphaOf = alphaAt): Objective {
-  return async ({ guide, read }, { progress, random }) => {
+  return async (lesson, { progress, random }) => {
+    const { guide, read } = lesson;
     if (!guide) return undefined;
     const alpha = alphaOf(progress);
     const [ids, scores] = [[...guide.keys()], [...guide.values()]];
@@ -63,6 +64,6 @@ export function renyi(alphaOf = alphaAt): Objective {
     }
     if (sample.length < 2) return undefined;
     const passages = sample.map(({ id }) => id);
-    return overLogits(passages, (logits) => negated(renyiBound(logits, sample, alpha)));
+    return overLogits(lesson, passages, (logits) => negated(renyiBound(logits, sample, alpha)));
   };
 }
