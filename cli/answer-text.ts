@@ -2,6 +2,7 @@ import { unsupportedSentences } from '../core/answer/cite.ts';
 import { storedPassages } from '../core/answer/handlers.ts';
 import { emptyStats } from '../core/answer/progress.ts';
 import type { Answer, StoredPassage } from '../core/api.ts';
+import { figureContent } from '../core/library/figures/rows.ts';
 import type { Database } from '../core/store/database.ts';
 import { describeStats, notice, oneLine, print } from './terminal.ts';
 
@@ -13,6 +14,18 @@ function closestOf(db: Database, { abstained, why = [] }: Answer): StoredPassage
     db,
     found.slice(0, CLOSEST).map(({ chunkId }) => chunkId),
   );
+}
+
+const SEEN = { viewed: 'viewed', read: 'read from its text' };
+
+function figuresOf(db: Database, { figures = [] }: Answer) {
+  return figures.map(({ id, file, page, box, seen }) => ({
+    file,
+    page,
+    caption: figureContent(db, id)?.caption ?? '',
+    box,
+    seen,
+  }));
 }
 
 export function answerJson(db: Database, answer: Answer): object {
@@ -41,6 +54,7 @@ export function answerJson(db: Database, answer: Answer): object {
       end,
     })),
     ...{ stats, notes, timeline, model, reasoning, context, why, answeredBy },
+    figures: figuresOf(db, answer),
     closest: closestOf(db, answer).map(({ file, page, text: quote }) => ({ file, page, quote })),
     unsupported: unsupportedSentences(answer),
   };
@@ -52,6 +66,10 @@ export function printAnswer(db: Database, answer: Answer, showsWhy = false): voi
   for (const { number, file, page, quote } of citations) {
     print(`\n[${number}] ${file}, page ${page}`);
     if (stats || answeredBy) print(`    “${oneLine(quote)}”`);
+  }
+  for (const { file, page, caption, seen } of figuresOf(db, answer)) {
+    print(`\nFigure (${SEEN[seen]}): ${file}, page ${page}`);
+    if (caption) print(`    “${oneLine(caption)}”`);
   }
   for (const note of notes) notice(note);
   for (const sentence of unsupportedSentences(answer)) notice(`Unsupported: ${oneLine(sentence)}`);

@@ -24,6 +24,8 @@ export function addNetworkCommands(program: Command): void {
     .command('set <address>')
     .description('save a server for `ask --model server`; its key comes from CARREL_SERVER_KEY')
     .option('--model <id>', 'default: the first that it lists')
+    .option('--vision', 'the model can see: send it figures from your documents')
+    .option('--no-vision', 'send it only text')
     .action(async (address, flags) => (await load()).set(address, flags));
   server
     .command('remove')

@@ -59,6 +59,7 @@ export function createProgram(): Command {
       )
       .addOption(new Option('--caution <level>', 'how readily to decline').choices(CAUTIONS))
       .option('--anyway', 'have the target answer, however weak the evidence')
+      .option('--image <file>', 'a PNG or JPEG that belongs to the question, for a server with a vision model')
       .option('--with <stages>', `switch stages on: ${STAGE_NAMES.join(', ')}`, stageList)
       .option('--without <stages>', 'switch stages off', stageList)
       .option('--why', 'say what each stage did'),

@@ -7,6 +7,7 @@ import { draftNeed, speedOf } from '../../core/speed/choice.ts';
 import { answerJson, printAnswer } from '../answer-text.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
 import { announce, install, installWriters, prepareSearch, tryInstall } from '../install.ts';
+import { readQuestionImage } from '../question-image.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
 import { type ScopeFlags, scopeOf } from '../scope.ts';
 import { printJson, status } from '../terminal.ts';
@@ -21,6 +22,7 @@ interface AskFlags
   without?: StageName[];
   anyway?: boolean;
   why?: boolean;
+  image?: string;
   preset?: string;
   think?: boolean;
 }
@@ -36,6 +38,7 @@ const PREVIEW_LENGTH = 70;
 
 export async function ask(words: string[], flags: AskFlags): Promise<void> {
   const questions = await readQuestions(words, flags);
+  const image = flags.image === undefined ? undefined : await readQuestionImage(flags.image);
   await withWorkspace(async (context) => {
     const { answerer, signal } = context;
     const scope = scopeOf(context.library, flags);
@@ -46,6 +49,7 @@ export async function ask(words: string[], flags: AskFlags): Promise<void> {
     const options = {
       sources: flags.sources,
       scope,
+      image,
       model,
       learningRule,
       ...instructions,

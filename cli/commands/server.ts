@@ -8,8 +8,8 @@ export function show(flags: JsonFlag): Promise<void> {
   return withWorkspace(async ({ server }) => report(server.get(), flags));
 }
 
-export function set(address: string, flags: JsonFlag & { model?: string }): Promise<void> {
-  const wanted = { address, model: flags.model, key: process.env.CARREL_SERVER_KEY };
+export function set(address: string, flags: JsonFlag & { model?: string; vision?: boolean }): Promise<void> {
+  const wanted = { address, model: flags.model, vision: flags.vision, key: process.env.CARREL_SERVER_KEY };
   return withWorkspace(async ({ server }) => report(await server.set(wanted), flags));
 }
 
@@ -20,5 +20,8 @@ export function remove(flags: JsonFlag): Promise<void> {
 function report(server: ServerInfo | null, { json }: JsonFlag): void {
   if (json) printJson({ server });
   else if (!server) print('No server is saved.');
-  else print(`${server.model} at ${server.address}\nWhile it is the model, questions and passages go to that address.`);
+  else {
+    const sent = server.vision ? 'questions, passages and figures' : 'questions and passages';
+    print(`${server.model} at ${server.address}\nWhile it is the model, ${sent} go to that address.`);
+  }
 }

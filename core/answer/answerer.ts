@@ -1,4 +1,4 @@
-// The pipeline from a question to a cited answer: decide to search, find the evidence, route, generate, check citations.
+// The pipeline from a question to a cited answer: decide to search, find the evidence and its figures, route, generate, check citations.
 import type { Answer } from '../chats/types.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { EngineSetup } from '../engine/types.ts';
@@ -13,6 +13,7 @@ import { countRows } from './count-rows.ts';
 import { decideToSearch, NEEDS_SOURCE } from './decide.ts';
 import { Deferral, quoteAnswer } from './deferral.ts';
 import { type Found, findEvidence, whyNotShort } from './evidence.ts';
+import { type ChosenFigure, citeFigures, withFigures } from './figure-evidence.ts';
 import { openingPassages } from './overview.ts';
 import { checkQuestion } from './question.ts';
 import { quotePassages } from './quote.ts';
@@ -23,7 +24,8 @@ import { Run } from './run.ts';
 import { select } from './select.ts';
 import { type SmallEngine, Surprisal } from './small-models.ts';
 import { unsupportedRanges } from './stages/check.ts';
-import { type Heads, shippedHeads } from './stages/heads.ts';
+import { FigureChooser, figuresNear } from './stages/figures.ts';
+import { type Heads, isOn, shippedHeads } from './stages/heads.ts';
 import { StageRunner } from './stages/runner.ts';
 import { StandAside } from './stages/stage.ts';
 import { tableExcerptNotes } from './tables.ts';
@@ -39,6 +41,7 @@ export interface AnswererParts {
   /** Without it, the stages that need a small model stand aside. */
   smallEngine?: SmallEngine;
   heads?: () => Heads;
+  figures?: FigureChooser;
 }
 
 /** One answer in the making. */
@@ -46,18 +49,21 @@ interface Job {
   request: AnswerRequest;
   stages: StageRunner;
   run: Run;
+  target?: Promise<Writer | CarrelError>;
 }
 
 export class Answerer {
   readonly #parts: AnswererParts;
   readonly #surprisal?: Surprisal;
   readonly #deferral: Deferral;
+  readonly #figures: FigureChooser;
 
   constructor(parts: AnswererParts) {
     const { db, models, smallEngine } = parts;
     this.#parts = parts;
     this.#surprisal = smallEngine && new Surprisal(smallEngine, models);
     this.#deferral = new Deferral(db, models);
+    this.#figures = parts.figures ?? new FigureChooser();
   }
 
   async answer(asked: AnswerRequest, options: AnswerOptions = {}): Promise<Answer> {
@@ -88,6 +94,7 @@ export class Answerer {
     if (counted) return counted;
     const found = await this.#find(job);
     if (found.isDeclined) return { text: NOT_FOUND, abstained: true, canInsist: found.passages.length > 0 };
+    found.figures = await this.#chooseFigures(job, found);
     return (await this.#bySmallerModel(job, found)) ?? this.#byTarget(job, found);
   }
 
@@ -100,18 +107,33 @@ export class Answerer {
     return { question, passages: opening, isOpening: true, problem: 'It was trained on answers, not on summaries.' };
   }
 
+  async #chooseFigures(job: Job, { question, searched: passages = [] }: Found): Promise<ChosenFigure[] | undefined> {
+    const { request, stages, run } = job;
+    const pool = isOn('figures', request.stages) ? figuresNear(this.#parts.db, passages) : [];
+    if (pool.length === 0) return undefined;
+    const probes = isOn('probe', request.stages);
+    const target = probes || request.model.target === SERVER ? await this.#target(job) : undefined;
+    const judge = target instanceof CarrelError || !(probes || target?.model.canSee) ? undefined : target;
+    const task = { question, image: request.image, pool, passages, judge };
+    return stages.attempt('figures', undefined, (context) => this.#figures.choose(task, context, run));
+  }
+
   /** Nothing where the router leaves the question to the target, or where its choice fails. */
   async #bySmallerModel(job: Job, found: Found): Promise<Partial<Answer> | undefined> {
     const { request, stages, run } = job;
     const { smallEngine } = this.#parts;
     if (request.decoding?.speed?.mode !== 'fast' || !smallEngine) return undefined;
-    const { question, readable = [] } = found;
+    const { question, figures } = found;
+    const readable = withFigures(found.readable ?? [], figures);
+    const viewing = request.image || figures?.some(({ image }) => image) ? 'Only the target can see.' : undefined;
     const instructed =
       request.system?.trim() || request.thinking
         ? 'Only the target follows a system prompt, or thinks first.'
         : undefined;
-    const choice = await stages.attempt('route', found.problem ?? whyNotShort(question) ?? instructed, (context) =>
-      this.#deferral.choose(request.model.target, readable, context),
+    const choice = await stages.attempt(
+      'route',
+      found.problem ?? whyNotShort(question) ?? instructed ?? viewing,
+      (context) => this.#deferral.choose(request.model.target, readable, context),
     );
     if (!choice) return undefined;
     const began = performance.now();
@@ -120,7 +142,10 @@ export class Answerer {
       const setup = { target: choice.path };
       const answer =
         choice.who === 'reader'
-          ? await run.wait(quoteAnswer(smallEngine, choice.path, question, readable, run.signal))
+          ? {
+              ...(await run.wait(quoteAnswer(smallEngine, choice.path, question, readable, run.signal))),
+              ...citeFigures(readable, figures),
+            }
           : await this.#written(
               { ...job, request: { ...request, decoding: { ...request.decoding, speed: undefined } } },
               found,
@@ -131,7 +156,7 @@ export class Answerer {
     } catch (error) {
       run.signal.throwIfAborted();
       run.note(`The target answered, because the ${choice.who} failed. ${toFailure(error).message}`);
-      Object.assign(run.answer, { text: '', draftedRanges: [], stats: undefined });
+      Object.assign(run.answer, { text: '', draftedRanges: [], stats: undefined, figures: undefined });
       return undefined;
     }
   }
@@ -139,7 +164,7 @@ export class Answerer {
   async #byTarget(job: Job, found?: Found): Promise<Partial<Answer>> {
     const { request, run } = job;
     const began = performance.now();
-    const writer = await run.wait(this.#load(request, run));
+    const writer = await this.#target(job);
     if (writer instanceof CarrelError) {
       if (!found) throw writer;
       return quoteInstead(found, writer.message, run);
@@ -156,6 +181,7 @@ export class Answerer {
     const parts = await run.wait(preparePrompt(request, found, writer, run));
     if (found && !found.isChosen && !found.isOpening) stages.report({ stage: 'rule', ms: 0 }, parts.sources);
     run.note(...tableExcerptNotes(this.#parts.db, parts.sources));
+    Object.assign(run.answer, citeFigures(parts.sources, found?.figures));
     await write(this.#parts.db, request, parts, writer, run);
     if (!found) return {};
     if (isRefusal(plainText(run.answer))) return { text: NOT_FOUND, abstained: true, citations: [], draftedRanges: [] };
@@ -172,6 +198,11 @@ export class Answerer {
     else if (unsupported?.length)
       run.note(`The cited passages do not seem to bear out ${plural(unsupported.length, 'sentence')}.`);
     return { ...cited, ...(unsupported?.length && { unsupportedRanges: unsupported }) };
+  }
+
+  #target(job: Job): Promise<Writer | CarrelError> {
+    job.target ??= job.run.wait(this.#load(job.request, job.run));
+    return job.target;
   }
 
   /** Returns, rather than throws, a cause for which no model can run yet: documents can still be quoted. */
@@ -216,7 +247,8 @@ async function load(engine: TextWriter, setup: EngineSetup, run: Run): Promise<W
   return { engine, setup, model };
 }
 
-function quoteInstead({ passages, question }: Candidates, reason: string, run: Run): Partial<Answer> {
+function quoteInstead({ passages, question, figures }: Candidates, reason: string, run: Run): Partial<Answer> {
   run.note(`Passages are quoted instead of an answer. ${reason}`);
-  return { ...quotePassages(select(passages, 'quotes'), question), model: undefined };
+  const quoted = withFigures(select(passages, 'quotes'), figures);
+  return { ...quotePassages(quoted, question), ...citeFigures(quoted, figures), model: undefined };
 }

@@ -29,6 +29,8 @@ export interface Found extends Candidates {
   problem?: string;
   /** The passages in whole sentences, before concept compression. */
   readable?: Evidence[];
+  /** All that search found. */
+  searched?: Evidence[];
 }
 
 export function whyNotShort(question: string): string | undefined {
@@ -74,7 +76,7 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
     );
     return all;
   });
-  return { ...(await narrow({ ...found, passages }, problem, stages)), problem };
+  return { ...(await narrow({ ...found, passages }, problem, stages)), problem, searched: passages };
 }
 
 /** Where the gate is off or stands aside, the plain rule decides. */

@@ -1,4 +1,5 @@
 import type { Handlers } from '../handlers.ts';
+import { figureContent } from '../library/figures/rows.ts';
 import type { Database } from '../store/database.ts';
 import { importGraphs } from './stages/graphs.ts';
 import { stageInfos } from './stages/heads.ts';
@@ -16,6 +17,7 @@ export function answerHandlers(db: Database): Handlers<'answers'> {
   return {
     'answers.stages': stageInfos,
     'answers.passages': ({ chunkIds }) => storedPassages(db, chunkIds),
+    'answers.figure': ({ figureId }) => figureContent(db, figureId) ?? null,
     'answers.importGraphs': ({ penman }) => importGraphs(db, penman),
   };
 }

@@ -16,6 +16,8 @@ export interface PromptParts {
   /** For chat models only, as is `thinking`. */
   system?: string;
   thinking?: boolean;
+  /** The question's own, for a model that can see. */
+  image?: Uint8Array;
 }
 
 const INSTRUCTIONS = `Answer the user's question from the numbered passages that come with it, in the language of the question. \
@@ -33,7 +35,10 @@ function instructionsWith(system: string | undefined): string {
 export function buildPrompt(kind: LoadedModel['kind'], parts: PromptParts): Prompt {
   const { question, history, sources, thinking } = parts;
   if (kind === 'chat') {
-    return { turns: sources.length > 0 ? citingChat(parts) : plainChat(parts), ...(thinking && { thinking }) };
+    return {
+      turns: withImages(sources.length > 0 ? citingChat(parts) : plainChat(parts), parts),
+      ...(thinking && { thinking }),
+    };
   }
   if (sources.length > 0) return { turns: [{ role: 'user', text: readingTask(parts) }] };
   if (kind === 'completion' || history.length === 0) return { turns: conversation(history, question) };
@@ -53,6 +58,21 @@ function conversation(history: Exchange[], last: string): ChatTurn[] {
     { role: 'assistant', text: answer },
   ]);
   return [...earlier, { role: 'user', text: last }];
+}
+
+/** They go with the last turn, the user's own first, and a line says whose each is. */
+function withImages(turns: ChatTurn[], { image, sources }: PromptParts): ChatTurn[] {
+  const owned = [
+    ...(image ? [{ image, owner: 'the question' }] : []),
+    ...sources.flatMap(({ images = [], label }) => images.map((image) => ({ image, owner: `passage [${label}]` }))),
+  ];
+  if (owned.length === 0) return turns;
+  const key = owned.map(({ owner }, at) => `Image ${at + 1} belongs to ${owner}.`).join(' ');
+  return turns.with(-1, {
+    role: 'user',
+    text: `${key}\n\n${turns.at(-1)?.text}`,
+    images: owned.map(({ image }) => image),
+  });
 }
 
 function plainChat({ question, history, system }: PromptParts): ChatTurn[] {

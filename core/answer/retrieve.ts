@@ -1,4 +1,5 @@
 import type { Search } from '../search/search.ts';
+import type { ChosenFigure } from './figure-evidence.ts';
 import { type Reading, readingsOf } from './follow-up.ts';
 import type { Run } from './run.ts';
 import type { AnswerRequest, Evidence } from './types.ts';
@@ -12,6 +13,7 @@ export interface Candidates extends Reading {
   isOpening?: boolean;
   /** The stages have chosen these, so all are read. */
   isChosen?: boolean;
+  figures?: ChosenFigure[];
 }
 
 export async function retrieve(

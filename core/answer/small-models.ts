@@ -3,7 +3,7 @@ import type { Engine } from '../engine/engine.ts';
 import type { Models } from './choose-model.ts';
 import { StandAside, type Surprise } from './stages/stage.ts';
 
-export type SmallEngine = Pick<Engine, 'load' | 'countTokens' | 'generate' | 'score' | 'readSpan'>;
+export type SmallEngine = Pick<Engine, 'load' | 'countTokens' | 'generate' | 'score' | 'weigh' | 'readSpan'>;
 
 const SCORERS = ['smollm2', 'gpt2', 'distilgpt2'];
 const REMEMBERED_TEXTS = 500;

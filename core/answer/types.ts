@@ -16,6 +16,8 @@ export interface Evidence extends Hit {
   shown?: Span[];
   /** A further search found it. */
   isLater?: boolean;
+  /** Its figures, for a model that can see. */
+  images?: Uint8Array[];
 }
 
 export interface ModelChoice extends Wishes {
@@ -40,6 +42,8 @@ export interface Decoding {
 
 export interface AnswerRequest {
   question: string;
+  /** A PNG or JPEG file that belongs to the question, for a model that can see. */
+  image?: Uint8Array;
   /** Oldest first. */
   history?: Exchange[];
   /** The user's own instructions. With documents, they stand before Carrel's rules for citing. */

@@ -5,6 +5,7 @@ import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
 import type { Database } from '../store/database.ts';
 import { measureContext, withReply } from './context-use.ts';
 import { shownText } from './excerpts.ts';
+import { withFigures } from './figure-evidence.ts';
 import { fitToContext, promptBudget, replyLimit } from './fit.ts';
 import { generate } from './generate.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
@@ -25,7 +26,9 @@ function wholePrompt(request: AnswerRequest, found: Candidates | undefined, mode
   const { question, history = [] } = request;
   const system = request.system?.trim().toWellFormed() || undefined;
   const passages = found?.isChosen ? found.passages : select(found?.passages ?? [], model.kind);
-  const whole = { question, history, sources: labelSources(passages, question) };
+  const image = model.canSee ? request.image : undefined;
+  if (request.image && !image) run.note(`${model.name} cannot see, so the question’s image was left out.`);
+  const whole = { question, history, image, sources: labelSources(withFigures(passages, found?.figures), question) };
   if (model.kind === 'chat') return { ...whole, system, thinking: request.thinking && model.canThink !== false };
   if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
   if (!found) return whole;

@@ -39,6 +39,8 @@ function turnSections({ question, status, answer, failure, rating }: Turn): (str
     '## Answer',
     quoteMarkdown(text),
     citations.length > 0 && `### Sources\n\n${citations.map(sourceLine).join('\n')}`,
+    answer.figures &&
+      `### Figures\n\n${answer.figures.map(({ name, page }) => `- ${plainLine(name)}, page ${page}`).join('\n')}`,
     remarks.length > 0 && `Notes: ${plainLine(remarks.join(' '))}`,
   ];
 }
@@ -67,6 +69,7 @@ function toJson(store: ChatStore, chatId: number): string {
       answer: answer.text,
       abstained: answer.abstained,
       citations: answer.citations.map(({ number, file, name, page, quote }) => ({ number, file, name, page, quote })),
+      figures: answer.figures?.map(({ file, name, page, seen }) => ({ file, name, page, seen })),
       model: answer.model?.name,
       answeredBy: answer.answeredBy,
       unsupported: answer.unsupportedRanges && unsupportedSentences(answer),

@@ -3,7 +3,7 @@ import type { StageReport } from '../answer/stages/types.ts';
 import type { presetSchema } from '../api/settings.ts';
 import type { Stats, Step } from '../engine/types.ts';
 import type { Failure } from '../errors.ts';
-import type { Passage } from '../library/types.ts';
+import type { PageWord, Passage } from '../library/types.ts';
 import type { Scope } from '../search/types.ts';
 
 export interface ChatInfo {
@@ -39,6 +39,15 @@ export interface Citation extends Passage {
   quote: string;
 }
 
+/** It holds no words and no pixels, so nothing of a removed document stays behind. `answers.figure` gives those. */
+export interface CitedFigure extends Omit<Passage, 'start' | 'end'> {
+  id: number;
+  /** Where it stands on a drawn page. */
+  box?: PageWord['box'];
+  /** Whether the model had its pixels, or only its text. */
+  seen: 'viewed' | 'read';
+}
+
 /** One bar of the timeline, in milliseconds from the question. `durationMs` is absent while it runs. */
 export interface Phase {
   name: 'search' | 'rerank' | 'load' | 'prompt' | 'decode';
@@ -61,6 +70,8 @@ export interface Answer {
   /** The documents did not hold an answer. */
   abstained: boolean;
   citations: Citation[];
+  /** Those that the model was given, best first. */
+  figures?: CitedFigure[];
   /** `[start, end)` ranges of `text` that came from accepted draft tokens. */
   draftedRanges: [number, number][];
   timeline: Phase[];

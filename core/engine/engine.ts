@@ -110,6 +110,13 @@ export class Engine implements AsyncDisposable {
     });
   }
 
+  weigh(setup: EngineSetup, prompt: Prompt, labels: string[][], { signal }: Options = {}): Promise<number[]> {
+    return this.#inTurn(signal, async () => {
+      await this.#load(setup, { signal });
+      return this.#process.call('weigh', { prompt, labels }, { signal });
+    });
+  }
+
   /** Asks the extractive reader at `path`, which is held beside whatever else is loaded. */
   readSpan(path: string, question: string, texts: string[], { signal }: Options = {}): Promise<ReadSpan> {
     return this.#inTurn(signal, () => this.#process.call('readSpan', { path, question, texts }, { signal }));

@@ -30,6 +30,7 @@ import type {
   Prompt,
   ScoredToken,
 } from './types.ts';
+import { weighLabels } from './weigh.ts';
 
 const DEFAULT_MAX_TOKENS = 512;
 const SCORED_AT_ONCE = 63;
@@ -170,6 +171,14 @@ export class Session {
     const cache = await this.#cacheFor(SCORED_AT_ONCE);
     using _ = cancelWith(signal, native);
     return await scoreText(this.target, cache, prompt, text);
+  }
+
+  async weigh(prompt: Prompt, labels: string[][], signal: AbortSignal): Promise<number[]> {
+    const tokens = this.target.tokenizer.encode(prompt);
+    this.#requireRoom(tokens.length);
+    const cache = await this.#cacheFor(this.#treeSize());
+    using _ = cancelWith(signal, this.target.native);
+    return await weighLabels(this.target, cache, tokens, labels);
   }
 
   /** One step of calibration, so that a question need not wait for the rest. */

@@ -55,6 +55,8 @@ export interface Tool {
 }
 
 export interface ChatTurn {
+  /** PNG or JPEG files, which stand before the text. Only a server with a vision model reads them. */
+  images?: Uint8Array[];
   role: 'system' | 'user' | 'assistant' | 'tool';
   text: string;
   /** What the assistant called. */

@@ -75,6 +75,9 @@ const methods = {
   score: ({ prompt, text }: { prompt: Prompt; text: string }, { signal }: Call<never>) =>
     loaded().score(prompt, text, signal),
 
+  weigh: ({ prompt, labels }: { prompt: Prompt; labels: string[][] }, { signal }: Call<never>) =>
+    loaded().weigh(prompt, labels, signal),
+
   async readSpan({ path, question, texts }: { path: string; question: string; texts: string[] }): Promise<ReadSpan> {
     if (reader?.path !== path) {
       const model = await Reader.load(path);

@@ -6,7 +6,7 @@ export const SERVER = 'server';
 export type WriterModel = Pick<
   LoadedModel,
   'name' | 'kind' | 'contextSize' | 'canThink' | 'callSyntax' | 'draftName' | 'notes'
->;
+> & { canSee?: boolean };
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -17,6 +17,13 @@ export interface CallOptions {
 export interface TextWriter {
   load(setup: EngineSetup, options?: Pick<CallOptions, 'signal'>): Promise<WriterModel>;
   countTokens(setup: EngineSetup, prompts: Prompt[], options?: Pick<CallOptions, 'signal'>): Promise<number[]>;
+  /** Each label's logit as the opening of the reply, up to a constant. A label is a list of its spellings. */
+  weigh(
+    setup: EngineSetup,
+    prompt: Prompt,
+    labels: string[][],
+    options?: Pick<CallOptions, 'signal'>,
+  ): Promise<number[]>;
   generate(request: GenerateRequest, options?: CallOptions): Promise<Generation>;
 }
 
@@ -26,6 +33,7 @@ export function eitherWriter(engine: TextWriter, server: TextWriter): TextWriter
   return {
     load: (setup, options) => of(setup).load(setup, options),
     countTokens: (setup, prompts, options) => of(setup).countTokens(setup, prompts, options),
+    weigh: (setup, prompt, labels, options) => of(setup).weigh(setup, prompt, labels, options),
     generate: (request, options) => of(request.setup).generate(request, options),
   };
 }

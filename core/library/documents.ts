@@ -6,6 +6,9 @@ import { formatByName } from './formats/detect.ts';
 import { preparedOnce } from './prepared.ts';
 import type { DocumentInfo } from './types.ts';
 
+/** It was stored before figures were, and is read again for those alone. */
+export const FOR_FIGURES = 2;
+
 export type Origin = 'file' | 'upload';
 
 export interface DocumentRow
@@ -24,7 +27,7 @@ export interface DocumentRow
   /** The file's size and times when it was last queued or read. Null if it is to be looked at again. */
   stamp: string | null;
   chunkCount: number;
-  readAgain: 0 | 1;
+  readAgain: 0 | 1 | typeof FOR_FIGURES;
 }
 
 /** A file as it was found. An upload has no stamp. */

@@ -1,7 +1,7 @@
 import { CarrelError, type Failure, toFailure } from '../errors.ts';
 import { explainStoreError } from '../store/failures.ts';
 import { CHUNK_BATCH } from './chunk-rows.ts';
-import { type DocumentRow, type Documents, isUnread } from './documents.ts';
+import { type DocumentRow, type Documents, FOR_FIGURES, isUnread } from './documents.ts';
 import type { Drafts } from './drafts.ts';
 import { loadFile, sha256Of } from './files.ts';
 import type { Source } from './formats/types.ts';
@@ -46,13 +46,27 @@ export class Importer {
   }
 
   async read(id: number, password: string | undefined, options: ParseOptions): Promise<Change> {
-    const { documents, parser, readingAids, announce } = this.#parts;
+    const { documents, versions, announce } = this.#parts;
     const before = this.#current(id);
     documents.setStatus(id, 'reading');
     announce(id);
+    try {
+      return await this.#read(before, password, options);
+    } catch (error) {
+      if (before.readAgain !== FOR_FIGURES || options.signal.aborted) throw error;
+      // Nobody asked for this reading, so a file that has gone must not fail its document. Adding it looks afresh.
+      this.#commit(id, null, () => versions.addFigures(id));
+      return 'none';
+    }
+  }
+
+  async #read(before: DocumentRow, password: string | undefined, options: ParseOptions): Promise<Change> {
+    const { versions, parser, readingAids } = this.#parts;
+    const { id } = before;
     const { content, stamp, ...file } = await this.#load(before);
     options.signal.throwIfAborted();
-    if (file.sha256 === before.sha256 && !before.readAgain) {
+    const isSame = file.sha256 === before.sha256;
+    if (isSame && !before.readAgain) {
       this.#commit(id, stamp, (row) => {
         if (row.sha256 === file.sha256) return;
         throw new CarrelError('busy', 'Another Carrel process changed this document. Add it again.');
@@ -61,7 +75,12 @@ export class Importer {
     }
     const encoding = before.chosenEncoding ?? undefined;
     const source = { name: before.name, bytes: content, password, encoding, ...(await readingAids()) };
-    await this.#store(before, { ...(await parser.parse(source, options)), ...file }, stamp, options.signal);
+    const parsed = await parser.parse(source, options);
+    if (isSame && before.readAgain === FOR_FIGURES && versions.hasText(id, parsed)) {
+      this.#commit(id, stamp, () => versions.addFigures(id, parsed.figures));
+      return 'none';
+    }
+    await this.#store(before, { ...parsed, ...file }, stamp, options.signal);
     return before.sha256 ? 'replaced' : 'first';
   }
 

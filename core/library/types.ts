@@ -70,6 +70,13 @@ export interface Passage {
   end: number;
 }
 
+export interface FigureContent {
+  /** Empty where it has none. */
+  caption: string;
+  /** A JPEG. */
+  image: Uint8Array;
+}
+
 export interface QueueState {
   paused: boolean;
   /** Documents that still lack their text or their vectors, the current one included. */

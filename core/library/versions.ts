@@ -1,6 +1,7 @@
 import type { Database } from '../store/database.ts';
 import { CHUNK_BATCH, insertChunks } from './chunk-rows.ts';
 import type { Drafts } from './drafts.ts';
+import { insertFigures } from './figures/rows.ts';
 import type { ParsedDocument } from './parse.ts';
 import type { Page, PageWord } from './types.ts';
 
@@ -9,7 +10,7 @@ export interface Version extends ParsedDocument {
   bytes: number;
 }
 
-/** What is stored of each document: its pages, its chunks and its copy. Writes belong in a transaction. */
+/** What is stored of each document: its pages, its chunks, its figures and its copy. Writes belong in a transaction. */
 export class Versions {
   readonly #db: Database;
   readonly #drafts: Drafts;
@@ -66,9 +67,21 @@ export class Versions {
     const addPage = db.prepare('INSERT INTO pages (document_id, page, text, words) VALUES (?, ?, ?, ?)');
     for (const { page, text, words } of pages)
       addPage.run(id, page, text, words?.length ? JSON.stringify(words) : null);
+    insertFigures(db, id, version.figures);
     if (draft === undefined) return insertChunks(db, id, chunks);
     this.#drafts.publish(draft, id);
     return [];
+  }
+
+  hasText(id: number, { pages }: ParsedDocument): boolean {
+    const stored = this.pages(id);
+    return stored.length === pages.length && stored.every(({ text }, index) => text === pages[index]?.text);
+  }
+
+  /** For a version that was stored without them. Its chunks stay, and all that refers to those. */
+  addFigures(id: number, figures?: ParsedDocument['figures']): void {
+    const { changes } = this.#db.prepare('UPDATE documents SET read_again = 0 WHERE id = ? AND read_again').run(id);
+    if (changes > 0) insertFigures(this.#db, id, figures);
   }
 
   /** Drops the stored version and keeps the entry. A large one's chunks are left to `Drafts.erase`. */
@@ -76,7 +89,7 @@ export class Versions {
     const db = this.#db;
     const count = db.prepare<[number], number>('SELECT chunk_count FROM documents WHERE id = ?').pluck().get(id) ?? 0;
     if (count > CHUNK_BATCH) this.#drafts.retire(id);
-    for (const table of ['chunks', 'pages', 'originals']) {
+    for (const table of ['chunks', 'pages', 'figures', 'originals']) {
       db.prepare(`DELETE FROM ${table} WHERE document_id = ?`).run(id);
     }
     db.prepare(

@@ -4,6 +4,8 @@ import { withoutUnset } from '../unset.ts';
 /** The shapes of control tokens in common chat templates. */
 const CONTROL_TOKEN = /<(?=[|｜][^\s<>]{1,40}>|\/?s>|\w+_of_turn>|[be]os>)|\[(?=\/?(?:INST|SYSTEM_PROMPT)\])/g;
 const TOKENS_PER_TURN = 12;
+/** About what Qwen's vision models take for a figure. */
+const TOKENS_PER_IMAGE = 1000;
 
 /** The server's tokenizer is out of reach, so a zero-width space breaks up whatever could end a turn there. */
 const quote = (text: string): string => text.replace(CONTROL_TOKEN, '$&\u200b');
@@ -11,7 +13,11 @@ const quote = (text: string): string => text.replace(CONTROL_TOKEN, '$&\u200b');
 /** Errs high: every digit, sign and letter beyond ASCII counts as a token. */
 export function estimateTokens(prompt: Prompt): number {
   const texts = 'raw' in prompt ? [prompt.raw] : prompt.turns.map(({ text }) => text);
-  return texts.reduce((total, text) => total + TOKENS_PER_TURN + (text.match(/[a-z]{1,5}|[^ ]/giu)?.length ?? 0), 0);
+  const images = 'raw' in prompt ? [] : prompt.turns.flatMap((turn) => turn.images ?? []);
+  return texts.reduce(
+    (total, text) => total + TOKENS_PER_TURN + (text.match(/[a-z]{1,5}|[^ ]/giu)?.length ?? 0),
+    images.length * TOKENS_PER_IMAGE,
+  );
 }
 
 export function toServerRequest(model: string, request: GenerateRequest): { route: string; body: object } {
@@ -42,13 +48,22 @@ export function toServerRequest(model: string, request: GenerateRequest): { rout
   };
 }
 
-function toMessage({ role, text, calls, callId }: ChatTurn): object {
+function toImagePart(image: Uint8Array): object {
+  const type = image[0] === 0xff ? 'jpeg' : 'png';
+  return {
+    type: 'image_url',
+    image_url: { url: `data:image/${type};base64,${Buffer.from(image).toString('base64')}` },
+  };
+}
+
+function toMessage({ role, text, images, calls, callId }: ChatTurn): object {
   const tool_calls = calls?.map(({ id, name, arguments: given }) => ({
     id,
     type: 'function',
     function: { name: quote(name), arguments: quote(JSON.stringify(given)) },
   }));
-  return { role, content: quote(text), tool_calls, tool_call_id: callId };
+  const content = images?.length ? [...images.map(toImagePart), { type: 'text', text: quote(text) }] : quote(text);
+  return { role, content, tool_calls, tool_call_id: callId };
 }
 
 /** A named tool is sent as the only one, because llama-server takes no name as its choice. */

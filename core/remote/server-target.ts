@@ -9,6 +9,7 @@ import { ServerClient, toAddress } from './client.ts';
 import { ServerReply } from './reply.ts';
 import { estimateTokens, toServerRequest } from './request.ts';
 import type { ServerInfo } from './types.ts';
+import { labelLogits, WEIGHING } from './weigh.ts';
 
 /** For a server that does not say. */
 const USUAL_CONTEXT = 4096;
@@ -18,6 +19,7 @@ const savedSchema = z.object({
   key: z.string().optional(),
   model: z.string(),
   models: z.array(z.string()),
+  vision: z.boolean().optional(),
 });
 type Saved = z.infer<typeof savedSchema>;
 
@@ -38,7 +40,7 @@ export class ServerTarget implements TextWriter {
     return saved ? describe(saved) : null;
   }
 
-  async set(wanted: { address: string; key?: string; model?: string }): Promise<ServerInfo> {
+  async set(wanted: { address: string; key?: string; model?: string; vision?: boolean }): Promise<ServerInfo> {
     const address = toAddress(wanted.address);
     const before = this.#saved.get();
     const kept = before && new URL(before.address).origin === new URL(address).origin ? before.key : undefined;
@@ -50,7 +52,9 @@ export class ServerTarget implements TextWriter {
     const model = wanted.model ?? models.find((id) => id === before?.model) ?? (models[0] as string);
     if (!models.includes(model)) throw new CarrelError('model-unknown', `The server has no model named ${model}.`);
     await client.contextSize(listed.find(({ id }) => id === model));
-    const saved = { address, key, model, models };
+    // Consent to send pictures is for one model at one address.
+    const vision = wanted.vision ?? (before?.address === address && before.model === model && before.vision);
+    const saved = { address, key, model, models, ...(vision && { vision }) };
     this.#saved.set(saved);
     return describe(saved);
   }
@@ -66,11 +70,27 @@ export class ServerTarget implements TextWriter {
     const listed = (await client.models()).find(({ id }) => id === saved.model);
     const contextSize = (await client.contextSize(listed)) ?? setup.contextSize ?? USUAL_CONTEXT;
     const name = `${saved.model.split(/[\\/]/).at(-1)} at ${new URL(saved.address).host}`;
-    return { name, kind: 'chat', contextSize, notes: [] };
+    return { name, kind: 'chat', contextSize, notes: [], canSee: saved.vision };
   }
 
   async countTokens(_setup: EngineSetup, prompts: Prompt[]): Promise<number[]> {
     return prompts.map(estimateTokens);
+  }
+
+  /** A server has to write one token for this. */
+  async weigh(setup: EngineSetup, prompt: Prompt, labels: string[][], { signal }: CallOptions = {}): Promise<number[]> {
+    const saved = this.#require();
+    const { route, body } = toServerRequest(saved.model, { setup, prompt, maxTokens: 1, sampling: { temperature: 0 } });
+    await using client = new ServerClient(this.#network, saved, { signal, patient: true });
+    for await (const chunk of client.stream(route, { ...body, ...WEIGHING })) {
+      const logits = labelLogits(chunk, labels);
+      if (logits) return logits;
+    }
+    const names = labels.map(([name]) => name).join(' or ');
+    throw new CarrelError(
+      'server-failed',
+      `The server at ${new URL(saved.address).host} gave no probability for ${names}.`,
+    );
   }
 
   async generate(request: GenerateRequest, { signal, onEvent }: CallOptions = {}): Promise<Generation> {

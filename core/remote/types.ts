@@ -6,4 +6,6 @@ export interface ServerInfo {
   /** All that it offered when it was saved. */
   models: string[];
   hasKey: boolean;
+  /** The user says that its model can see, so it is sent figures. */
+  vision?: boolean;
 }

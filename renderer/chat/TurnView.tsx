@@ -2,6 +2,7 @@ import { LoaderCircle, RotateCcw, Scissors } from 'lucide-react';
 import { memo, useEffect, useState } from 'react';
 import type { Phase, Step } from '../../core/api.ts';
 import { request } from '../client/client.ts';
+import { Figures } from '../figures/Figures.tsx';
 import { StatsPanel } from '../stats/StatsPanel.tsx';
 import { Button } from '../ui/Button.tsx';
 import { Notice } from '../ui/Notice.tsx';
@@ -58,6 +59,7 @@ export const TurnView = memo(function TurnView({ index, last }: { index: number;
           </Notice>
         )}
         {status === 'stopped' && <Notice action={retry}>Stopped.</Notice>}
+        {answer.figures && <Figures figures={answer.figures} />}
         <Sources citations={answer.citations} label={running ? 'Passages found' : 'Sources'} />
         {[...new Set(answer.notes)].map((note) => (
           <Notice key={note}>{note}</Notice>

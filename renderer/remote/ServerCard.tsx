@@ -3,6 +3,7 @@ import type { Input, ServerInfo } from '../../core/api.ts';
 import { request } from '../client/client.ts';
 import { loadSettings, saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
+import { Switch } from '../ui/controls.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Field, Select } from '../ui/fields.tsx';
 import { Notice } from '../ui/Notice.tsx';
@@ -41,6 +42,7 @@ export function ServerCard() {
         )}
       </SettingRow>
       {server && <ServerModel server={server} />}
+      {server && <Vision server={server} />}
       {editing && <ServerDialog server={server} onClose={() => setEditing(false)} />}
     </div>
   );
@@ -52,7 +54,7 @@ function Disclosure({ server }: { server: ServerInfo }) {
   return (
     <Notice tone="warning">
       While this server is in use, each question goes to <span className="server-address">{origin}</span> with the chat
-      so far and the passages found in your documents.
+      so far and the passages {server.vision && 'and figures '}found in your documents.
       {inTheClear && ' The connection is not encrypted, so others on the network could read them.'}
     </Notice>
   );
@@ -78,6 +80,21 @@ function ServerModel({ server: { address, model, models } }: { server: ServerInf
       >
         {inUse ? 'In use' : 'Use this server'}
       </Button>
+    </SettingRow>
+  );
+}
+
+function Vision({ server: { address, model, vision = false } }: { server: ServerInfo }) {
+  return (
+    <SettingRow
+      title="Figures"
+      hint="A vision model is sent the figures near a question, picks those that help, and views them."
+    >
+      <Switch
+        label="This model can see"
+        on={vision}
+        onChange={(on) => save({ address, model, vision: on }).catch(showError)}
+      />
     </SettingRow>
   );
 }

@@ -2,6 +2,7 @@ import { ChevronLeft, ChevronRight, Highlighter, ZoomIn, ZoomOut } from 'lucide-
 import { type ComponentType, lazy, Suspense, useEffect, useState } from 'react';
 import type { DocumentInfo, Page } from '../../core/api.ts';
 import { request } from '../client/client.ts';
+import { FigurePlate } from '../figures/Figures.tsx';
 import { IconButton } from '../ui/Button.tsx';
 import { Segmented } from '../ui/controls.tsx';
 import { messageOf } from '../ui/format.ts';
@@ -34,7 +35,7 @@ function usePage(documentId: number, page: number): { loaded?: Page; error?: str
   return state;
 }
 
-export function Reader({ info, place: { page, citation } }: { info: DocumentInfo; place: Place }) {
+export function Reader({ info, place: { page, citation, figure } }: { info: DocumentInfo; place: Place }) {
   const [view, setView] = useState<'page' | 'text'>('page');
   const [zoom, setZoom] = useState(0);
   const [whyText, setWhyText] = useState<string>();
@@ -111,6 +112,7 @@ export function Reader({ info, place: { page, citation } }: { info: DocumentInfo
       {loaded && (
         // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it
         <section className="viewer-desk" tabIndex={0} aria-label={`Page ${loaded.page}`}>
+          {!drawn && figure?.page === loaded.page && <FigurePlate figure={figure} />}
           {drawn ? (
             <Suspense>
               <Drawing

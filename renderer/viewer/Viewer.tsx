@@ -15,7 +15,7 @@ export function Viewer() {
 }
 
 function Panel({ place }: { place: Place }) {
-  const { documentId, citation, name } = place;
+  const { documentId, citation, figure, name } = place;
   const panel = useRef<HTMLElement>(null);
   const opener = useRef(document.activeElement);
   // A document that was removed and added again has a new id, and the same path.
@@ -31,7 +31,7 @@ function Panel({ place }: { place: Place }) {
     // Opening narrows the chat, which may push the citation out of sight.
     opener.current?.scrollIntoView({ block: 'nearest' });
     panel.current?.focus();
-  }, [documentId, citation]);
+  }, [documentId, citation, figure]);
 
   useEffect(
     () => () => {
@@ -48,7 +48,7 @@ function Panel({ place }: { place: Place }) {
         </h2>
         <IconButton icon={X} label="Close viewer" onClick={closeViewer} />
       </header>
-      <ErrorBoundary key={`${info?.id}:${citation?.page}:${citation?.start}`}>
+      <ErrorBoundary key={`${info?.id}:${citation?.page}:${citation?.start}:${figure?.id}`}>
         {info && isReadable(info) ? <Reader info={info} place={place} /> : <Unavailable info={info} place={place} />}
       </ErrorBoundary>
     </aside>

@@ -1,11 +1,12 @@
 import { create } from 'zustand';
-import type { Citation, DocumentInfo } from '../../core/api.ts';
+import type { Citation, CitedFigure, DocumentInfo } from '../../core/api.ts';
 
 export interface Place {
   documentId: number;
   name: string;
   page: number;
   citation?: Citation;
+  figure?: CitedFigure;
 }
 
 export const useViewer = create<{ place?: Place }>(() => ({}));
@@ -13,6 +14,11 @@ export const useViewer = create<{ place?: Place }>(() => ({}));
 export function openCitation(citation: Citation): void {
   const { documentId, name, page } = citation;
   useViewer.setState({ place: { documentId, name, page, citation } });
+}
+
+export function openFigure(figure: CitedFigure): void {
+  const { documentId, name, page } = figure;
+  useViewer.setState({ place: { documentId, name, page, figure } });
 }
 
 export function openDocument({ id, name }: DocumentInfo): void {

@@ -9,6 +9,11 @@ export const STAGES: Record<StageReport['stage'], { title: string; purpose?: str
   order: { title: 'Order sentences', purpose: 'By how much they helped a model, cut where they stop helping.' },
   prune: { title: 'Drop needless sentences', purpose: 'The rest stay word for word.' },
   concepts: { title: 'Concept compression (word surprisal)', purpose: 'Keeps names, numbers and unexpected words.' },
+  figures: { title: 'Choose figures', purpose: 'Shows the charts and pictures that bear on the question.' },
+  probe: {
+    title: 'Ask the model which figures help',
+    purpose: 'One pass over the text of each. Off, the reranker ranks them.',
+  },
   rule: { title: 'Keep the best passages, by a plain rule' },
   route: { title: 'Choose who answers', purpose: 'In Fast, a smaller model takes the easy questions.' },
   check: { title: 'Check citations', purpose: 'Marks sentences that their passage does not bear out.' },

@@ -8,6 +8,8 @@ export const STAGE_NAMES = [
   'order',
   'prune',
   'concepts',
+  'figures',
+  'probe',
   'route',
   'check',
 ] as const;

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { type UnzipFileInfo, type Unzipped, unzipSync } from 'fflate';
 import { CarrelError } from '../../errors.ts';
-import { MAX_UNPACKED_BYTES, MEGABYTE } from './limits.ts';
+import { MAX_PICTURE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE } from './limits.ts';
 import { damaged } from './refusals.ts';
 
 const MAX_ENTRIES = 100_000;
@@ -64,6 +64,16 @@ export class Archive {
     if (!part) throw damaged(`its part ${path} is missing`);
     return part;
   }
+}
+
+/** Nothing for a picture that the file only links to. */
+export function unpackPicture(bytes: Uint8Array, path: string): Uint8Array | undefined {
+  const parts = unzip(bytes, ({ name, size, originalSize }) => {
+    if (keyOf(name) !== keyOf(path)) return false;
+    if (Math.max(size, originalSize) <= MAX_PICTURE_BYTES) return true;
+    throw new CarrelError('too-large', `A picture is over the limit of ${MAX_PICTURE_BYTES / MEGABYTE} MB.`);
+  });
+  return Object.values(parts)[0];
 }
 
 /** The path of the part that a link in the part `from` leads to. */

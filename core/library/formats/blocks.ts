@@ -1,4 +1,5 @@
 // What the structured formats have in common, and how it becomes a page of text.
+import type { Embedded } from '../figures/types.ts';
 import { cleanText } from './clean.ts';
 import { checkLength } from './limits.ts';
 import type { Heading, ParsedPage, Table } from './types.ts';
@@ -8,11 +9,15 @@ export type Block =
   | { kind: 'item'; text: string; marker: string; depth: number }
   | { kind: 'heading'; text: string; level: number }
   /** `text` is finished: one row a line, of which the first `headerLength` characters are the header. */
-  | { kind: 'table'; text: string; headerLength: number };
+  | { kind: 'table'; text: string; headerLength: number }
+  /** It has no text, and only marks a place. */
+  | { kind: 'embedded'; text: ''; embedded: Embedded };
 
 export const BULLET = '•';
 
 export const paragraph = (text: string): Block => ({ kind: 'paragraph', text });
+
+export const embed = (embedded: Embedded): Block => ({ kind: 'embedded', text: '', embedded });
 
 export const oneLine = (text: string): string => cleanText(text).replace(/\s+/g, ' ').trim();
 
@@ -43,9 +48,11 @@ export function toPage(blocks: Iterable<Block>, page = 1): ParsedPage {
   const parts: string[] = [];
   const headings: Heading[] = [];
   const tables: Table[] = [];
+  const embedded: ParsedPage['embedded'] = [];
   let end = 0;
   let previous: Block | undefined;
   for (const block of blocks) {
+    if (block.kind === 'embedded') embedded.push({ ...block.embedded, at: end });
     const text = render(block);
     if (!text) continue;
     const gap = !previous ? '' : previous.kind === 'item' && block.kind === 'item' ? '\n' : '\n\n';
@@ -57,7 +64,7 @@ export function toPage(blocks: Iterable<Block>, page = 1): ParsedPage {
     if (block.kind === 'table') tables.push({ start, end, headerEnd: start + block.headerLength });
     previous = block;
   }
-  return { page, text: parts.join(''), headings, tables };
+  return { page, text: parts.join(''), headings, tables, ...(embedded.length > 0 && { embedded }) };
 }
 
 /** Gathers pages, and stops as soon as their text together passes the limit. */

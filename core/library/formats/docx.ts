@@ -1,6 +1,6 @@
-import { type Block, flatten, paragraph, toPage } from './blocks.ts';
+import { type Block, embed, flatten, paragraph, toPage } from './blocks.ts';
 import { ParagraphStyles, valueAt } from './docx-styles.ts';
-import { graphicBlocks } from './drawing.ts';
+import { graphicBlocks, pictureBlocks } from './drawing.ts';
 import { attribute, child, childrenOf, type Element, findAll, streamXml, textOf } from './markup.ts';
 import { mainPart, type Part } from './office.ts';
 import { type Cell, spanOf, tableBlocks } from './tables.ts';
@@ -63,7 +63,7 @@ class WordReader {
     return Number(skipped) > 0 ? [{ blocks: [], columns: spanOf(skipped) }, ...cells] : cells;
   }
 
-  /** The text of a paragraph. Its notes, text boxes and charts go to `attached`, and follow it. */
+  /** The text of a paragraph. Its notes, text boxes, pictures and charts go to `attached`, and follow it. */
   #inline(element: Element, attached: Block[]): string {
     const { name } = element;
     if (name === 't') return textOf(element);
@@ -74,12 +74,26 @@ class WordReader {
       return '';
     }
     if (name === 'graphicData') for (const block of graphicBlocks(element, this.#main)) attached.push(block);
+    attached.push(...this.#pictures(element));
     const parts = childrenOf(element).map((node) => this.#inline(node, attached));
     const text = CHARACTERS.get(name) ?? parts.join('');
     const isPower = name === 'r' && valueAt(element, 'rPr', 'vertAlign') === 'superscript' && /^[-−]?\d+$/.test(text);
     if (isPower) return `^${text}`;
     const isGroup = (OPERATORS.has(name) || name === 'num') && /.[-+−]/.test(text);
     return text && (OPERATORS.get(name) ?? '') + (isGroup ? `(${text})` : text);
+  }
+
+  /** `imagedata` is how files from before 2007 hold a picture. */
+  #pictures(element: Element): Block[] {
+    if (element.name === 'pict') {
+      const path = this.#main.pathOf(attribute(findAll(element, 'imagedata', 'txbxContent')[0], 'id'));
+      return path ? [embed({ path, alt: attribute(child(element, 'shape'), 'alt') ?? '' })] : [];
+    }
+    if (element.name !== 'drawing') return [];
+    const alt = attribute(findAll(element, 'docPr')[0], 'descr');
+    return findAll(element, 'pic', 'txbxContent').flatMap((node) =>
+      node.name === 'pic' ? pictureBlocks(node, this.#main, alt) : [],
+    );
   }
 
   #remark(reference: Element, attached: Block[]): string {

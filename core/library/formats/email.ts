@@ -56,7 +56,9 @@ function messageBlocks(email: Email): Block[] {
   const lines = Object.entries(fields).flatMap(([label, value]) => (value ? `${label}: ${oneLine(value)}` : []));
   // The HTML version keeps tables, and the plain one is often only a pointer to it.
   const rich = readHtml(email.html ?? '').blocks;
-  const body: Block[] = rich.length > 0 ? rich : [{ kind: 'preformatted', text: email.text ?? '' }];
+  const body: Block[] = rich.some(({ kind }) => kind !== 'embedded')
+    ? rich
+    : [{ kind: 'preformatted', text: email.text ?? '' }];
   return [paragraph(lines.join('\n')), ...body];
 }
 

@@ -35,6 +35,7 @@ export function parseEpub({ bytes }: Source, onProgress: OnProgress): Parsed {
   for (const [index, path] of paths.entries()) {
     const section = archive.find(path);
     const page = section && toPage(readHtml(decodeHtml(section).text).blocks);
+    for (const picture of page?.embedded ?? []) if ('path' in picture) picture.path = resolvePart(path, picture.path);
     if (!page) notes.push(`The section ${path} is missing from the book.`);
     else if (page.text) pages.add(page);
     onProgress((index + 1) / paths.length);

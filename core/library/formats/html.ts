@@ -1,4 +1,4 @@
-import { type Block, BULLET, oneLine, paragraph, toPage } from './blocks.ts';
+import { type Block, BULLET, embed, oneLine, paragraph, toPage } from './blocks.ts';
 import { decodeText } from './encoding.ts';
 import { childrenOf, type Element, findAll, parseHtmlTree, textOf } from './markup.ts';
 import { formatNumber } from './numbering.ts';
@@ -17,6 +17,8 @@ const ROW_GROUPS = names('thead tbody tfoot form');
 
 class Flow {
   readonly #blocks: Block[] = [];
+  /** They follow the paragraph in which they stand. */
+  readonly #pictures: Block[] = [];
   #text = '';
   #listDepth = 0;
   /** Waits for the first text of a list item. */
@@ -38,10 +40,12 @@ class Flow {
   #endBlock(): void {
     const text = this.#text;
     this.#text = '';
-    if (!text.trim()) return;
-    const marker = this.#marker;
-    this.#marker = undefined;
-    this.#blocks.push(marker ? { kind: 'item', text, marker, depth: this.#listDepth - 1 } : paragraph(text));
+    if (text.trim()) {
+      const marker = this.#marker;
+      this.#marker = undefined;
+      this.#blocks.push(marker ? { kind: 'item', text, marker, depth: this.#listDepth - 1 } : paragraph(text));
+    }
+    for (const picture of this.#pictures.splice(0)) this.#blocks.push(picture);
   }
 
   #add(blocks: Block[]): void {
@@ -52,7 +56,7 @@ class Flow {
   #visit(element: Element): void {
     const { name, attributes, children } = element;
     if (name === 'br') this.#text += '\n';
-    else if (name === 'img') this.#text += altText(attributes.alt ?? '');
+    else if (name === 'img') this.#picture(attributes);
     else if (name === 'pre') this.#add([{ kind: 'preformatted', text: preformatted(element) }]);
     else if (name === 'table') this.#add(readTable(element));
     else if (name === 'ul' || name === 'ol') this.#list(element);
@@ -64,6 +68,11 @@ class Flow {
       this.#visitAll(children);
       if (BLOCKS.has(name)) this.#endBlock();
     }
+  }
+
+  #picture({ src = '', alt = '' }: Element['attributes']): void {
+    this.#text += altText(alt);
+    if (src && !src.includes(':')) this.#pictures.push(embed({ path: src, alt }));
   }
 
   #list({ name, attributes, children }: Element): void {
@@ -89,7 +98,7 @@ const altText = (alt: string): string => (alt.length > 1 ? ` ${alt} ` : alt);
 
 /** Only the first block is the title: a heading that was never closed holds the text after it. */
 function readHeading({ name, children }: Element): Block[] {
-  const [first, ...rest] = new Flow().read(children);
+  const [first, ...rest] = new Flow().read(children).filter(({ kind }) => kind !== 'embedded');
   return first ? [{ kind: 'heading', text: first.text, level: Number(name[1]) }, ...rest] : [];
 }
 

@@ -1,8 +1,11 @@
-import { loadImage } from '@napi-rs/canvas';
+import { type Canvas, loadImage } from '@napi-rs/canvas';
 import { imageSize } from 'image-size';
 import { CarrelError } from '../../errors.ts';
-import { OCR_NOTES, Ocr } from '../ocr/ocr.ts';
-import { blankCanvas, fitScale, MOST_PIXELS, type Picture, toPicture } from '../ocr/picture.ts';
+import { resized, toStoredImage } from '../figures/gallery.ts';
+import type { ParsedFigure } from '../figures/types.ts';
+import { describeFigure, isScanOfText } from '../figures/words.ts';
+import { OCR_NOTES, Ocr, type Reading } from '../ocr/ocr.ts';
+import { fitScale, MOST_PIXELS, toPicture } from '../ocr/picture.ts';
 import { placeWords } from '../ocr/place.ts';
 import { layOut } from './pdf-layout.ts';
 import { toPages } from './pdf-prose.ts';
@@ -47,24 +50,27 @@ function check(file: Buffer): void {
 }
 
 /** The decoder turns a photo as its EXIF data say, as a viewer does. */
-async function decode(file: Buffer): Promise<Picture> {
+async function decode(file: Buffer): Promise<Canvas> {
   const image = await loadImage(file).catch((cause: unknown) => {
     throw damaged(cause);
   });
   const { width, height } = image;
   const wanted = Math.min(Math.max(READABLE_SIDE / Math.max(width, height), 1), MOST_ENLARGEMENT);
-  const scale = fitScale(width, height, wanted);
-  const canvas = await blankCanvas(width * scale, height * scale);
-  const context = canvas.getContext('2d');
-  context.imageSmoothingQuality = 'high';
-  context.drawImage(image, 0, 0, canvas.width, canvas.height);
-  return toPicture(canvas);
+  return resized(image, fitScale(width, height, wanted));
+}
+
+/** A picture file is its own figure, unless it is a scan of text. */
+async function asFigures(canvas: Canvas, { lines }: Reading, text: string): Promise<ParsedFigure[]> {
+  if (isScanOfText(lines.map((line) => line.text))) return [];
+  const words = describeFigure({ caption: '', inside: text, nearby: '' });
+  return [{ page: 1, start: 0, end: text.length, ...words, ...(await toStoredImage(canvas)) }];
 }
 
 export async function parseImage({ bytes, ocr: languages }: Source, onProgress?: OnProgress): Promise<Parsed> {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   check(file);
-  const picture = await decode(file);
+  const canvas = await decode(file);
+  const picture = toPicture(canvas);
   const ocr = new Ocr(languages);
   const reading = await ocr.read(picture, { thorough: true, onProgress }).finally(() => ocr.close());
   if (!reading.remark || reading.lines.length === 0) {
@@ -74,6 +80,7 @@ export async function parseImage({ bytes, ocr: languages }: Source, onProgress?:
   const scale = PAGE_SIDE / Math.max(picture.width, picture.height);
   const page = { width: picture.width * scale, height: picture.height * scale };
   const pages = toPages([layOut(placeWords(reading, [0, 0, page.width, page.height], page))]);
+  const figures = await asFigures(canvas, reading, pages[0]?.text ?? '');
   onProgress?.(1);
-  return { pages, notes: [`This image was ${OCR_NOTES[reading.remark]}`], original: bytes };
+  return { pages, figures, notes: [`This image was ${OCR_NOTES[reading.remark]}`], original: bytes };
 }

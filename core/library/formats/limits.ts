@@ -1,8 +1,9 @@
 import { CarrelError } from '../../errors.ts';
 
 export const MEGABYTE = 2 ** 20;
-/** Of the parts of an Office file or a book that hold text. Pictures and films are never unpacked. */
+/** Of the parts of an Office file or a book that hold text. Pictures are unpacked one at a time, and films never. */
 export const MAX_UNPACKED_BYTES = 512 * MEGABYTE;
+export const MAX_PICTURE_BYTES = 64 * MEGABYTE;
 /** A small file can stand for much text, as when every cell of a sheet repeats one long string. */
 const MAX_CHARACTERS = 200_000_000;
 const MAX_DEPTH = 500;

@@ -1,5 +1,5 @@
-import { Archive } from './archive.ts';
-import { type Block, BULLET, flatten, paragraph, toPage } from './blocks.ts';
+import { Archive, resolvePart } from './archive.ts';
+import { type Block, BULLET, embed, flatten, paragraph, toPage } from './blocks.ts';
 import { attribute, child, childrenOf, type Element, findAll, parseXml, textOf } from './markup.ts';
 import { formatNumber } from './numbering.ts';
 import { locked, unsupported } from './refusals.ts';
@@ -9,6 +9,18 @@ import type { Parsed, Source } from './types.ts';
 /** Deleted text, the templates of indexes, reading aids, cached list numbers and the contents of pictures. */
 const SKIPPED = /^(?:tracked-changes|.*-source|ruby-text|number|image|title|desc)$/;
 const CHARACTERS = new Map(Object.entries({ s: ' ', tab: '\t', 'line-break': '\n' }));
+
+const PER_INCH: Record<string, number> = { in: 1, cm: 2.54, mm: 25.4, pt: 72 };
+
+/** A frame may hold a picture in several formats, of which the last is the plainest. */
+function pictureBlocks(frame: Element): Block[] {
+  const link = attribute(childrenOf(frame, 'image').at(-1), 'href');
+  if (!link || child(frame, 'object')) return [];
+  const sides = ['width', 'height'].map((side) => attribute(frame, side) ?? '');
+  const inches = Math.min(...sides.map((side) => Number.parseFloat(side) / (PER_INCH[side.slice(-2)] ?? Number.NaN)));
+  const alt = textOf(child(frame, 'desc') ?? child(frame, 'title'));
+  return [embed({ path: resolvePart('', link), alt, inches: inches || undefined })];
+}
 
 class OdtReader {
   readonly #listStyles: Map<string | undefined, Element>;
@@ -29,6 +41,7 @@ class OdtReader {
       const { name } = element;
       if (name === 'table') return tableBlocks(findAll(element, 'table-row').map((row) => this.#cells(row)));
       if (name === 'list') return this.#list(element, 0);
+      if (name === 'frame') return [...pictureBlocks(element), ...this.blocks(childrenOf(element))];
       if (name !== 'p' && name !== 'h') return SKIPPED.test(name) ? [] : this.blocks(childrenOf(element));
       const attached: Block[] = [];
       const text = this.#inline(element, attached);
@@ -90,7 +103,7 @@ class OdtReader {
       if (!/^(?:frame|custom-shape|g|rect|ellipse)$/.test(node.name)) {
         return CHARACTERS.get(node.name) ?? this.#inline(node, attached);
       }
-      for (const block of this.blocks(childrenOf(node))) attached.push(block);
+      for (const block of this.blocks([node])) attached.push(block);
       return '';
     });
     return parts.join('');

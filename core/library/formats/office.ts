@@ -24,25 +24,30 @@ export class Part {
 
   /** The part that a relationship's id names. */
   follow(id: string | undefined): Part | undefined {
-    const link = this.#relationships().get(id ?? '');
-    return link && new Part(this.#archive, link.path);
+    const path = this.pathOf(id);
+    return path !== undefined && this.#archive.find(path) ? new Part(this.#archive, path) : undefined;
+  }
+
+  /** Where a relationship leads, which may be a picture, or outside this file. */
+  pathOf(id: string | undefined): string | undefined {
+    return this.#relationships().get(id ?? '')?.path;
   }
 
   /** The parts of a type such as `styles` or `footer`. */
   related(type: string): Part[] {
-    const links = [...this.#relationships().values()].filter((link) => link.type === type);
+    const links = [...this.#relationships().values()].filter(
+      (link) => link.type === type && this.#archive.find(link.path),
+    );
     return links.map(({ path }) => new Part(this.#archive, path));
   }
 
-  /** Only those that lead to a part of this file. */
   #relationships(): Map<string, { type: string; path: string }> {
     if (this.#links) return this.#links;
     const list = this.#archive.find(resolvePart(this.#path, `_rels/${posix.basename(this.#path)}.rels`));
     this.#links = new Map();
     for (const { attributes } of childrenOf(list && parseXml(list))) {
       const { Id = '', Type = '', Target = '' } = attributes;
-      const path = resolvePart(this.#path, Target);
-      if (this.#archive.find(path)) this.#links.set(Id, { type: posix.basename(Type), path });
+      this.#links.set(Id, { type: posix.basename(Type), path: resolvePart(this.#path, Target) });
     }
     return this.#links;
   }

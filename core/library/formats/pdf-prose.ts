@@ -1,5 +1,5 @@
 // Turns the blocks of a PDF into running text with headings and tables.
-import { startsItem } from '../sentences.ts';
+import { type Span, startsItem } from '../sentences.ts';
 import type { PageWord } from '../types.ts';
 import type { Row } from './pdf-grid.ts';
 import type { Block } from './pdf-layout.ts';
@@ -87,7 +87,13 @@ function wordsOf(block: Block, text: string, offset: number): PageWord[] {
   });
 }
 
-function toPage(blocks: Block[], page: number, spelling: Spelling, documentSize: number): ParsedPage {
+function toPage(
+  blocks: Block[],
+  page: number,
+  spelling: Spelling,
+  documentSize: number,
+  spans?: Map<Block, Span>,
+): ParsedPage {
   const headings: Heading[] = [];
   const tables: Table[] = [];
   const words: PageWord[][] = [];
@@ -107,6 +113,7 @@ function toPage(blocks: Block[], page: number, spelling: Spelling, documentSize:
     if (rows) tables.push({ ...span, headerEnd: span.start + (block.grid?.hasHeader ? (rows[0]?.length ?? 0) : 0) });
     else if (isHeading)
       headings.push({ ...span, title: paragraph.replace(/\s+/g, ' '), level: -Math.round(block.size) });
+    spans?.set(block, span);
     words.push(wordsOf(block, paragraph, span.start));
     text += paragraph;
   }
@@ -114,9 +121,10 @@ function toPage(blocks: Block[], page: number, spelling: Spelling, documentSize:
   return { page, text, headings, tables, ...(boxed.length > 0 && { words: boxed }) };
 }
 
-export function toPages(layouts: Block[][]): ParsedPage[] {
+/** `spans` is filled with where each block went in its page's text. */
+export function toPages(layouts: Block[][], spans?: Map<Block, Span>): ParsedPage[] {
   const lines = layouts.flat().flatMap((block) => block.lines);
   const spelling = spellingOf(lines);
   const documentSize = bodySize(lines);
-  return layouts.map((blocks, index) => toPage(blocks, index + 1, spelling, documentSize));
+  return layouts.map((blocks, index) => toPage(blocks, index + 1, spelling, documentSize, spans));
 }

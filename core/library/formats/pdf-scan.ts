@@ -1,6 +1,8 @@
 // Decides what part of a page exists only as pixels, and draws it for OCR.
+import type { Canvas } from '@napi-rs/canvas';
 import { AnnotationMode, type PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { blankCanvas, fitScale, type Picture, toPicture } from '../ocr/picture.ts';
+import { areaOf, around, common, totalArea } from './pdf-boxes.ts';
 import type { Drawing } from './pdf-drawing.ts';
 import { boundsOf } from './pdf-fragments.ts';
 import type { Box, Fragment } from './pdf-lines.ts';
@@ -18,21 +20,11 @@ const SMALLEST_PART = 0.004;
 const FULL_PAGE = 0.5;
 /** A picture with this much of it under text is a background. */
 const BACKGROUND = 0.15;
-const [LEAST_SCALE, BEST_SCALE] = [200 / 72, 300 / 72];
-
-const areaOf = ([x0, y0, x1, y1]: Box): number => Math.max(0, x1 - x0) * Math.max(0, y1 - y0);
-const total = (boxes: Box[]): number => boxes.reduce((sum, box) => sum + areaOf(box), 0);
-
-function common(a: Box, b: Box): Box {
-  return [Math.max(a[0], b[0]), Math.max(a[1], b[1]), Math.min(a[2], b[2]), Math.min(a[3], b[3])];
-}
-
-function around(a: Box, b: Box): Box {
-  return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
-}
+const LEAST_SCALE = 200 / 72;
+export const BEST_SCALE = 300 / 72;
 
 export function hasRoomForPicture(typed: Fragment[], page: Box): boolean {
-  return total(typed.map(boundsOf)) < FULL_PAGE * areaOf(page);
+  return totalArea(typed.map(boundsOf)) < FULL_PAGE * areaOf(page);
 }
 
 export function findScan(drawing: Drawing, typed: Fragment[], page: Box): Scan | undefined {
@@ -48,20 +40,25 @@ export function findScan(drawing: Drawing, typed: Fragment[], page: Box): Scan |
   // A scan may be stored in strips, so the parts count together.
   const parts = drawing.pictures
     .filter(({ box }) => areaOf(box) > SMALLEST_PART * areaOf(page))
-    .filter(({ box }) => total(text.map((line) => common(line, box))) < BACKGROUND * areaOf(box));
+    .filter(({ box }) => totalArea(text.map((line) => common(line, box))) < BACKGROUND * areaOf(box));
   const boxes = parts.map(({ box }) => box);
-  return total(boxes) < LARGE_PICTURE * areaOf(page)
+  return totalArea(boxes) < LARGE_PICTURE * areaOf(page)
     ? undefined
     : { box: boxes.reduce(around), scale: scaleFor(parts) };
+}
+
+export async function drawPart(page: PDFPageProxy, [x0, y0, x1, y1]: Box, scale: number): Promise<Canvas> {
+  const canvas = await blankCanvas((x1 - x0) * scale, (y1 - y0) * scale);
+  const viewport = page.getViewport({ scale, offsetX: -x0 * scale, offsetY: -y0 * scale });
+  await page.render({ canvas: canvas as never, viewport, annotationMode: AnnotationMode.DISABLE }).promise;
+  return canvas;
 }
 
 /** The typed text is painted out, so that it is not read twice. */
 export async function drawScan(page: PDFPageProxy, scan: Scan, typed: Fragment[]): Promise<Picture> {
   const [x0, y0, x1, y1] = scan.box;
   const scale = fitScale(x1 - x0, y1 - y0, scan.scale);
-  const canvas = await blankCanvas((x1 - x0) * scale, (y1 - y0) * scale);
-  const viewport = page.getViewport({ scale, offsetX: -x0 * scale, offsetY: -y0 * scale });
-  await page.render({ canvas: canvas as never, viewport, annotationMode: AnnotationMode.DISABLE }).promise;
+  const canvas = await drawPart(page, scan.box, scale);
   const context = canvas.getContext('2d');
   context.setTransform(scale, 0, 0, scale, -x0 * scale, -y0 * scale);
   context.fillStyle = 'white';

@@ -1,8 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { getDocument, type PDFDocumentProxy, VerbosityLevel } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { CarrelError, toFailure } from '../../errors.ts';
+import { PdfFigures } from '../figures/pdf-figures.ts';
 import { OCR_NOTES, Ocr } from '../ocr/ocr.ts';
 import { MOST_PIXELS } from '../ocr/picture.ts';
+import type { Span } from '../sentences.ts';
+import type { Block } from './pdf-layout.ts';
 import { type PageReading, type Remark, readPage } from './pdf-page.ts';
 import { toPages } from './pdf-prose.ts';
 import type { OnProgress, Parsed, Source } from './types.ts';
@@ -66,7 +69,7 @@ function hasPictures(bytes: Uint8Array): boolean {
   return false;
 }
 
-async function read({ bytes, password, ocr: languages }: Source, onProgress?: OnProgress): Promise<Parsed> {
+async function read({ bytes, password, ocr: languages, textOnly }: Source, onProgress?: OnProgress): Promise<Parsed> {
   const task = getDocument({
     // pdf.js takes the buffer that it is given.
     data: new Uint8Array(bytes),
@@ -82,7 +85,8 @@ async function read({ bytes, password, ocr: languages }: Source, onProgress?: On
     const pdf = await task.promise.catch((error: unknown) => {
       throw explain(error, password);
     });
-    const context = { ocr, hasPictures: hasPictures(bytes) };
+    const figures = textOnly ? undefined : new PdfFigures();
+    const context = { ocr, figures, hasPictures: hasPictures(bytes) };
     const readings: PageReading[] = [];
     for (let number = 1; number <= pdf.numPages; number++) {
       readings.push(await readPage(pdf, number, context));
@@ -95,8 +99,17 @@ async function read({ bytes, password, ocr: languages }: Source, onProgress?: On
     if (readings.every(({ blocks }) => blocks.length === 0)) {
       throw new CarrelError('no-text', `This PDF holds no text that can be read. ${notes.join(' ')}`);
     }
-    const pages = toPages(readings.map(({ blocks }) => blocks));
-    return { pages, notes, title: await titleOf(pdf, pages[0]?.text), original: bytes };
+    const spans = new Map<Block, Span>();
+    const layouts = readings.map(({ blocks }) => blocks);
+    const pages = toPages(layouts, spans);
+    notes.push(...(figures?.gallery.notes() ?? []));
+    return {
+      pages,
+      notes,
+      figures: figures?.finish(pages, spans),
+      title: await titleOf(pdf, pages[0]?.text),
+      original: bytes,
+    };
   } finally {
     await Promise.all([task.destroy(), ocr.close()]);
   }

@@ -1,5 +1,5 @@
 import { type Block, flatten, Pages, paragraph, toPage } from './blocks.ts';
-import { graphicBlocks, shapesOf, textBodyBlocks } from './drawing.ts';
+import { graphicBlocks, pictureBlocks, shapesOf, textBodyBlocks } from './drawing.ts';
 import { attribute, child, type Element, findAll, prefixedAttribute } from './markup.ts';
 import { mainPart, type Part } from './office.ts';
 import type { OnProgress, Parsed, ParsedPage, Source } from './types.ts';
@@ -26,6 +26,7 @@ function readSlide(slide: Part): ParsedPage {
   const title = flatten(shapes.filter(isTitle).flatMap((shape) => textBodyBlocks(shape)));
   const content = shapes.flatMap((shape) => {
     if (shape.name === 'graphicData') return graphicBlocks(shape, slide);
+    if (shape.name === 'pic') return pictureBlocks(shape, slide);
     return isTitle(shape) ? [] : textBodyBlocks(shape, roleOf(shape) === 'body');
   });
   const page = toPage([{ kind: 'heading', text: title, level: 1 }, ...content, ...speakerNotes(slide)]);

@@ -20,7 +20,7 @@ const READERS: Record<Format, Reader> = {
   json: async (source) => (await import('./json.ts')).parseJson(source),
   email: async (source, onProgress, depth) =>
     (await import('./email.ts')).parseEmail(source, onProgress, depth, (file, deeper) =>
-      readSource(file, () => {}, deeper),
+      readSource({ ...file, textOnly: true }, () => {}, deeper),
     ),
   markdown: ({ bytes, encoding }) => parseText(bytes, 'markdown', encoding),
   text: ({ bytes, encoding }) => parseText(bytes, 'text', encoding),
@@ -36,9 +36,13 @@ export async function readSource(
   const { name, bytes } = source;
   const format = bytes.length > 0 ? detectFormat(name, bytes) : 'text';
   checkSize(name, bytes.length, format);
-  const parsed = await READERS[format](source, onProgress, depth);
+  const isArchive = /^(?:docx|pptx|xlsx|odt|epub)$/.test(format);
+  let parsed = await READERS[format](source, onProgress, depth);
+  if (isArchive && !source.textOnly && parsed.pages.some(({ embedded }) => embedded)) {
+    parsed = await (await import('../figures/embedded.ts')).withEmbeddedFigures(parsed, source, onProgress);
+  }
   if (!parsed.pages.some(({ text }) => /\S/.test(text))) {
-    const hint = /^(?:docx|pptx|xlsx|odt|epub|rtf)$/.test(format) ? ' If it holds scans, save it as a PDF.' : '';
+    const hint = isArchive || format === 'rtf' ? ' If it holds scans, save it as a PDF.' : '';
     throw new CarrelError('no-text', `The file holds no text.${hint}`);
   }
   return { ...parsed, format, notes: [...mislabelNotes(name, format), ...parsed.notes] };

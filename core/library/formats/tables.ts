@@ -142,6 +142,8 @@ function* unmerge(rows: Cell[][]): Generator<string[]> {
 
 /** A table of a document. One with a single column is only a frame around ordinary text. */
 export function tableBlocks(rows: Cell[][]): Block[] {
-  if (rows.every((cells) => cells.length <= 1)) return rows.flat().flatMap((cell) => cell.blocks);
-  return [...gridBlocks(unmerge(rows))];
+  const contents = rows.flat().flatMap((cell) => cell.blocks);
+  if (rows.every((cells) => cells.length <= 1)) return contents;
+  const pictures = contents.filter((block) => block.kind === 'embedded' && 'path' in block.embedded);
+  return [...gridBlocks(unmerge(rows)), ...pictures];
 }

@@ -1,3 +1,4 @@
+import type { Embedded, ParsedFigure } from '../figures/types.ts';
 import type { Span } from '../sentences.ts';
 import type { Page } from '../types.ts';
 
@@ -17,6 +18,8 @@ export interface Table extends Span {
 export interface ParsedPage extends Page {
   headings: Heading[];
   tables?: Table[];
+  /** `at` is the end of the paragraph before each. */
+  embedded?: (Embedded & { at: number })[];
 }
 
 /** What every format's reader returns. */
@@ -24,6 +27,7 @@ export interface Parsed {
   pages: ParsedPage[];
   /** What was left out or guessed. */
   notes: string[];
+  figures?: ParsedFigure[];
   title?: string;
   encoding?: string;
   /** The bytes from which a viewer draws the pages. */
@@ -40,6 +44,8 @@ export interface Source {
   ocr?: { languages: string[]; folder: string };
   /** The path of the embedder's GGUF file, whose vocabulary sizes the chunks. */
   tokenizer?: string;
+  /** Leaves the figures out. */
+  textOnly?: boolean;
 }
 
 /** Takes the share of the file that has been read, from 0 to 1. */

@@ -1,6 +1,6 @@
 import { type Block, Pages, paragraph, toPage } from './blocks.ts';
 import { titleFromName } from './clean.ts';
-import { graphicBlocks, shapesOf, textBodyBlocks } from './drawing.ts';
+import { graphicBlocks, pictureBlocks, shapesOf, textBodyBlocks } from './drawing.ts';
 import { attribute, child, childrenOf, type Element, findAll, prefixedAttribute, streamXml, textOf } from './markup.ts';
 import { builtInPattern, formatValue } from './number-format.ts';
 import { mainPart, type Part } from './office.ts';
@@ -90,7 +90,8 @@ function* sheetBlocks(name: string, sheet: Part, workbook: Workbook): Generator<
   yield* gridBlocks(rowsOf(sheet, workbook));
   for (const drawing of sheet.related('drawing')) {
     for (const shape of shapesOf(drawing.xml())) {
-      yield* shape.name === 'sp' ? textBodyBlocks(shape) : graphicBlocks(shape, drawing);
+      if (shape.name === 'pic') yield* pictureBlocks(shape, drawing);
+      else yield* shape.name === 'sp' ? textBodyBlocks(shape) : graphicBlocks(shape, drawing);
     }
   }
   for (const comment of sheet.related('comments').flatMap((part) => findAll(part.xml(), 'comment'))) {

@@ -6,6 +6,7 @@ import search from './004-search.ts';
 import draftHeads from './005-draft-heads.ts';
 import branches from './006-branches.ts';
 import graphs from './007-graphs.ts';
+import figures from './008-figures.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
 export const migrations: readonly string[] = [
@@ -16,4 +17,5 @@ export const migrations: readonly string[] = [
   draftHeads,
   branches,
   graphs,
+  figures,
 ];
