@@ -5,13 +5,15 @@ import { inTurn } from '../../core/answer/training/lesson.ts';
 import { isRight } from '../../core/learning/grading.ts';
 import { mean } from '../../core/learning/maths.ts';
 import type { Generator } from '../evidence/lab.ts';
-import { median, pairedDifference, type Row, round, sum } from '../report.ts';
+import { median, pairedDifference, type Row, round } from '../report.ts';
 import type { Scored } from './scores.ts';
 
 type Pool = 'retrieved' | 'planted' | 'withheld';
 
 /** Of the right figures in the train split, so many stay above the floor. */
 const RECALL = 0.95;
+/** Wrong figures shown, for each question. */
+const MOST_STRAYS = 0.25;
 const MARGINS = [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 4];
 
 export const percent = (values: number[]): number => round(100 * mean(values));
@@ -86,16 +88,13 @@ export async function compareAnswers(
   return [{ 'figure by': 'none', right: percent(without), planted: '', 'less none': '' }, ...rows];
 }
 
-/** The margin is the one with the best F2: a stray thumbnail costs less than a missing one. */
+/** Each question here has one right figure and a real one may have more, so the margin is the widest that costs little. */
 export function chooseCut(all: Scored[], ranker: string): Cut {
   const golds = all.map(({ scores, gold }) => scores[ranker]?.[gold] as number).sort((a, b) => a - b);
   const floor = golds[Math.floor((1 - RECALL) * golds.length)] as number;
-  const worth = MARGINS.map((margin) => {
-    const lists = all.map((one) => kept(one, ranker, 'planted', { floor, margin }));
-    const found = lists.filter((list, at) => list.includes(all[at]?.gold as number)).length;
-    return (5 * found) / (4 * all.length + sum(lists.map(({ length }) => length)));
-  });
-  return { floor, margin: rankBy(MARGINS, worth)[0]?.item as number };
+  const strays = (margin: number): number =>
+    mean(all.map((one) => kept(one, ranker, 'planted', { floor, margin }).filter((at) => at !== one.gold).length));
+  return { floor, margin: MARGINS.findLast((margin) => strays(margin) <= MOST_STRAYS) ?? 0 };
 }
 
 export function measureCut(all: Scored[], ranker: string, cut: Cut): Row {

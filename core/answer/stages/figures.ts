@@ -27,8 +27,8 @@ export interface Cut {
 
 /** `bench figures --split train` chooses the first two. Under the paper's prior of a half, a figure adds nothing. */
 export const CUTS = {
-  reranker: { floor: -4, margin: 2 },
-  text: { floor: 0.5, margin: 1 },
+  reranker: { floor: -5.08, margin: 1 },
+  text: { floor: 0.473, margin: 0.02 },
   vision: { floor: 0.5, margin: 1 },
 } satisfies Record<string, Cut>;
 
