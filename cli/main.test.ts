@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { harvestReport } from '../core/library/figures/testing.ts';
 import { testModelsFolder } from '../core/models/testing.ts';
 import { openStore } from '../core/store/store.ts';
 import { absentKeychain } from '../core/store/testing.ts';
@@ -37,6 +38,16 @@ beforeAll(async () => {
   expect(await json(['add', 'mïll notes.txt'])).toEqual({ files: [{ path: mill, status: 'added' }] });
 });
 afterAll(() => rmSync(folder, { recursive: true }));
+
+test('ask names the figures of its answer, and refuses an image that is none', async () => {
+  const env = { CARREL_HOME: 'figures', CARREL_MODELS: 'no-models', CARREL_KEYCHAIN: 'off' };
+  writeFileSync(join(folder, 'orchard.pdf'), await harvestReport());
+  await json(['add', 'orchard.pdf'], env);
+  const asked = ['ask', 'How many tonnes of pears were harvested?'];
+  const caption = 'Figure 1: Tonnes of fruit harvested in 2023.';
+  expect((await json(asked, env)).figures).toMatchObject([{ page: 2, caption, seen: 'read' }]);
+  expect((await carrel([...asked, '--image', 'prompt.txt'], env)).stderr).toContain('prompt.txt is not a PNG or JPEG');
+});
 
 test('add reports each file and fails if one did; show gives the text back', async () => {
   writeFileSync(join(folder, 'broken.pdf'), '%PDF-1.7 and nothing more');

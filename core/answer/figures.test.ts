@@ -96,6 +96,11 @@ test('the words in a picture are answered from, and its copy is not shown again'
   expect(remarkOf(answer)).toContain('of 2 figures');
 });
 
+test('a question that names a figure gets that one', async () => {
+  const answer = await ask('How high is the tide in Fig. 2?');
+  expect([places(answer), remarkOf(answer)]).toEqual([['tides.pptx 2 read'], expect.stringContaining('names them')]);
+});
+
 test('with no figure near the question, no model is asked about one', async () => {
   const weigh = vi.spyOn(runtime.engine, 'weigh');
   const answer = await ask('How long is sourdough baked?', { stages: { probe: true } });

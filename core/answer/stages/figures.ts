@@ -2,6 +2,7 @@
 import type { Prompt } from '../../engine/types.ts';
 import { toFailure } from '../../errors.ts';
 import { figureContent } from '../../library/figures/rows.ts';
+import { captionLabel, labelsIn } from '../../library/figures/words.ts';
 import type { Database } from '../../store/database.ts';
 import type { ChosenFigure } from '../figure-evidence.ts';
 import { descriptionOf, figurePool, type PooledFigure, touches } from '../figure-pool.ts';
@@ -18,6 +19,7 @@ const MOST_SHOWN = 3;
 const NEAR = 8;
 const BUDGET_MS = 15_000;
 const REMEMBERED_VERDICTS = 5000;
+const BY_NAME = 'as the question names them';
 
 /** A figure is kept above `floor`, and within `margin` of the best. */
 export interface Cut {
@@ -40,7 +42,7 @@ export function keep<Item>(items: Item[], scores: number[], { floor, margin }: C
     .map(({ item }) => item);
 }
 
-/** Takes one query and no model. */
+/** Takes no model. */
 export function figuresNear(db: Database, passages: Evidence[]): PooledFigure[] {
   const best = Math.max(...passages.map(({ relevance = 0 }) => relevance));
   return figurePool(
@@ -55,6 +57,10 @@ export interface FigureTask extends Inquiry {
   passages: Evidence[];
   /** The model that the probe asks. Without one, the reranker ranks. */
   judge?: Writer;
+}
+
+function withPixels(db: Database, figures: PooledFigure[], judge: Writer): ChosenFigure[] {
+  return judge.model.canSee ? figures.map((one) => ({ ...one, image: figureContent(db, one.id)?.image })) : figures;
 }
 
 export class FigureChooser {
@@ -77,10 +83,20 @@ export class FigureChooser {
       const held = pool.filter((figure) => best.some((passage) => touches(figure, passage)));
       return done(held.slice(0, MOST_SHOWN), 'in the order of the search');
     };
+    // No scorer tells "Figure 7-26" from "Figure 7-27" as well as their spelling does.
+    const labels = labelsIn(task.question);
+    const named = pool.filter(({ caption }) => labels.includes(captionLabel(caption) ?? '')).slice(0, MOST_SHOWN);
+    const isNamed = named.length > 0;
+    if (isNamed && !judge?.model.canSee) return done(named, BY_NAME);
+
     const budget = AbortSignal.timeout(this.#budgetMs);
     try {
       if (judge) {
-        const chosen = await this.#probe(task, judge, context.db, AbortSignal.any([run.signal, budget]));
+        const figures = withPixels(context.db, isNamed ? named : pool, judge);
+        // Named figures are probed too, which shows that the server takes them before the answer depends on it.
+        const chances = await this.#probe(task, figures, judge, AbortSignal.any([run.signal, budget]));
+        if (isNamed) return done(figures, BY_NAME);
+        const chosen = keep(figures, chances, CUTS[judge.model.canSee ? 'vision' : 'text']);
         return done(chosen, `by how helpful ${judge.model.name} found their ${judge.model.canSee ? 'pixels' : 'text'}`);
       }
       // The reranker is missing, or does not know the language.
@@ -93,21 +109,18 @@ export class FigureChooser {
         ? `took more than ${plural(this.#budgetMs / 1000, 'second')}.`
         : `failed. ${toFailure(error).message}`;
       run.note(`Figures are in the order of the search, because judging them ${cause}`);
-      return inSearchOrder();
+      return isNamed ? done(named, BY_NAME) : inSearchOrder();
     }
   }
 
-  async #probe(task: FigureTask, { engine, setup, model }: Writer, db: Database, signal: AbortSignal) {
-    const figures = task.pool.map(
-      (figure): ChosenFigure => ({ ...figure, image: model.canSee ? figureContent(db, figure.id)?.image : undefined }),
-    );
+  async #probe(task: FigureTask, figures: ChosenFigure[], judge: Writer, signal: AbortSignal): Promise<number[]> {
+    const { engine, setup, model } = judge;
     const prompts = figures.map((figure) => probePrompt(task, { ...figure, description: descriptionOf(figure) }));
     if (this.#verdicts.size >= REMEMBERED_VERDICTS) this.#verdicts.clear();
     const scorer = {
       id: `${setup.target} ${model.name}`,
       weigh: (prompt: Prompt) => engine.weigh(setup, prompt, LABELS, { signal }),
     };
-    const verdicts = await probe(scorer, this.#verdicts, prompts);
-    return keep(figures, verdicts.map(chanceOf), CUTS[model.canSee ? 'vision' : 'text']);
+    return (await probe(scorer, this.#verdicts, prompts)).map(chanceOf);
   }
 }
