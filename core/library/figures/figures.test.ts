@@ -44,6 +44,7 @@ test('lines of prose are a scan, and the labels of a chart are not', () => {
   expect(isScanOfText(Array(6).fill('the quick brown fox jumps over the lazy dog'))).toBe(true);
   expect(isScanOfText(Array(30).fill('North harbour'))).toBe(false);
   expect(isScanOfText(Array(30).fill('North harbour'), true)).toBe(true);
+  expect(isScanOfText(['the quick brown fox jumps over the dog'], true)).toBe(true);
 });
 
 test('a drawn chart is cut out with its labels, and without the prose around it', async () => {
@@ -64,9 +65,9 @@ test('in a PDF, a logo, a repeated picture and a scan of text are no figures, an
   const [logo, ornament, harbour, scan] = await Promise.all(
     [photo(), photo(200, 150, 'gold'), photo(200, 150, 'navy'), prose].map((png) => pdf.embedPng(png)),
   );
-  pdf.getPage(0).drawImage(logo, { x: 500, y: 790, width: 40, height: 30 });
-  for (const at of [0, 1, 2]) pdf.getPage(at).drawImage(ornament, { x: 72, y: 50, width: 160, height: 120 });
-  pdf.getPage(2).drawImage(harbour, { x: 72, y: 600, width: 160, height: 120 });
+  pdf.getPage(0).drawImage(logo, { x: 400, y: 690, width: 160, height: 120 });
+  for (const at of [0, 1, 2]) pdf.getPage(at).drawImage(ornament, { x: 72, y: 50, width: 200, height: 150 });
+  pdf.getPage(2).drawImage(harbour, { x: 72, y: 560, width: 200, height: 150 });
   pdf.getPage(3).setSize(300, 100);
   pdf.getPage(3).drawImage(scan, { width: 300, height: 100 });
   const { figures, pages } = await parseDocument({ name: 'a.pdf', bytes: await pdf.save() });

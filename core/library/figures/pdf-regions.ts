@@ -4,6 +4,7 @@ import type { Graphic } from '../formats/pdf-drawing.ts';
 import { boundsOf } from '../formats/pdf-fragments.ts';
 import type { Block } from '../formats/pdf-layout.ts';
 import type { Box, Line } from '../formats/pdf-lines.ts';
+import { BACKGROUND, LARGE_PICTURE } from '../formats/pdf-scan.ts';
 import { LONGEST_SHAPE } from './gallery.ts';
 import { captionLabel } from './words.ts';
 
@@ -21,11 +22,8 @@ export interface Region extends Graphic {
 /** In points. */
 const GAP = { withinShape: 4, toLabel: 14, betweenParts: 40, toCaption: 70 };
 const SMALLEST_SIDE = 24;
-/** Shares of the page. */
-const SMALLEST_UNCAPTIONED = 0.03;
+/** A share of the page. */
 const PAGE_FILLING = 0.8;
-/** A picture with this much of it under text is a background. */
-const BACKGROUND = 0.15;
 /** Of a paragraph, in characters. A chart's labels are shorter. */
 const LONG_LINE = 35;
 /** Bounds the time that a map or a plot of many points can take. */
@@ -116,7 +114,7 @@ export function findRegions(graphics: Graphic[], captions: Caption[], blocks: Bl
   // A picture that fills its page is a background, unless the page has nothing else.
   const pictures = cluster((text.length > 0 ? parts : graphics).filter(({ hasPixels }) => hasPixels)).filter(
     ({ box }) =>
-      areaOf(box) >= SMALLEST_UNCAPTIONED * areaOf(page) &&
+      areaOf(box) >= LARGE_PICTURE * areaOf(page) &&
       Math.max(...sidesOf(box)) <= LONGEST_SHAPE * Math.min(...sidesOf(box)) &&
       totalArea(text.map((line) => common(line, box))) < BACKGROUND * areaOf(box) &&
       !regions.some((region) => liesIn(box, region.box)),

@@ -45,10 +45,11 @@ export function describeFigure(words: Record<keyof typeof LONGEST, string>): { c
   return { caption, description: parts.filter(Boolean).join('\n') };
 }
 
-/** Whether the lines read in a picture make it a scan of text. One that fills a page may also be a form. */
+/** Whether the lines read in a picture make it a scan of text. One that fills a page may also be a form, or a short note. */
 export function isScanOfText(lines: string[], fillsPage = false): boolean {
   const counts = lines.map((line) => line.match(/[\p{sc=Han}]|\p{L}{2,}/gu)?.length ?? 0);
   const total = (some: number[]): number => some.reduce((sum, count) => sum + count, 0);
   const inProse = total(counts.filter((count) => count >= WORDS_IN_PROSE_LINE));
-  return total(counts) >= FEWEST_SCANNED_WORDS && (fillsPage || 2 * inProse > total(counts));
+  const [isLong, isProse] = [total(counts) >= FEWEST_SCANNED_WORDS, 2 * inProse > total(counts)];
+  return fillsPage ? isLong || isProse : isLong && isProse;
 }

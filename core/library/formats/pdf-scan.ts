@@ -14,12 +14,12 @@ export interface Scan {
 }
 
 /** Shares of a page. Smaller pictures are logos and ornaments. */
-const LARGE_PICTURE = 0.05;
+export const LARGE_PICTURE = 0.05;
 const SMALLEST_PART = 0.004;
 /** A page with this much of it under text has no room for a large picture. */
 const FULL_PAGE = 0.5;
 /** A picture with this much of it under text is a background. */
-const BACKGROUND = 0.15;
+export const BACKGROUND = 0.15;
 const LEAST_SCALE = 200 / 72;
 export const BEST_SCALE = 300 / 72;
 
