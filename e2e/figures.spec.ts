@@ -13,14 +13,15 @@ test('a figure appears with its answer, opens its page, and goes with its docume
   const thumbnail = turn.getByRole('list', { name: 'Figures' }).getByRole('button');
   await expect(thumbnail).toHaveText(/orchard\.pdf.*page 2.*Tonnes of fruit.*Read from its text/);
   await expect(thumbnail.locator('img')).toHaveJSProperty('naturalWidth', 1024);
+  await audit('figure-thumbnail', thumbnail);
   await thumbnail.press('Enter');
   await expect(carrel.viewer.getByRole('region', { name: 'Page 2' }).locator('mark.frame')).toBeInViewport();
-  await audit('figure', page);
+  await audit('figure', carrel.viewer);
 
   await carrel.ask('How high is the spring tide at Oban?');
   await thumbnail.click();
   await expect(carrel.viewer.getByRole('img', { name: /spring tide/ })).toBeVisible();
-  await audit('figure-on-slide', page);
+  await audit('figure-on-slide', carrel.viewer);
 
   await carrel.goTo('Library');
   await page.getByRole('button', { name: 'Remove tides.pptx' }).click();

@@ -12,7 +12,7 @@ export function ServerNotice() {
     <p className="server-notice hint">
       <Server aria-hidden />
       <span>
-        Your questions and passages {server.vision && 'and figures '}from your documents go to{' '}
+        Your questions{server.vision ? ', figures' : ''} and passages from your documents go to{' '}
         <strong>{new URL(server.address).origin}</strong>.
       </span>
     </p>
