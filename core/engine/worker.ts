@@ -78,6 +78,9 @@ const methods = {
   weigh: ({ prompt, labels }: { prompt: Prompt; labels: string[][] }, { signal }: Call<never>) =>
     loaded().weigh(prompt, labels, signal),
 
+  states: ({ text, layer }: { text: string; layer: number }, { signal }: Call<never>) =>
+    loaded().states(text, layer, signal),
+
   async readSpan({ path, question, texts }: { path: string; question: string; texts: string[] }): Promise<ReadSpan> {
     if (reader?.path !== path) {
       const model = await Reader.load(path);

@@ -7,6 +7,7 @@ import draftHeads from './005-draft-heads.ts';
 import branches from './006-branches.ts';
 import graphs from './007-graphs.ts';
 import figures from './008-figures.ts';
+import tuning from './009-tuning.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
 export const migrations: readonly string[] = [
@@ -18,4 +19,5 @@ export const migrations: readonly string[] = [
   branches,
   graphs,
   figures,
+  tuning,
 ];
