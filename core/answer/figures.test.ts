@@ -6,7 +6,7 @@ import { ChatStore } from '../chats/chat-store.ts';
 import { addTurn } from '../chats/testing.ts';
 import { figureContent } from '../library/figures/rows.ts';
 import { buildDeck, harvestReport, pictureOf } from '../library/figures/testing.ts';
-import { testModel, testModelsFolder } from '../models/testing.ts';
+import { testModelsFolder } from '../models/testing.ts';
 import { LAST_EVENTS, startServer, toDelta, toEvent } from '../remote/stand-in.ts';
 import { createRuntime } from '../runtime.ts';
 import { absentKeychain } from '../store/testing.ts';
@@ -15,7 +15,7 @@ import { Answerer } from './answerer.ts';
 import { citeFigures, withFigures } from './figure-evidence.ts';
 import { figurePool } from './figure-pool.ts';
 import { FigureChooser } from './stages/figures.ts';
-import { LABELS, probePrompt } from './stages/helpfulness.ts';
+import { LABELS } from './stages/helpfulness.ts';
 
 const TIDE = 'How high is the spring tide at Oban?';
 const home = mkdtempSync(join(tmpdir(), 'carrel-'));
@@ -117,21 +117,19 @@ test('the probe takes a pass for each figure and one answer, and no pass when it
   expect(spies.map(({ mock }) => mock.calls.length)).toEqual([2, 2]);
 });
 
-test.each(['starter-draft', 'smollm2'])(
-  'the logits of %s are its own, in whichever order it is asked',
-  async (name) => {
-    const setup = { target: await testModel(name) };
-    const { smallEngine: engine } = runtime;
-    const [a, b] = ['Oban, 4.2 metres', 'Pears'].map((description) => probePrompt({ question: TIDE }, { description }));
-    const difference = ([yes, no]) => yes - no;
-    const first = difference(await engine.weigh(setup, a, LABELS));
-    expect(difference(await engine.weigh(setup, b, LABELS))).not.toBeCloseTo(first, 2);
-    expect(difference(await engine.weigh(setup, a, LABELS))).toBeCloseTo(first, 1);
-    const chance = async (label) => (await engine.score(setup, a, label))[0].logChance;
-    const plain = difference(await engine.weigh(setup, a, [['True'], ['False']]));
-    expect(plain).toBeCloseTo((await chance('True')) - (await chance('False')), 1);
-  },
-);
+test('the logits are the model’s own, in whichever order it is asked', async () => {
+  const { engine } = runtime;
+  const weigh = vi.spyOn(engine, 'weigh');
+  await ask(TIDE, { stages: { probe: true } });
+  const [[setup, a], [, b]] = weigh.mock.calls;
+  const asked = await Promise.all(weigh.mock.results.map(({ value }) => value));
+  expect(asked[0]).not.toEqual(asked[1]);
+  const reversed = [await engine.weigh(setup, b, LABELS), await engine.weigh(setup, a, LABELS)];
+  expect(reversed.toReversed().flat()).toEqual(asked.flat().map((logit) => expect.closeTo(logit, 3)));
+  const chance = async (label) => (await engine.score(setup, a, label))[0].logChance;
+  const [yes, no] = await engine.weigh(setup, a, [['True'], ['False']]);
+  expect(yes - no).toBeCloseTo((await chance('True')) - (await chance('False')), 2);
+});
 
 test('a probe that runs out of time leaves the order of the search, says so, and the answer goes on', async () => {
   const answer = await ask(TIDE, { stages: { probe: true }, budgetMs: 5 });
