@@ -111,6 +111,13 @@ export class Engine implements AsyncDisposable {
     });
   }
 
+  weigh(setup: EngineSetup, prompt: Prompt, labels: string[][], { signal }: Options = {}): Promise<number[]> {
+    return this.#inTurn(signal, async () => {
+      await this.#load(setup, { signal });
+      return this.#process.call('weigh', { prompt, labels }, { signal });
+    });
+  }
+
   /** The target's states after so many layers. If it is loaded under another setup, that one serves. */
   states(setup: EngineSetup, text: string, layer: number, { signal }: Options = {}): Promise<TokenStates> {
     return this.#inTurn(signal, async () => {

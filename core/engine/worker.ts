@@ -75,6 +75,9 @@ const methods = {
   score: ({ prompt, text }: { prompt: Prompt; text: string }, { signal }: Call<never>) =>
     loaded().score(prompt, text, signal),
 
+  weigh: ({ prompt, labels }: { prompt: Prompt; labels: string[][] }, { signal }: Call<never>) =>
+    loaded().weigh(prompt, labels, signal),
+
   states: ({ text, layer }: { text: string; layer: number }, { signal }: Call<never>) =>
     loaded().states(text, layer, signal),
 
