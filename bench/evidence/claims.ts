@@ -1,7 +1,7 @@
 // Sentences whose support is known: an answer with its own passage, and with the closest other passage of that article.
 import { claimFeatures } from '../../core/answer/stages/check.ts';
-import { inTurn } from '../../core/answer/training/lesson.ts';
 import { coverage, terms } from '../../core/answer/words.ts';
+import { inTurn } from '../../core/in-turn.ts';
 import type { Features } from '../../core/learning/head.ts';
 import { type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';
 import type { Lab } from './lab.ts';

@@ -7,7 +7,7 @@ import { pruneSentences } from '../../core/answer/stages/prune-sentences.ts';
 import { RESPONDENTS } from '../../core/answer/stages/router.ts';
 import type { EvidenceStage } from '../../core/answer/stages/stage.ts';
 import { fitGate } from '../../core/answer/training/gate.ts';
-import { inTurn, type Lesson } from '../../core/answer/training/lesson.ts';
+import type { Lesson } from '../../core/answer/training/lesson.ts';
 import { learnSentenceOrder, preferLists } from '../../core/answer/training/order-sentences.ts';
 import { rewardPicking, warmUpPicking } from '../../core/answer/training/pick-passages.ts';
 import { learnAnswerSentences, rewardPruning } from '../../core/answer/training/prune-sentences.ts';
@@ -21,6 +21,7 @@ import {
   trainSearchPolicy,
 } from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
+import { inTurn } from '../../core/in-turn.ts';
 import { logChanceOfMask, negated } from '../../core/learning/choices.ts';
 import { fitHead, type Head, scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';

@@ -1,7 +1,7 @@
 // Search by a chat model's own layers, against keywords alone and against the two small search models.
 import { parseArgs } from 'node:util';
-import { inTurn } from '../../core/answer/training/lesson.ts';
 import { Engine } from '../../core/engine/engine.ts';
+import { inTurn } from '../../core/in-turn.ts';
 import { ndcg } from '../../core/learning/grading.ts';
 import { dot, mean, toUnit } from '../../core/learning/maths.ts';
 import { seededRandom } from '../../core/learning/random.ts';

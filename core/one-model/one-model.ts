@@ -1,9 +1,9 @@
 // One-model search: the chat model that is loaded anyway also finds and reranks passages.
 import { chooseModel, findWriter } from '../answer/choose-model.ts';
-import { inTurn } from '../answer/training/lesson.ts';
 import { fingerprint, modelStamp } from '../engine/model-stamp.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { CarrelError } from '../errors.ts';
+import { inTurn } from '../in-turn.ts';
 import { seededRandom } from '../learning/random.ts';
 import { withHeading } from '../library/chunks.ts';
 import type { ModelFile } from '../models/inspect.ts';

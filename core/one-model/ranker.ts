@@ -1,7 +1,7 @@
 // Embeds and reranks with a chat model's own layers.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { inTurn } from '../answer/training/lesson.ts';
+import { inTurn } from '../in-turn.ts';
 import type { Features } from '../learning/head.ts';
 import { mean } from '../learning/maths.ts';
 import { splitSentences } from '../library/sentences.ts';

@@ -1,8 +1,8 @@
 // One run of "Tune to my library": gather questions, train on most, check on the rest, and keep what is better.
 import { shippedHeads } from '../answer/stages/heads.ts';
-import { inTurn } from '../answer/training/lesson.ts';
 import { plural } from '../answer/words.ts';
 import { CarrelError } from '../errors.ts';
+import { inTurn } from '../in-turn.ts';
 import { seededRandom } from '../learning/random.ts';
 import type { Adapter } from '../search/adapter.ts';
 import { embedderState } from '../search/embedder-state.ts';

@@ -27,13 +27,3 @@ export async function replyFrom({ judge, promptFor }: Tutor, question: string, p
 export function sentencesOfLesson({ question, passages }: Lesson, tutor: Tutor): Promise<Sentence[]> {
   return sentencesIn(passages, (texts) => tutor.relevanceOf(question, texts));
 }
-
-/** One at a time, since a model serves one call at a time. */
-export async function inTurn<Item, Result>(
-  items: Item[],
-  work: (item: Item, index: number) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  for (const [index, item] of items.entries()) results.push(await work(item, index));
-  return results;
-}

@@ -1,4 +1,6 @@
 // KO-RAG's training. The teacher rates sentences one at a time by the chance of the right answer, and then whole lists.
+
+import { inTurn } from '../../in-turn.ts';
 import { logChanceOfList, logChanceOfPick, logSigmoid, sampleList } from '../../learning/choices.ts';
 import {
   addScaled,
@@ -13,7 +15,7 @@ import {
 import { inBatches, sigmoid } from '../../learning/maths.ts';
 import { type Sentence, showing } from '../excerpts.ts';
 import { orderItems } from '../stages/order-sentences.ts';
-import { inTurn, type Lesson, sentencesOfLesson, type Tutor } from './lesson.ts';
+import { type Lesson, sentencesOfLesson, type Tutor } from './lesson.ts';
 
 const MOST_SENTENCES = 20;
 const BETA = 0.2;

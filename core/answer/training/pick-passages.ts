@@ -1,4 +1,6 @@
 // RES-RAG's training: first to pick the supporting passages, then for the answers that its picks lead to.
+
+import { inTurn } from '../../in-turn.ts';
 import { logChanceOfList, negated, sampleList } from '../../learning/choices.ts';
 import { wordF1 } from '../../learning/grading.ts';
 import { addScaled, fitHead, type Head, type Sloped, zero } from '../../learning/head.ts';
@@ -6,7 +8,7 @@ import { mean } from '../../learning/maths.ts';
 import { type Episode, reinforce } from '../../learning/policy-gradient.ts';
 import { passageItems, withinCap } from '../stages/pick-passages.ts';
 import type { Evidence } from '../types.ts';
-import { inTurn, type Lesson, replyFrom, type Tutor } from './lesson.ts';
+import { type Lesson, replyFrom, type Tutor } from './lesson.ts';
 
 /** For each document, indices of passages. */
 type Lists = number[][];

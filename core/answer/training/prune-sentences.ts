@@ -1,4 +1,6 @@
 // EffComp's training: first to keep the sentences that hold the answer, then for right answers from less text.
+
+import { inTurn } from '../../in-turn.ts';
 import { logChanceOfMask, maskEntropy, negated, scaled } from '../../learning/choices.ts';
 import { sentenceFeatures } from '../../learning/features.ts';
 import { containsGold, isRight, isYesOrNo } from '../../learning/grading.ts';
@@ -7,7 +9,7 @@ import { mean, sigmoid } from '../../learning/maths.ts';
 import { type Episode, reinforce } from '../../learning/policy-gradient.ts';
 import { type Sentence, showing } from '../excerpts.ts';
 import { likeliestMask } from '../stages/prune-sentences.ts';
-import { inTurn, type Lesson, replyFrom, sentencesOfLesson, type Tutor } from './lesson.ts';
+import { type Lesson, replyFrom, sentencesOfLesson, type Tutor } from './lesson.ts';
 
 const ALPHA = 0.95;
 const ENTROPY_WEIGHT = 0.1;
