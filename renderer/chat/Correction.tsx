@@ -1,4 +1,4 @@
-import { PencilLine } from 'lucide-react';
+import { MessageSquareDiff } from 'lucide-react';
 import { useState } from 'react';
 import type { Turn } from '../../core/api.ts';
 import { IconButton } from '../ui/Button.tsx';
@@ -11,7 +11,7 @@ export function CorrectButton({ turn: { id, correction } }: { turn: Turn }) {
   const save = (form: FormData) => correct(id, String(form.get('correction')).trim() || undefined);
   return (
     <>
-      <IconButton icon={PencilLine} label="Correct the answer" onClick={() => setOpen(true)} />
+      <IconButton icon={MessageSquareDiff} label="Correct the answer" onClick={() => setOpen(true)} />
       {isOpen && (
         <FormDialog title="Correct the answer" verb="Save" onSubmit={save} onClose={() => setOpen(false)}>
           <Field
