@@ -7,7 +7,7 @@ export interface Result {
   rows: Row[];
 }
 
-export const round = (value: number): number => Number(value.toPrecision(3));
+export const round = (value: number): number => Number(Number(value.toFixed(9)).toPrecision(3));
 export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
 export function median(values: number[]): number {

@@ -98,6 +98,8 @@ export class Lab implements AsyncDisposable {
   async shelf(home: string, isTimed = false): Promise<Shelf> {
     const store = await openStore({ home, keychain: noKeychain });
     this.#stores.push(store);
+    // Decrypting the same pages again is most of a search.
+    if (!isTimed) store.db.pragma('cache_size = -200000');
     const encoders = isTimed ? this.runtime.encoders : this.encoders;
     return { db: store.db, search: new Search({ db: store.db, encoders }) };
   }

@@ -47,7 +47,6 @@ const CONTESTS: Record<string, Record<string, Objective[]>> = {
 
 const [TAUGHT, SCORED] = [200, 600];
 
-/** The judge and the reader are asked only on a set that has answers, as they cost most of the time. */
 export async function compareObjectives(lab: Lab, dataset: string, hasCopies: boolean, only?: string): Promise<Row[]> {
   using stack = new DisposableStack();
   const home = await scratchHome(dataset, stack);
@@ -70,7 +69,7 @@ export async function compareObjectives(lab: Lab, dataset: string, hasCopies: bo
   const untuned = await scoreSearch(shelf.search, scored, { isReranked: false });
   const rows: Row[] = [];
   for (const [signal, contest] of Object.entries(CONTESTS)) {
-    if ((only && signal !== only) || (signal !== 'passages' && !taught[0]?.answers[0])) continue;
+    if ((only && signal !== only) || (signal === 'answers' && !taught[0]?.answers[0])) continue;
     const lessons = await inTurn(taught, async (question) => {
       const gold = signal.startsWith('passages') ? await goldPassages(shelf, question) : [];
       const answer = signal === 'answers' ? question.answers[0] : undefined;

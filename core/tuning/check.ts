@@ -19,8 +19,8 @@ export interface Outcome {
 const HELD_OUT_SHARE = 0.25;
 /** Each costs a reranked search. */
 const MOST_HELD_OUT = 150;
-/** Standard errors by which the gain must lie above zero. */
-const MARGIN = 1.28;
+/** A gain counts from this size, and from so many standard errors. Below that, a loss is about as likely. */
+const [LEAST_GAIN, MARGIN] = [0.01, 1.65];
 const READ = 5;
 const FEWEST_FOR_A_GATE = 30;
 /** Twice what the gate means to decline of answerable questions. */
@@ -49,7 +49,7 @@ export function compare(outcomes: Outcome[]): Pick<TuningReport, 'before' | 'aft
   return {
     before: mean(before),
     after: mean(after),
-    kept: gain > MARGIN * error,
+    kept: gain > Math.max(LEAST_GAIN, MARGIN * error),
     fixed: moved('before', 'after'),
     broken: moved('after', 'before'),
   };

@@ -7,7 +7,7 @@ import type { Objective } from './trainer.ts';
 import type { Recipe } from './types.ts';
 
 /** It follows the table of objectives in docs/benchmarks.md. */
-export const DEFAULT_RECIPE: Recipe = { passages: 'contrastive', answers: 'renyi', verdicts: 'none' };
+export const DEFAULT_RECIPE: Recipe = { passages: 'contrastive', answers: 'contrastive', verdicts: 'none' };
 
 export const FROM_PASSAGES: Record<Recipe['passages'], Objective> = {
   contrastive: contrastive(({ helpful }) => helpful),

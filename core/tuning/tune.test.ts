@@ -11,7 +11,7 @@ import { storeDocument } from '../search/testing.ts';
 import { SettingsStore } from '../settings/settings.ts';
 import { temporaryStore } from '../store/testing.ts';
 import { filesUnder, leakDetector } from '../testing/leaks.ts';
-import { refitGate } from './check.ts';
+import { compare, refitGate } from './check.ts';
 import { Lessons } from './lessons.ts';
 import { readFeedback } from './signals.ts';
 import { NICKNAMED, rateNicknames, storeAnswer } from './testing.ts';
@@ -160,13 +160,13 @@ test('the judge is asked once for a pair, and its failure is no verdict', async 
   expect(judged).toHaveLength(1);
 });
 
-test('a corrected answer leads the reader to its passage', async () => {
+test.each(['contrastive', 'renyi'])('a corrected answer leads to its passage (%s)', async (answers) => {
   const { db, tune, first, hitOf } = await setUp();
   rateNicknames(db);
   const question = 'What is the codeword Zeppelin for?';
   expect(await first(question)).not.toContain('clutch');
   new ChatStore(db).correct(storeAnswer(db, question, hitOf(1), 'down').id, 'a new clutch');
-  await tune();
+  await tune({ recipe: { answers } });
   expect(await first(question)).toContain('clutch');
 });
 
@@ -209,6 +209,18 @@ test('written questions are kept, vetted, and given up on with a model that cann
   expect(usableQuestion('Что случилось с крышей?', 'Что-то случилось с крышей амбара.')).toBe(
     'Что случилось с крышей?',
   );
+});
+
+test('two questions that move up a rank are no reason to keep a tuning, and ten that are found are', () => {
+  const hits = (rank) => Array.from({ length: 12 }, (_, at) => ({ chunkId: at === rank ? 0 : at + 1 }));
+  const outcomes = (count, from, to) =>
+    Array.from({ length: 50 }, (_, at) => ({
+      signal: { helpful: [0] },
+      before: hits(from),
+      after: hits(at < count ? to : from),
+    }));
+  expect(compare(outcomes(2, 1, 0)).kept).toBe(false);
+  expect(compare(outcomes(10, 11, 0))).toMatchObject({ before: 0, after: 0.2, kept: true, fixed: 10, broken: 0 });
 });
 
 test('the gate is refitted only where it declines questions whose passage was found', () => {

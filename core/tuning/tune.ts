@@ -40,7 +40,7 @@ export function requirePassages(db: Database): void {
   );
 }
 
-async function gather({ db, reader }: LessonParts, { questions = DEFAULT_QUESTIONS, onProgress }: TuneOptions) {
+async function gather({ db, reader }: LessonParts, { questions = DEFAULT_QUESTIONS, recipe, onProgress }: TuneOptions) {
   const { signals: feedback, contradictions } = readFeedback(db);
   const known = feedback.filter(({ helpful }) => helpful.length > 0).length;
   const written = await writtenQuestions(db, reader, Math.max(0, questions - known), (done) =>
@@ -57,8 +57,7 @@ async function gather({ db, reader }: LessonParts, { questions = DEFAULT_QUESTIO
   const notes = [];
   if (contradictions > 0)
     notes.push(`Feedback that contradicts itself was left out, for ${plural(contradictions, 'question')}.`);
-  if (!reader && feedback.some(({ answer }) => answer))
-    notes.push('No model is installed to read the corrected answers.');
+  if (!reader && recipe?.answers === 'renyi') notes.push('No model is installed to read the corrected answers.');
   return { feedback, written, notes };
 }
 
