@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { testModel } from '../models/testing.ts';
 import { createRuntime } from '../runtime.ts';
 import { absentKeychain } from '../store/testing.ts';
@@ -76,14 +76,9 @@ test.each(['chat', 'text-to-text'])("a table's header reaches a %s model with ro
 });
 
 test('indexing is held from the start of a question to its end', async () => {
-  let holds = 0;
-  const spy = vi.spyOn(runtime.encoders, 'hold').mockImplementation(() => {
-    holds++;
-    return { [Symbol.dispose]: () => holds-- };
-  });
+  const isHeld = () => runtime.encoders.interruption().aborted;
   const seen = [];
-  await answer('What is the wheel made of?', { onEvent: () => seen.push(holds) });
-  spy.mockRestore();
+  await answer('What is the wheel made of?', { onEvent: () => seen.push(isHeld()) });
   expect(seen.length).toBeGreaterThan(3);
-  expect([Math.min(...seen), holds]).toEqual([1, 0]);
+  expect([seen.every(Boolean), isHeld()]).toEqual([true, false]);
 });
