@@ -36,7 +36,7 @@ export function requirePassages(db: Database): void {
   if (count === FEWEST_PASSAGES) return;
   throw new CarrelError(
     'too-few-passages',
-    `Tuning needs ${FEWEST_PASSAGES} indexed passages, which is about ten pages. The library has ${count}.`,
+    `Tuning needs ${FEWEST_PASSAGES} indexed passages, which is about six pages. The library has ${count}.`,
   );
 }
 
