@@ -2,6 +2,7 @@
 import { figuresOf, type StoredFigure } from '../library/figures/rows.ts';
 import { captionLabel, labelsIn } from '../library/figures/words.ts';
 import type { Span } from '../library/sentences.ts';
+import { SELECT_HITS } from '../search/search.ts';
 import type { Hit } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
 import { titleOf } from './excerpts.ts';
@@ -27,9 +28,7 @@ export const descriptionOf = ({ passage, description }: PooledFigure): string =>
 function passageOf(db: Database, { documentId, page, start, end }: StoredFigure): Hit | undefined {
   return db
     .prepare<[object], Hit>(
-      `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, heading, text, 0 AS score
-       FROM chunks JOIN documents ON documents.id = document_id
-       WHERE document_id = :documentId AND page = :page AND start < :end AND end > :start
+      `${SELECT_HITS} WHERE document_id = :documentId AND page = :page AND start < :end AND end > :start
        ORDER BY min(end, :end) - max(start, :start) DESC LIMIT 1`,
     )
     .get({ documentId, page, start, end });

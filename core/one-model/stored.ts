@@ -1,7 +1,7 @@
 // What one-model search keeps of each model. A trigger erases the heads with any document that they learned from.
-import { CarrelError } from '../errors.ts';
 import { pack, unpack } from '../packing.ts';
 import type { Database } from '../store/database.ts';
+import { libraryChanged } from '../tuning/tunings.ts';
 import type { Heads } from './heads.ts';
 import type { Calibration } from './ranker.ts';
 
@@ -47,9 +47,7 @@ export class StoredLayers {
           'INSERT INTO model_layer_sources SELECT id, ? FROM documents WHERE id IN (SELECT value FROM json_each(?))',
         )
         .run(id, JSON.stringify(documentIds));
-      if (changes < documentIds.length) {
-        throw new CarrelError('library-changed', 'The library changed meanwhile, so nothing was kept. Tune again.');
-      }
+      if (changes < documentIds.length) throw libraryChanged();
       db.prepare('UPDATE model_layers SET heads = ? WHERE id = ?').run(JSON.stringify(heads), id);
     }).immediate();
   }

@@ -44,6 +44,9 @@ export interface Retrieved {
 
 /** How many passages the cross-encoder reads. The user waits for each. */
 export const RERANK_COUNT = 12;
+/** Each row is a hit without a score. */
+export const SELECT_HITS = `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end,
+  heading, text, 0 AS score FROM chunks JOIN documents ON documents.id = document_id`;
 const DEFAULT_COUNT = 10;
 /** How many chunks each index offers for fusion. */
 const POOL = 200;
@@ -158,9 +161,9 @@ export class Search {
   }
 
   /** For a fixed question and texts, by which one reranker is told from another. */
-  async probe(query: string, texts: string[], signal?: AbortSignal): Promise<number[]> {
+  async probe(query: string, texts: string[]): Promise<number[]> {
     const id = await this.#encoders.rerankerId();
-    if (this.#probed?.id !== id) this.#probed = { id, logits: await this.relevance(query, texts, signal) };
+    if (this.#probed?.id !== id) this.#probed = { id, logits: await this.relevance(query, texts) };
     return this.#probed.logits;
   }
 
@@ -203,10 +206,7 @@ export class Search {
   }
 
   hits(ranking: [chunkId: number, score: number][], similarities?: Scores): Hit[] {
-    const select = this.#db.prepare<[number], Omit<Hit, 'score'>>(
-      `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, heading, text
-       FROM chunks JOIN documents ON documents.id = document_id WHERE chunks.id = ?`,
-    );
+    const select = this.#db.prepare<[number], Hit>(`${SELECT_HITS} WHERE chunks.id = ?`);
     return ranking.flatMap(([id, score]) => {
       const hit = select.get(id);
       const similarity = similarities?.get(id);

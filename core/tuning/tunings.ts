@@ -21,6 +21,9 @@ export type Sources = Record<'document' | 'turn', Iterable<number>>;
 
 const IN_USE = 'FROM tunings WHERE id = (SELECT max(id) FROM tunings) AND embedder = (SELECT model FROM search_state)';
 
+export const libraryChanged = (): CarrelError =>
+  new CarrelError('library-changed', 'The library changed meanwhile, so nothing was kept. Tune again.');
+
 export class Tunings {
   readonly #db: Database;
 
@@ -71,7 +74,7 @@ export class Tunings {
         isThere('turns', sources.turn) &&
         isThere('tunings', inherits ? [inherits] : []);
       if (!isWhole || embedderState(db).model !== embedder) {
-        throw new CarrelError('library-changed', 'The library changed meanwhile, so nothing was kept. Tune again.');
+        throw libraryChanged();
       }
       const { lastInsertRowid: id } = db
         .prepare('INSERT INTO tunings (embedder, report, gate, adapter, trial) VALUES (?, ?, ?, ?, ?)')

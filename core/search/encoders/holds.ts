@@ -4,11 +4,12 @@ import { EventEmitter, once } from 'node:events';
 export class Holds {
   readonly #open = new Set<Disposable>();
   readonly #events = new EventEmitter().setMaxListeners(0);
-  #next = new AbortController();
+  /** Only while some work may have to give way. */
+  #next?: AbortController;
 
   take(): Disposable {
-    this.#next.abort();
-    this.#next = new AbortController();
+    this.#next?.abort();
+    this.#next = undefined;
     const hold = {
       [Symbol.dispose]: () => {
         if (this.#open.delete(hold) && this.#open.size === 0) this.#events.emit('released');
@@ -24,7 +25,9 @@ export class Holds {
 
   /** Aborts when the next hold is taken, and is aborted while one is open. */
   interruption(): AbortSignal {
-    return this.#open.size > 0 ? AbortSignal.abort() : this.#next.signal;
+    if (this.#open.size > 0) return AbortSignal.abort();
+    this.#next ??= new AbortController();
+    return this.#next.signal;
   }
 
   releaseAll(): void {
