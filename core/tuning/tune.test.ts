@@ -78,7 +78,9 @@ test('feedback teaches search, other subjects stay as they were, and an undo bri
   expect(await search.retrieve('solar panels on the stable')).toEqual(unrelated);
 
   const learned = db.prepare('SELECT adapter FROM tunings').pluck().get().subarray(0, 24);
-  expect([...filesUnder(store.access.home).values()].some(leakDetector([learned, 'Falcon']))).toBe(false);
+  // A short secret has spellings of four bytes, which turn up in ciphertext by chance.
+  const leaks = leakDetector([learned, ...NICKNAMED.questions.slice(0, 2).map(({ question }) => question)]);
+  expect([...filesUnder(store.access.home).values()].some(leaks)).toBe(false);
   expect(await tune()).toMatchObject({ kept: false, before: report.after, after: report.after });
   expect(tuner.status()).toMatchObject({ feedback: 64, report, canUndo: true, isBegun: false });
   await tuner.undo();
