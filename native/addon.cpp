@@ -1,6 +1,8 @@
 // The addon's exports. Their types and meanings are in core/engine/addon.ts.
+#include "huge_pages.h"
 #include "js_model.h"
 #include "js_values.h"
+#include "kernels/kernels.h"
 #include "measure.h"
 #include "skipping/js_skipping.h"
 
@@ -14,7 +16,19 @@ MatrixShape toShape(const Value& value) {
   return {ggml_type(toInt(shape["type"])), toInt(shape["columns"]), toInt(shape["rows"])};
 }
 
-void jsBind(Info info) { lib::bind(mapArray(info[0], toText), toInt(info[1])); }
+Value jsBind(Info info) try {
+  lib::bind(mapArray(info[0], toText));
+  const InstructionSet* kernels = useKernels(toText(info[1]));
+  if (info[2].IsNumber()) {
+    useHugePages();
+    lib::start(toInt(info[2]));
+  }
+  return Value::From(info.Env(), kernels ? kernels->name : "none");
+} catch (const Failure& failure) {
+  auto error = Napi::Error::New(info.Env(), failure.what());
+  error.Set("code", failure.code);
+  throw error;
+}
 
 Value jsCanRepack(Info info) { return Value::From(info.Env(), canRepack(toShape(info[0]))); }
 
@@ -38,6 +52,15 @@ Value jsTimeUpload(Info info) {
   return Task::compute(info.Env(), [bytes = toSize(info[0])] { return timeUpload(bytes); }, Napi::Number::New);
 }
 
+Value jsMeasureLimits(Info info) {
+  return Task::compute(info.Env(), measureLimits, [](Napi::Env env, const Limits& limits) {
+    auto result = Object::New(env);
+    result.Set("multiplyAddsPerSecond", limits.multiplyAddsPerSecond);
+    result.Set("bytesPerSecond", limits.bytesPerSecond);
+    return result;
+  });
+}
+
 Value jsTimeRead(Info info) {
   const auto work = [path = toText(info[0]), offset = toSize(info[1]), bytes = toSize(info[2])] {
     return timeRead(path, offset, bytes);
@@ -56,6 +79,7 @@ Object initialise(Napi::Env env, Object exports) {
   exports.Set("repack", Napi::Function::New(env, jsRepack));
   exports.Set("timeMatrix", Napi::Function::New(env, jsTimeMatrix));
   exports.Set("timeUpload", Napi::Function::New(env, jsTimeUpload));
+  exports.Set("measureLimits", Napi::Function::New(env, jsMeasureLimits));
   exports.Set("timeRead", Napi::Function::New(env, jsTimeRead));
   exports.Set("gateFeatures", Napi::Function::New(env, gateFeatures));
   exports.Set("Model", defineModel(env));

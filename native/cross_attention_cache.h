@@ -10,8 +10,7 @@ class CrossAttentionCache : public GraphHook {
  public:
   Action before(ggml_tensor* node, Pass& pass) override {
     if (pass.isEncoder) results_.clear();
-    // A product may have been handed to our own kernel.
-    if (node->op != GGML_OP_MUL_MAT && node->op != GGML_OP_CUSTOM) return Continue;
+    if (node->op != GGML_OP_MUL_MAT) return Continue;
     const std::string_view weight = node->src[0]->name;
     if (!weight.ends_with("cross_attn_k.weight") && !weight.ends_with("cross_attn_v.weight")) return Continue;
     return results_.contains(node->src[0]) ? Replace : Pause;

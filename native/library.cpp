@@ -30,10 +30,13 @@ void* find(const std::vector<std::string>& paths, const char* name) {
 
 }  // namespace
 
-void lib::bind(const std::vector<std::string>& paths, int threads) {
+void lib::bind(const std::vector<std::string>& paths) {
 #define RESOLVE(name) name = reinterpret_cast<decltype(name)>(find(paths, #name));
   LIBRARY_FUNCTIONS(RESOLVE)
 #undef RESOLVE
+}
+
+void lib::start(int threads) {
   llama_log_set(log, nullptr);
 
   ggml_threadpool_params params;

@@ -24,7 +24,8 @@
   X(llama_model_is_hybrid) X(llama_model_is_recurrent) X(llama_model_load_from_file) X(llama_synchronize) \
   X(llama_token_to_piece) X(llama_tokenize) X(llama_vocab_bos) X(llama_vocab_eos) X(llama_vocab_get_add_bos) \
   X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens) X(ggml_row_size) \
-  X(llama_sampler_accept) X(llama_sampler_apply) X(llama_sampler_free) X(llama_sampler_init_grammar)
+  X(llama_sampler_accept) X(llama_sampler_apply) X(llama_sampler_free) X(llama_sampler_init_grammar) \
+  X(ggml_graph_n_nodes) X(ggml_graph_node) X(ggml_is_empty)
 
 namespace lib {
 
@@ -32,8 +33,11 @@ namespace lib {
 LIBRARY_FUNCTIONS(DECLARE)
 #undef DECLARE
 
-// Looks the functions up in these loaded libraries, and starts the compute threads.
-void bind(const std::vector<std::string>& paths, int threads);
+// Looks the functions up in these loaded libraries.
+void bind(const std::vector<std::string>& paths);
+
+// Takes over llama.cpp's log, and starts the compute threads.
+void start(int threads);
 
 // One pool serves every model: a pool each would spin against the other between passes.
 inline ggml_threadpool_t threadpool = nullptr;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <thread>
 
 #include "failure.h"
 #include "kernels/kernels.h"
@@ -71,9 +72,7 @@ std::vector<double> timeMatrix(const MatrixShape& shape, Kernel kernel, const st
       auto* input = lib::ggml_new_tensor_2d(work.get(), GGML_TYPE_F32, shape.columns, batchSize);
       auto* graph = lib::ggml_new_graph(work.get());
       for (size_t i = 0; i < count; i++) {
-        auto* product = lib::ggml_mul_mat(work.get(), matrices[next++ % matrices.size()], input);
-        if (kernel != Kernel::Gpu) useOwnKernel(product);
-        lib::ggml_build_forward_expand(graph, product);
+        lib::ggml_build_forward_expand(graph, lib::ggml_mul_mat(work.get(), matrices[next++ % matrices.size()], input));
       }
       const auto workMemory = fill(work.get(), plain, 0x3c);
       best = std::min(best, time([&] { lib::ggml_backend_graph_compute(backend.get(), graph); }));
@@ -92,6 +91,29 @@ double timeUpload(size_t bytes) {
   lib::ggml_backend_buffer_clear(inRam.get(), 1);
   return bestOfThree(
       [&] { lib::ggml_backend_tensor_set(tensor, lib::ggml_backend_buffer_get_base(inRam.get()), 0, bytes); });
+}
+
+Limits measureLimits() {
+  const InstructionSet* set = kernelsInUse();
+  if (!set) throw Failure("no-kernels", "The machine's limits are measured with Carrel's kernels, which are not in use.");
+  const auto perSecond = [](const auto& work) {
+    std::atomic<int64_t> done;
+    const double milliseconds = bestOfThree([&] {
+      done = 0;
+      std::vector<std::thread> threads;
+      for (int thread = 0; thread < lib::threadCount; thread++) threads.emplace_back([&, thread] { done += work(thread); });
+      for (auto& thread : threads) thread.join();
+    });
+    return 1000 * double(done) / milliseconds;
+  };
+  const size_t share = roundDown(4 * kSampleBytes / lib::threadCount, kBlock);
+  Pages memory(share * lib::threadCount, Pages::Dense);
+  std::fill_n(memory.data(), share * lib::threadCount, 1);
+  const auto read = [&](int thread) {
+    set->read(reinterpret_cast<const char*>(memory.data()) + thread * share, share);
+    return int64_t(share);
+  };
+  return {perSecond([&](int) { return set->spin(8'000'000); }), perSecond(read)};
 }
 
 ReadTime timeRead(const std::string& path, uint64_t offset, uint64_t bytes) {

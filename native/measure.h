@@ -14,6 +14,12 @@ std::vector<double> timeMatrix(const MatrixShape& shape, Kernel kernel, const st
 // Milliseconds to send this many bytes to the GPU.
 double timeUpload(size_t bytes);
 
+// What all compute threads together can do: multiply bytes that are in registers, or read RAM.
+struct Limits {
+  double multiplyAddsPerSecond, bytesPerSecond;
+};
+Limits measureLimits();
+
 struct ReadTime {
   double milliseconds;
   bool direct;

@@ -2,7 +2,6 @@
 
 #include "cross_attention_cache.h"
 #include "failure.h"
-#include "kernels/kernels.h"
 #include "streaming/unloaded_weights.h"
 
 void Model::load(const ModelOptions& options) {
@@ -40,7 +39,6 @@ void Model::load(const ModelOptions& options) {
   }
   readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
   if (!streams_ && lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
-  if (!usesGpu_ && hasOwnKernels()) hooks_.add(std::make_unique<OwnKernels>());
 }
 
 void Model::openContext(const ContextOptions& options) {

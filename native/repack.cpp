@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "failure.h"
+#include "kernels/kernels.h"
+#include "kernels/product.h"
 #include "platform/platform.h"
 
 namespace {
@@ -33,7 +35,10 @@ ggml_backend_buffer_type_t repackedBufferType() {
   return nullptr;
 }
 
-bool canRepack(const MatrixShape& shape) { return repackedBufferType() && Adopted(shape).tensor->extra; }
+bool canRepack(const MatrixShape& shape) {
+  if (kernelsInUse() && Product::covers(*kernelsInUse(), shape.type, shape.columns, shape.rows)) return false;
+  return repackedBufferType() && Adopted(shape).tensor->extra;
+}
 
 void repackInPlace(const MatrixShape& shape, uint8_t* data, size_t bytes) {
   if (!canRepack(shape)) throw Failure("bad-matrix", "This CPU has no repacked form of the matrix.");

@@ -1,4 +1,4 @@
-// The CPU backend's own rearrangement of quantised weights, which its fastest kernels need.
+// The CPU backend's own rearrangement of quantised weights, which its fastest kernels need. Ours need none.
 #pragma once
 #include <cstdint>
 

@@ -1,9 +1,8 @@
 // The types of native/addon.cpp, and where it is found.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { CarrelError, type Failure } from '../errors.ts';
-import { packageRoot } from '../paths.ts';
+import { addonPath } from '../kernels.ts';
 import type { Candidates, Gating, PassReport } from './backend.ts';
 import type { Kernel } from './planning/machine.ts';
 import type { Heads } from './skipping/heads.ts';
@@ -120,20 +119,19 @@ export interface NativeModel {
 }
 
 export interface Addon {
-  bind(libraryPaths: string[], threads: number): void;
   canRepack(matrix: NativeMatrix): boolean;
   /** In place. The array must stay referenced until it settles. */
   repack(matrix: NativeMatrix, bytes: Uint8Array): Promise<void>;
   /** Milliseconds for one product at each batch size, as far as that is quick to measure. */
   timeMatrix(matrix: NativeMatrix, kernel: Kernel, batchSizes: number[]): Promise<Float64Array>;
   timeUpload(bytes: number): Promise<number>;
+  /** Of all threads together, when they only multiply bytes or only read RAM. */
+  measureLimits(): Promise<{ multiplyAddsPerSecond: number; bytesPerSecond: number }>;
   timeRead(path: string, offset: number, bytes: number): Promise<{ milliseconds: number; direct: boolean }>;
   /** What the gate is given for each of one text's states. */
   gateFeatures(heads: Heads, states: Float32Array): Float32Array;
   Model: new () => NativeModel;
 }
-
-export const addonPath = join(packageRoot, 'native', 'build', 'carrel.node');
 
 const TOOLS: Partial<Record<NodeJS.Platform, string>> = {
   darwin: 'Xcode’s command line tools and CMake',

@@ -1,44 +1,101 @@
-#include "kernels.h"
-
-#include "tiles.h"
-
-#ifdef CARREL_X86_KERNELS
+#include "kernels/kernels.h"
 
 #include <cstring>
+#include <deque>
+#include <utility>
+
+#include "failure.h"
+#include "kernels/attention.h"
+#include "kernels/cpu.h"
+#include "kernels/product.h"
+#include "library.h"
 
 namespace {
 
-ggml_custom_op_t kernelFor(const ggml_tensor* matrix, const ggml_tensor* inputs) {
-  if (matrix->type == GGML_TYPE_Q8_0) return q8ProductAvx2;
-  const bool isHalf = matrix->type == GGML_TYPE_F16;
-  if (!(isHalf || matrix->type == GGML_TYPE_F32) || matrix->nb[0] != (isHalf ? 2 : 4)) return nullptr;
-  if (!__builtin_cpu_supports("avx512f")) return matrix->ne[0] % 8 == 0 ? floatProductAvx2 : nullptr;
-  return matrix->ne[0] % 16 == 0 && inputs->ne[1] > 1 ? floatProductAvx512 : nullptr;
+const InstructionSet* chosen = nullptr;
+ggml_backend_device_i stockDevice;
+decltype(ggml_backend_i::graph_compute) stockCompute;
+
+// While it lives, the node is a custom operation that runs the job. Hooks and llama.cpp itself never see it so.
+class Substitution {
+ public:
+  Substitution(ggml_tensor* node, std::unique_ptr<Job> job) : node_(node), op_(node->op), job_(std::move(job)) {
+    const Custom custom{[](ggml_tensor*, int thread, int threads, void* data) { static_cast<Job*>(data)->run(thread, threads); },
+                        GGML_N_TASKS_MAX, job_.get()};
+    std::memcpy(parameters_, node->op_params, sizeof custom);
+    std::memcpy(node->op_params, &custom, sizeof custom);
+    node->op = GGML_OP_CUSTOM;
+  }
+  Substitution(const Substitution&) = delete;
+  ~Substitution() {
+    node_->op = op_;
+    std::memcpy(node_->op_params, parameters_, sizeof parameters_);
+  }
+
+ private:
+  // As ggml_custom_4d writes it.
+  struct Custom {
+    ggml_custom_op_t function;
+    int tasks;
+    void* data;
+  };
+  ggml_tensor* node_;
+  ggml_op op_;
+  char parameters_[sizeof(Custom)];
+  std::unique_ptr<Job> job_;
+};
+
+ggml_status compute(ggml_backend_t backend, ggml_cgraph* graph) try {
+  RoundedInputs rounded;
+  std::deque<Substitution> substitutions;
+  for (int index = 0, count = chosen ? lib::ggml_graph_n_nodes(graph) : 0; index < count; index++) {
+    ggml_tensor* node = lib::ggml_graph_node(graph, index);
+    if (!(node->flags & GGML_TENSOR_FLAG_COMPUTE) || lib::ggml_is_empty(node)) continue;
+    if (Product::covers(*chosen, node)) substitutions.emplace_back(node, std::make_unique<Product>(*chosen, node, rounded));
+    else if (AttentionJob::covers(*chosen, node)) substitutions.emplace_back(node, std::make_unique<AttentionJob>(*chosen, node));
+  }
+  rounded.spans.reset(new RoundedSpan[rounded.count]);
+  return stockCompute(backend, graph);
+} catch (const std::bad_alloc&) {
+  return GGML_STATUS_ALLOC_FAILED;
+}
+
+ggml_backend_t startBackend(ggml_backend_dev_t device, const char* parameters) {
+  ggml_backend_t backend = stockDevice.init_backend(device, parameters);
+  if (backend) stockCompute = std::exchange(backend->iface.graph_compute, compute);
+  return backend;
+}
+
+// The loader asks this of each layout that the backend has, for a matrix that has no data yet. Ours keep the file's.
+bool supports(ggml_backend_dev_t device, const ggml_tensor* node) {
+  const bool isOurs = chosen && Product::covers(*chosen, node);
+  if (isOurs && !node->src[0]->data && node->src[0]->buffer) {
+    const auto* layout = node->src[0]->buffer->buft;
+    if (layout->device == device && layout->context) return false;
+  }
+  return stockDevice.supports_op(device, node);
+}
+
+const InstructionSet* choose(const std::string& wanted) {
+  std::string names;
+  for (const InstructionSet* set : runnableSets()) {
+    if (wanted.empty() || wanted == set->name) return set;
+    names += std::string(set->name) + ", ";
+  }
+  if (wanted.empty() || wanted == "none") return nullptr;
+  throw Failure("bad-setting", "CARREL_KERNELS is \"" + wanted + "\". This processor can use: " + names + "none.");
 }
 
 }  // namespace
 
-bool hasOwnKernels() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
-
-void useOwnKernel(ggml_tensor* node) {
-  if (node->op != GGML_OP_MUL_MAT || !hasOwnKernels()) return;
-  const ggml_tensor *matrix = node->src[0], *inputs = node->src[1];
-  // `extra` marks a matrix that the backend has laid out in a way of its own.
-  if (matrix->extra || inputs->type != GGML_TYPE_F32 || inputs->nb[0] != 4 || inputs->ne[3] != 1) return;
-  // As ggml_custom_4d writes it.
-  const struct {
-    ggml_custom_op_t function;
-    int tasks;
-    void* data;
-  } custom{kernelFor(matrix, inputs), GGML_N_TASKS_MAX, nullptr};
-  if (!custom.function) return;
-  node->op = GGML_OP_CUSTOM;
-  std::memcpy(node->op_params, &custom, sizeof custom);
+const InstructionSet* useKernels(const std::string& wanted) {
+  chosen = choose(wanted);
+  auto& device = lib::ggml_backend_dev_by_type(GGML_BACKEND_DEVICE_TYPE_CPU)->iface;
+  if (device.init_backend == startBackend) return chosen;
+  stockDevice = device;
+  device.init_backend = startBackend;
+  device.supports_op = supports;
+  return chosen;
 }
 
-#else
-
-bool hasOwnKernels() { return false; }
-void useOwnKernel(ggml_tensor*) {}
-
-#endif
+const InstructionSet* kernelsInUse() { return chosen; }

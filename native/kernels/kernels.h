@@ -1,17 +1,11 @@
-// Our own products with F32, F16 and Q8_0 matrices, for x86 Linux. There, node-llama-cpp's build of llama.cpp's batch
-// kernels runs at about half of the speed that the CPU allows, and so makes every node of a tree twice as dear.
+// Puts our kernels into llama.cpp's CPU backend, for every model that this process loads afterwards.
 #pragma once
-#include "graph_hooks.h"
+#include <string>
 
-bool hasOwnKernels();
+#include "kernels/instruction_set.h"
 
-// Makes the node run our kernel, if it is such a product. It stays so when llama.cpp reuses the graph.
-void useOwnKernel(ggml_tensor* node);
+// `wanted` names an instruction set, is "none" for llama.cpp's own kernels, or is empty for the fastest.
+const InstructionSet* useKernels(const std::string& wanted);
 
-class OwnKernels : public GraphHook {
- public:
-  Action before(ggml_tensor* node, Pass&) override {
-    useOwnKernel(node);
-    return Continue;
-  }
-};
+// Null while llama.cpp's own are in use.
+const InstructionSet* kernelsInUse();

@@ -40,6 +40,9 @@ class DirectFile {
   Stamp opened_;
 };
 
+// Only a wish, and only Linux hears it.
+void preferHugePages(void* data, size_t bytes);
+
 // Page-aligned memory straight from the system.
 class Pages {
  public:

@@ -73,6 +73,13 @@ DirectFile::Stamp DirectFile::stamp() const {
   return {uint64_t(status.st_size), uint64_t(modified.tv_sec) * 1000000000 + modified.tv_nsec};
 }
 
+void preferHugePages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+#ifdef __linux__
+  const uintptr_t page = sysconf(_SC_PAGESIZE), first = reinterpret_cast<uintptr_t>(data), start = roundUp(first, page);
+  madvise(reinterpret_cast<void*>(start), roundDown(first + bytes, page) - start, MADV_HUGEPAGE);
+#endif
+}
+
 Pages::Pages(size_t bytes, Kind kind) : bytes_(bytes) {
   const int flags = MAP_PRIVATE | MAP_ANONYMOUS | (kind == Sparse ? MAP_NORESERVE : 0);
   void* mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);

@@ -65,6 +65,8 @@ DirectFile::Stamp DirectFile::stamp() const {
           uint64_t(info.ftLastWriteTime.dwHighDateTime) << 32 | info.ftLastWriteTime.dwLowDateTime};
 }
 
+void preferHugePages(void*, size_t) {}
+
 Pages::Pages(size_t bytes, Kind kind) : bytes_(bytes) {
   const DWORD type = kind == Dense ? MEM_RESERVE | MEM_COMMIT : MEM_RESERVE;
   data_ = static_cast<uint8_t*>(VirtualAlloc(nullptr, bytes, type, PAGE_READWRITE));

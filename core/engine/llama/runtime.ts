@@ -1,6 +1,6 @@
 import { cpus } from 'node:os';
-import { basename } from 'node:path';
 import { getLlama, getLlamaGpuTypes, type Llama, LlamaLogLevel } from 'node-llama-cpp';
+import { bindAddon, type Kernels } from '../../kernels.ts';
 import { TENSOR_TYPES } from '../../models/gguf/format.ts';
 import type { TensorInfo } from '../../models/inspect.ts';
 import { inferenceThreads } from '../../threads.ts';
@@ -10,6 +10,7 @@ export interface Runtime {
   addon: Addon;
   llama: Llama;
   threads: number;
+  kernels: Kernels;
   /** Changes whenever the CPU's kernels, and so their weight layouts, might. */
   cpuId: string;
   gpuName?: string;
@@ -31,22 +32,15 @@ async function start(): Promise<Runtime> {
   const addon = loadAddon();
   const llama = await getLlama({ build: 'never', progressLogs: false, logLevel: LlamaLogLevel.disabled });
   const threads = inferenceThreads(llama.cpuMathCores);
-  addon.bind(loadedLibraries(), threads);
+  const kernels = bindAddon(threads);
   const cpuFeatures = /CPU : .*/.exec(llama.systemInfo)?.[0] ?? llama.systemInfo;
   const cpuId = [process.arch, cpus()[0]?.model, llama.llamaCppRelease.release, cpuFeatures].join(' ');
   const [gpuName] = await llama.getGpuDeviceNames();
   const [driver] = gpuName ? [] : (await getLlamaGpuTypes('supported')).filter(Boolean);
   const gpuProblem = driver ? `llama.cpp found no usable GPU behind the installed ${driver} driver.` : undefined;
-  return { addon, llama, threads, cpuId, gpuName, gpuProblem, processBytes: process.memoryUsage.rss() };
+  return { addon, llama, threads, kernels, cpuId, gpuName, gpuProblem, processBytes: process.memoryUsage.rss() };
 }
 
 export function matrixOf({ type, shape: [columns = 1, rows = 1] }: TensorInfo): NativeMatrix {
   return { type: TENSOR_TYPES[type].code, columns, rows };
-}
-
-/** Their file names differ by backend and version, so the process is asked what it has loaded. */
-function loadedLibraries(): string[] {
-  Object.assign(process.report, { excludeNetwork: true });
-  const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] };
-  return sharedObjects.filter((path) => /^(lib)?(llama|ggml|ggml-base)\./.test(basename(path)));
 }

@@ -51,12 +51,16 @@ export function expertBytes({ layers }: ModelShape): number {
 const MAX_SCORE_BYTES = 600e6;
 
 /**
- * On a CPU it is slower for single tokens and trees, so it serves only where the attention scores would take too much
- * memory, or the cache is quantised. T5's position bias rules it out.
+ * Our kernels have it for a 16-bit cache. llama.cpp's own is slow for trees on a CPU, and serves only where the scores
+ * would take too much memory, or the cache is quantised. T5's position bias rules it out.
  */
-export function usesFlashAttention({ target, device, cacheType, promptBatch, contextSize }: Arrangement): boolean {
+export function usesFlashAttention(arrangement: Arrangement): boolean {
+  const { target, machine, device, cacheType, promptBatch, contextSize } = arrangement;
+  const isOurs = machine.hasOwnKernels && cacheType === 'f16' && target.headSize % 16 === 0 && target.headSize <= 256;
   const scoreBytes = 4 * target.heads * promptBatch * contextSize;
-  return !target.hasEncoder && (device !== 'cpu' || cacheType.startsWith('q') || scoreBytes > MAX_SCORE_BYTES);
+  return (
+    !target.hasEncoder && (isOurs || device !== 'cpu' || cacheType.startsWith('q') || scoreBytes > MAX_SCORE_BYTES)
+  );
 }
 
 /** Picks `count` of `length` places, as evenly as can be, so that fetching one overlaps computing the others. */

@@ -24,6 +24,7 @@ export interface Machine {
   processBytes: number;
   diskBytesPerSecond: number;
   curves: Curves;
+  hasOwnKernels?: boolean;
   gpu?: {
     name: string;
     bytes: number;

@@ -29,7 +29,7 @@ const UPLOAD_SAMPLE_BYTES = 64e6;
 /** A disk's speed changes with its fill and its load, far more than a processor's. */
 const KEEP_DAYS = { disk: 1, processor: 30 };
 /** Raise it when the addon's kernels change speed, so that they are timed again. */
-const KERNELS_VERSION = 2;
+const KERNELS_VERSION = 3;
 
 export interface Survey {
   runtime: Runtime;
@@ -45,8 +45,8 @@ export interface Survey {
 /** The disk is left unmeasured, as if it were infinitely fast, until a plan turns out to need it. */
 export async function surveyMachine(survey: Survey): Promise<Machine> {
   const { runtime, measurements, shapes, again, signal } = survey;
-  const { addon, llama, gpuName, threads, processBytes } = runtime;
-  const device = hash('sha256', `${runtime.cpuId} ${threads} ${gpuName} ${KERNELS_VERSION}`).slice(0, 12);
+  const { addon, llama, gpuName, threads, kernels, processBytes } = runtime;
+  const device = hash('sha256', `${runtime.cpuId} ${threads} ${gpuName} ${kernels} ${KERNELS_VERSION}`).slice(0, 12);
   const measured = (what: string, measure: () => Promise<number[]>): Promise<number[]> => {
     signal.throwIfAborted();
     return measurements.get(`${device} ${what}`, KEEP_DAYS.processor, () => measure().catch(asCarrelError), again);
@@ -76,7 +76,14 @@ export async function surveyMachine(survey: Survey): Promise<Machine> {
   }
   // All that this process holds would be given up for the new plan.
   const ramBytes = (await availableRam(llama)) + process.memoryUsage.rss() - RAM_RESERVE;
-  return { ramBytes, processBytes, diskBytesPerSecond: Number.POSITIVE_INFINITY, curves, gpu };
+  return {
+    ramBytes,
+    processBytes,
+    diskBytesPerSecond: Number.POSITIVE_INFINITY,
+    curves,
+    gpu,
+    hasOwnKernels: kernels !== 'none',
+  };
 }
 
 export async function diskSpeedFor({ path }: ModelFile, { measurements, again }: Survey): Promise<number> {

@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { getLlama, type Llama, LlamaLogLevel, type LlamaModel, type Token } from 'node-llama-cpp';
 import { CarrelError } from '../../errors.ts';
+import { addonPath, bindAddon } from '../../kernels.ts';
 import { roleOf } from '../../models/compatibility.ts';
 import { inspectModel } from '../../models/inspect.ts';
 import { inferenceThreads } from '../../threads.ts';
@@ -19,6 +21,13 @@ const CHARACTERS_PER_TOKEN = 32;
 
 let llama: Promise<Llama> | undefined;
 
+async function start(): Promise<Llama> {
+  const runtime = await getLlama({ build: 'never', progressLogs: false, logLevel: LlamaLogLevel.error, maxThreads: 0 });
+  // Search also works where the addon could not be built.
+  if (existsSync(addonPath)) bindAddon();
+  return runtime;
+}
+
 export async function loadEncoderModel(path: string, role: EncoderRole): Promise<EncoderModel> {
   const file = await inspectModel(path);
   if (roleOf(file) !== role) {
@@ -27,7 +36,7 @@ export async function loadEncoderModel(path: string, role: EncoderRole): Promise
       `${path} is not ${role === 'embed' ? 'an embedding' : 'a reranking'} model.`,
     );
   }
-  llama ??= getLlama({ build: 'never', progressLogs: false, logLevel: LlamaLogLevel.error, maxThreads: 0 });
+  llama ??= start();
   try {
     const runtime = await llama;
     const threads = inferenceThreads(runtime.cpuMathCores);

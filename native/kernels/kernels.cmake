@@ -1,0 +1,25 @@
+# The kernels, without their link to llama.cpp. Only the files in arch/ are compiled for more than the baseline CPU.
+set(here ${CMAKE_CURRENT_LIST_DIR})
+set(KERNEL_SOURCES ${here}/attention.cpp ${here}/cpu.cpp ${here}/product.cpp)
+
+function(add_instruction_set name flags msvc_flags)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "MSVC")
+    set(flags "${msvc_flags}")
+  endif()
+  set_source_files_properties(${here}/arch/${name}.cpp PROPERTIES COMPILE_OPTIONS "${flags}")
+  set(KERNEL_SOURCES ${KERNEL_SOURCES} ${here}/arch/${name}.cpp PARENT_SCOPE)
+endfunction()
+
+# The processor that is built for, which on Windows and macOS need not be the one that builds.
+string(TOLOWER "${CMAKE_CXX_COMPILER_ARCHITECTURE_ID}${CMAKE_OSX_ARCHITECTURES}" processor)
+if(NOT processor)
+  string(TOLOWER "${CMAKE_SYSTEM_PROCESSOR}" processor)
+endif()
+if(processor MATCHES "x86_64|amd64|x64")
+  add_compile_definitions(CARREL_X86)
+  add_instruction_set(avx2 "-mavx2;-mfma;-mf16c" "/arch:AVX2")
+  add_instruction_set(avx512 "-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl;-mavx512vnni;-mfma;-mf16c" "/arch:AVX512")
+elseif(processor MATCHES "aarch64|arm64")
+  add_compile_definitions(CARREL_ARM)
+  add_instruction_set(neon "-march=armv8.2-a+dotprod" "")
+endif()
