@@ -81,8 +81,22 @@ export class Peer implements AsyncDisposable {
   async complete(
     options: Record<string, unknown>,
   ): Promise<{ content: string; tokens: number[]; timings: PeerTimings }> {
-    const body = JSON.stringify({ cache_prompt: false, return_tokens: true, ...options });
-    const reply = await request(`${this.#url}/completion`, { method: 'POST', body, dispatcher: this.#dispatcher });
+    return this.#post('completion', { cache_prompt: false, return_tokens: true, ...options });
+  }
+
+  /** Passes a prompt that has been read to another server with the same `--slot-save-path`. */
+  async handCacheTo(others: Peer[]): Promise<void> {
+    await this.#post('slots/0?action=save', { filename: 'prompt' });
+    for (const other of others) await other.#post('slots/0?action=restore', { filename: 'prompt' });
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  async #post(route: string, values: Record<string, unknown>): Promise<never> {
+    const body = JSON.stringify(values);
+    const reply = await request(`${this.#url}/${route}`, { method: 'POST', body, dispatcher: this.#dispatcher });
     if (reply.statusCode !== 200) throw new Error(`llama-server answered: ${await reply.body.text()}`);
     return (await reply.body.json()) as never;
   }

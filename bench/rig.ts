@@ -3,7 +3,7 @@ import { type DecodeJob, decode } from '../core/engine/decode.ts';
 import { Drafting } from '../core/engine/drafting.ts';
 import { LlamaModel } from '../core/engine/llama/model.ts';
 import { draftLoadOptions } from '../core/engine/load-options.ts';
-import { prepareToLoad } from '../core/engine/prepare.ts';
+import { prepare, prepareToLoad } from '../core/engine/prepare.ts';
 import type { ReplyJob } from '../core/engine/reply.ts';
 import type { TreeModel } from '../core/engine/tree-model.ts';
 import type { EngineSetup, Generation, Plan, Prompt } from '../core/engine/types.ts';
@@ -36,6 +36,10 @@ export class Rig implements Disposable {
     this.model = model;
     this.target = target;
     this.#draft = draft;
+  }
+
+  static async plan(setup: EngineSetup): Promise<Plan> {
+    return (await prepare(setup, call)).plan;
   }
 
   static async open(setup: EngineSetup): Promise<Rig> {

@@ -65,7 +65,7 @@ export function printPlan(plan: Plan): void {
     ['Context', `${plan.contextSize} tokens in ${plan.cacheType}, prompts in batches of ${plan.promptBatch}`],
   ];
   if (plan.diskBytesPerSecond) rows.push(['Disk', `${formatSize(plan.diskBytesPerSecond)}/s`]);
-  if (sideFile) {
+  if (sideFile?.enabled || sideFile?.bytes) {
     const offer = `none; "models repack" would write ${formatSize(sideFile.bytes)} for about ${figure(sideFile.expectedTokensPerSecond)} tokens/s`;
     rows.push([
       'Side file',

@@ -3,7 +3,7 @@ import { expect, test } from './support/carrel.ts';
 
 test('the slider moves layers to disk, the side file comes and goes, and the answer streams', async ({ carrel }) => {
   const page = await carrel.start();
-  const { path } = await writeRandomModel(carrel.folder, SMALL_MODELS[0]);
+  const { path } = await writeRandomModel(carrel.folder, { ...SMALL_MODELS[0], type: 'IQ4_NL' });
   await carrel.goTo('Models');
   await carrel.chooseModelFile('Target model', path);
   const card = page.getByRole('region', { name: 'Memory and speed' });

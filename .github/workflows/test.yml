@@ -29,10 +29,10 @@ jobs:
           path: .cache/models
           key: models-${{ runner.os }}-${{ hashFiles('core/models/convert/**', 'core/models/testing.ts', 'build/test-models.ts') }}
       # .ci/run installs these itself only as root and with micromamba.
-      - name: Install what the GPU, privacy and server tests need
+      - name: Install what the GPU, privacy, kernel and server tests need
         run: |
           sudo apt-get update
-          sudo apt-get install -y mesa-vulkan-drivers libvulkan1 strace
+          sudo apt-get install -y mesa-vulkan-drivers libvulkan1 strace g++-aarch64-linux-gnu qemu-user libsimde-dev
           "$CONDA/bin/conda" create -qy -p .cache/llama-server --override-channels -c conda-forge 'llama.cpp=*=cpu*'
       - run: .ci/run
       - uses: actions/upload-artifact@v4

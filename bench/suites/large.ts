@@ -97,7 +97,8 @@ export default async function run(args: string[]): Promise<Result> {
   const tree = await carrel('tree', true);
   const stockDraft = await bestStockDraft(target, draft, threads, prompts, values.chains.split(','));
   const { sideFile } = await withEngine((engine) => engine.repack({ ...setup, draft }));
-  const repacked = await carrel('side file, tree', true);
+  // Only llama.cpp's own kernels want one for this model.
+  const repacked = sideFile?.enabled ? [await carrel('side file, tree', true)] : [];
 
   const compare = (ours: string, outcome: Outcome, theirs: string, peer: Outcome): Row => ({
     Carrel: ours,
@@ -115,10 +116,8 @@ export default async function run(args: string[]): Promise<Result> {
         'side file, GB': gigabytes(sideFile?.bytesOnDisk ?? 0),
       },
       compare('plain', plain, 'plain', stockPlain),
-      compare('tree', tree, 'plain', stockPlain),
       compare('tree', tree, chain, stockDraft),
-      compare('tree, side file', repacked, 'plain', stockPlain),
-      compare('tree, side file', repacked, chain, stockDraft),
+      ...repacked.map((outcome) => compare('tree, side file', outcome, chain, stockDraft)),
       ...plans,
     ],
   };

@@ -1,10 +1,7 @@
 // Random-weight models larger than the machine's RAM: what a pass costs, and how well plans hold.
-import { glob, stat } from 'node:fs/promises';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { loadAddon } from '../../core/engine/addon.ts';
 import { Engine } from '../../core/engine/engine.ts';
-import { sideFileFolder } from '../../core/engine/folders.ts';
 import { layersOf, sumBytes } from '../../core/engine/layers.ts';
 import { type RandomModel, randomModel } from '../../core/engine/testing/random-model.ts';
 import type { Generation, Step } from '../../core/engine/types.ts';
@@ -72,17 +69,6 @@ async function budgets(
   return { runs, rows };
 }
 
-/** Reads the files under a folder as streaming does, with nothing else going on. */
-async function readMsPerByte(folder: string): Promise<number> {
-  const total = { bytes: 0, milliseconds: 0 };
-  for await (const name of glob('**/*.bin', { cwd: folder })) {
-    const { size } = await stat(join(folder, name));
-    total.bytes += size;
-    total.milliseconds += (await loadAddon().timeRead(join(folder, name), 0, size)).milliseconds;
-  }
-  return total.milliseconds / total.bytes;
-}
-
 /**
  * The whole model cannot be in RAM, so its compute time is drawn through two short copies of it. All three stay loaded
  * and take turns with the raw read, so that a change in the machine's speed reaches every figure alike.
@@ -93,7 +79,6 @@ async function passCosts(scratch: Scratch, model: RandomModel, target: string): 
   async function loaded(path: string): Promise<(batch: number) => Promise<Step[]>> {
     const engine = engines.use(new Engine(scratch.folder));
     const setup = { target: path, draft, contextSize, treeSize: Math.max(...BATCHES) - 1 };
-    if (path === target) await engine.repack(setup);
     await engine.load(setup);
     return async (batch) => {
       const request = { setup, prompt, treeSize: batch - 1, maxTokens: PASSES, sampling: { temperature: 0 } };
@@ -112,7 +97,7 @@ async function passCosts(scratch: Scratch, model: RandomModel, target: string): 
     for (let turn = 0; turn < TURNS; turn++) {
       const [short, long, steps] = [passMs(await few(batch)), passMs(await more(batch)), await streamed(batch)];
       const bytes = steps[0]?.bytesRead ?? 0;
-      const read = bytes * (await readMsPerByte(sideFileFolder(scratch.folder, target)));
+      const { milliseconds: read } = await loadAddon().timeRead(target, 0, bytes);
       const compute = short + ((long - short) * (model.layers - COPIES.few)) / (COPIES.more - COPIES.few);
       turns.push({ bytes, read, compute, pass: passMs(steps) });
     }

@@ -77,7 +77,12 @@ function printReport({ hardware, engine, disk, paths, store, models, problems, .
     ['Carrel', `${report.version} on Node ${report.node}, ${hardware.platform}`],
     ['Processor', `${hardware.cpu}, ${hardware.cores} logical cores`],
     ['Memory', `${formatSize(hardware.availableMemoryBytes)} available of ${formatSize(hardware.memoryBytes)}`],
-    ['Backend', engine ? `${engine.backend}, threads: ${engine.threads}, llama.cpp ${engine.llamaCpp}` : 'unavailable'],
+    [
+      'Backend',
+      engine
+        ? `${engine.backend}, threads: ${engine.threads}, kernels: ${engine.kernels}, llama.cpp ${engine.llamaCpp}`
+        : 'unavailable',
+    ],
     ['Devices', engine?.devices.join(', ') || engine?.gpuProblem || 'none'],
     [
       'Disk',

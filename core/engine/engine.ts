@@ -50,9 +50,7 @@ export class Engine implements AsyncDisposable {
   /** Measurements and side files are kept in `modelsFolder`. */
   constructor(modelsFolder = resolvePaths().models) {
     this.#modelsFolder = modelsFolder;
-    // Huge pages for glibc's allocations, which hold the weights: a pass then misses the TLB far less.
-    const GLIBC_TUNABLES = [process.env.GLIBC_TUNABLES, 'glibc.malloc.hugetlb=1'].filter(Boolean).join(':');
-    const env = { CARREL_MODELS: modelsFolder, GLIBC_TUNABLES };
+    const env = { CARREL_MODELS: modelsFolder };
     this.#process = new WorkerProcess({ label: 'The engine', entry: new URL('./worker', import.meta.url), env });
   }
 

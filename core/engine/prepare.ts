@@ -1,6 +1,7 @@
 // From a setup to a plan: reads the headers, measures the machine, and looks after the side file.
 import { CarrelError, toFailure } from '../errors.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
+import { TENSOR_TYPES } from '../models/gguf/format.ts';
 import { inspectModel, type ModelFile } from '../models/inspect.ts';
 import { resolvePaths } from '../paths.ts';
 import type { Call } from '../worker/protocol.ts';
@@ -135,6 +136,19 @@ export async function prepare(
     chosen.notes.unshift(`The CPU is used, because ${engine.gpuProblem ?? 'no GPU was found.'}`);
   }
   return { target, draft: chosen.draft === undefined ? undefined : draft, plan: chosen, sideFile };
+}
+
+const NEEDS_NO_SIDE_FILE = 'No side file is needed: these layers run as fast from the model’s own file.';
+
+/** Whoever asks for a side file wants streamed layers on the fastest kernels, which most quantised types already are. */
+export function withNothingToRepack({ target, plan: chosen }: Prepared): Plan {
+  const streamed = streamedToCpu(target.file, chosen).flat();
+  if (!streamed.some(({ type }) => TENSOR_TYPES[type].values > 1)) {
+    throw new CarrelError('nothing-to-repack', 'This plan streams no weights that this CPU can repack.');
+  }
+  const { expectedTokensPerSecond, sideFile = { enabled: false, bytes: 0, bytesOnDisk: 0, expectedTokensPerSecond } } =
+    chosen;
+  return { ...chosen, sideFile, notes: [...chosen.notes, NEEDS_NO_SIDE_FILE] };
 }
 
 export function buildSideFile(

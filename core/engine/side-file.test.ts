@@ -19,7 +19,7 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-const [LLAMA, QWEN] = SMALL_MODELS;
+const [LLAMA, QWEN] = SMALL_MODELS.map((spec) => ({ ...spec, type: 'IQ4_NL' }));
 const building = { signal: new AbortController().signal, onProgress() {} };
 const groupsOf = (file) => layersOf(file).map(({ dense }) => dense);
 const filesUnder = (path) => readdirSync(path, { recursive: true }).filter((name) => name.includes('.bin'));
@@ -56,6 +56,16 @@ it('is built on request, follows the model, gives way when it cannot be written,
   expect(await engine.removeSideFile(path)).toBe(true);
   expect(existsSync(root)).toBe(false);
   await expect(engine.repack(resident)).rejects.toMatchObject({ code: 'nothing-to-repack' });
+});
+
+it('is not written for types that our kernels read as they are', async () => {
+  const { path } = await writeRandomModel(folder, SMALL_MODELS[0]);
+  const setup = { target: path, memoryBytes: 0, contextSize: 64, device: 'cpu' };
+  expect((await engine.plan(setup)).sideFile).toBeUndefined();
+  const { sideFile, notes } = await engine.repack(setup);
+  expect(sideFile).toMatchObject({ enabled: false, bytes: 0, bytesOnDisk: 0 });
+  expect(notes).toContainEqual(expect.stringContaining('No side file is needed'));
+  expect(existsSync(sideFileFolder(folder, path))).toBe(false);
 });
 
 it('is replaced for another CPU', async () => {

@@ -41,21 +41,22 @@ describe.each(SMALL_MODELS)('streamed logits equal resident ones for $architectu
 
   it('from the model’s own file', async () => {
     const file = await writeRandomModel(folder, spec);
-    const resident = await logitsUnder(file, { repack: false });
+    const resident = await logitsUnder(file, {});
     expect(new Set(resident.logits).size).toBeGreaterThan(2000);
     for (const where of placements(file)) {
-      const streamed = await logitsUnder(file, { ...loadOptions(file, where), repack: false });
+      const streamed = await logitsUnder(file, loadOptions(file, where));
       expect(streamed.bytesRead).toBeGreaterThan(0);
       expect(streamed.logits).toEqual(resident.logits);
     }
   });
 
   it('from the side file', async () => {
-    const file = await writeRandomModel(folder, spec);
+    const file = await writeRandomModel(folder, { ...spec, type: 'IQ4_NL' });
     const resident = await logitsUnder(file, {});
     const sideFile = new SideFile(folder, file, await runtime());
     for (const where of placements(file)) {
       const repacked = await sideFile.build(streamedToCpu(file, where), building);
+      expect(repacked.size).toBeGreaterThan(0);
       expect((await logitsUnder(file, loadOptions(file, where, repacked))).logits).toEqual(resident.logits);
     }
   });

@@ -1,3 +1,4 @@
+import type { Kernels } from '../kernels.ts';
 import type { Plan, Wishes } from './planning/types.ts';
 import type { Speed, SpeedStats } from './speed-types.ts';
 
@@ -255,6 +256,7 @@ export interface Hardware {
   /** Why a GPU whose driver is installed is not used. */
   gpuProblem?: string;
   threads: number;
+  kernels: Kernels;
   llamaCpp: string;
 }
 

@@ -4,7 +4,7 @@ import { CarrelError, toFailure } from '../errors.ts';
 import type { Call } from '../worker/protocol.ts';
 import { serve } from '../worker/serve.ts';
 import { runtime } from './llama/runtime.ts';
-import { buildSideFile, prepare } from './prepare.ts';
+import { buildSideFile, prepare, withNothingToRepack } from './prepare.ts';
 import { Reader } from './reader.ts';
 import { Session } from './session.ts';
 import type { Effort } from './skipping/calibrate.ts';
@@ -105,18 +105,16 @@ const methods = {
   /** Nothing is loaded meanwhile, and the next load uses the side file. */
   async repack(setup: EngineSetup, call: Call<LoadEvent>): Promise<Plan> {
     const prepared = await prepare(setup, call, { repacked: true });
-    if (!prepared.plan.sideFile?.bytes) {
-      throw new CarrelError('nothing-to-repack', 'This plan streams no weights that this CPU can repack.');
-    }
+    if (!prepared.plan.sideFile?.bytes) return withNothingToRepack(prepared);
     await buildSideFile(prepared, call);
     return (await prepare(setup, call)).plan;
   },
 
   async describe(_: null): Promise<Hardware> {
-    const { llama, threads, gpuName, gpuProblem } = await runtime();
+    const { llama, threads, kernels, gpuName, gpuProblem } = await runtime();
     const backend = (gpuName && llama.gpu) || 'cpu';
     const devices = await llama.getGpuDeviceNames();
-    return { backend, devices, gpuProblem, threads, llamaCpp: llama.llamaCppRelease.release };
+    return { backend, devices, gpuProblem, threads, kernels, llamaCpp: llama.llamaCppRelease.release };
   },
 };
 

@@ -30,7 +30,7 @@ export function SideFileRow({ sideFile, onChange }: { sideFile: SideFileInfo; on
       title="Side file"
       hint={
         enabled
-          ? `The streamed layers, laid out for this processor, take ${formatSize(bytesOnDisk)} of disk. Carrel keeps them up to date.`
+          ? `The streamed layers, laid out for this processor, take ${formatSize(bytesOnDisk)} of disk. ${bytes > 0 ? 'Carrel keeps them up to date.' : 'This plan does not need them.'}`
           : `A copy of the streamed layers, laid out for this processor, would take ${formatSize(bytes)} of disk and give about ${formatSpeed(expectedTokensPerSecond)} tokens/s.`
       }
       below={

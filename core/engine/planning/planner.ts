@@ -49,7 +49,12 @@ export function plan(request: PlanRequest): Plan {
   if (request.draftIsSelf && !without.diskBytesPerSecond) return without;
   const asked = planAsAsked(request);
   if (request.wishes.treeSize && !request.draftIsSelf) return asked;
-  return asked.expectedTokensPerSecond > WORTHWHILE_GAIN * without.expectedTokensPerSecond ? asked : without;
+  return WORTHWHILE_GAIN * replyMs(asked) < replyMs(without) ? asked : without;
+}
+
+/** A draft has to read the prompt too before it can help. */
+function replyMs({ expectedTokensPerSecond, costs, typicalPromptTokens }: Plan): number {
+  return (1000 * TYPICAL_REPLY) / expectedTokensPerSecond + costs.draftTokenMs * typicalPromptTokens;
 }
 
 function planAsAsked(request: PlanRequest): Plan {

@@ -3,6 +3,10 @@ import { encodeFloats } from '../../models/gguf/encode.ts';
 import { TENSOR_TYPES, TOKEN_TYPES, tensorBytes } from '../../models/gguf/format.ts';
 import { float32, type GgufContent, int32, type Metadata, type TensorSource, uint32 } from '../../models/gguf/write.ts';
 
+/** Both have blocks of a scale and 32 nibbles. These are the typical sizes of what a nibble stands for. */
+const NIBBLE_SIZES = { Q4_0: 4.6, IQ4_NL: 68 };
+type RandomType = keyof typeof NIBBLE_SIZES;
+
 export interface RandomModel {
   architecture: 'llama' | 'qwen3' | 'gemma3' | 'gpt2' | 'qwen3moe';
   layers: number;
@@ -12,6 +16,8 @@ export interface RandomModel {
   headSize?: number;
   keyHeads?: number;
   vocabulary?: number;
+  /** Q4_0 runs on our kernels. IQ4_NL is left to llama.cpp, which repacks it. */
+  type?: RandomType;
   experts?: { count: number; used: number };
 }
 
@@ -23,20 +29,20 @@ export class RandomWeights {
   readonly #pools = new Map<string, Uint8Array>();
 
   /** Values of about this size. With 0 the nibbles are still random, and only the scales are zero. */
-  quantised(name: string, shape: number[], size: number): TensorSource {
-    const pool = this.#pool(`Q4_0 ${size}`, () => {
+  quantised(name: string, shape: number[], size: number, type: RandomType = 'Q4_0'): TensorSource {
+    const pool = this.#pool(`${type} ${size}`, () => {
       const blocks = Buffer.alloc(POOL_BLOCKS * TENSOR_TYPES.Q4_0.bytes);
       const view = new DataView(blocks.buffer, blocks.byteOffset, blocks.length);
       for (let at = 0; at < blocks.length; at += TENSOR_TYPES.Q4_0.bytes) {
         // Signed scales cancel the lean of the nibbles, which run from -8 to 7.
-        view.setFloat16(at, (this.#next() & 1 ? size : -size) / 4.6, true);
+        view.setFloat16(at, (this.#next() & 1 ? size : -size) / NIBBLE_SIZES[type], true);
         for (let word = 0; word < 4; word++) view.setUint32(at + 2 + 4 * word, this.#next());
       }
       return blocks;
     });
     return {
       name,
-      type: 'Q4_0',
+      type,
       shape,
       data: () => this.draw(pool, tensorBytes('Q4_0', shape), TENSOR_TYPES.Q4_0.bytes),
     };
@@ -94,7 +100,11 @@ export function randomModel(model: RandomModel): GgufContent {
   const norm = (name: string, length = width): TensorSource[] =>
     withBias(name, length, constant(`${name}.weight`, length, 1));
   const matrix = (name: string, inputs: number, outputs: number, ...count: number[]): TensorSource[] =>
-    withBias(name, outputs, random.quantised(`${name}.weight`, [inputs, outputs, ...count], inputs ** -0.5));
+    withBias(
+      name,
+      outputs,
+      random.quantised(`${name}.weight`, [inputs, outputs, ...count], inputs ** -0.5, model.type),
+    );
 
   function layer(at: string): TensorSource[] {
     const tensors = [

@@ -13,11 +13,11 @@ struct Avx2 {
   using Total = Ints;
   static constexpr int kLanes = 8;
   // How many inputs a tile takes: while a block is unpacked, after it is, and with floats.
-  static constexpr int kDirectInputs = 2, kTileInputs = 4, kFloatInputs = 3;
+  static constexpr int kDirectInputs = 8, kTileInputs = 3, kFloatInputs = 3;
   // `dot` keeps two 16-bit sums in a lane, which saves every other multiplication.
   static constexpr bool kHasNarrowSums = true, kHasSignedDot = true;
 
-  static INLINE void prefetch(const char* at) { _mm_prefetch(at, _MM_HINT_T0); }
+  static INLINE void prefetch(const char* at) { _mm_prefetch(at, _MM_HINT_T1); }
   // Keeps the compiler from regrouping a chain of sums, for which there are too few registers.
   static INLINE void pin([[maybe_unused]] Ints& value) {
 #ifdef __GNUC__

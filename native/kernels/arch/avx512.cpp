@@ -12,7 +12,7 @@ struct Avx512 {
   using Scale = Floats;
   using Total = Floats;
   static constexpr int kLanes = 16;
-  static constexpr int kDirectInputs = 4, kTileInputs = 6, kFloatInputs = 5;
+  static constexpr int kDirectInputs = 8, kTileInputs = 6, kFloatInputs = 5;
   static constexpr bool kHasNarrowSums = false, kHasSignedDot = false;
 
   static INLINE void prefetch(const char* at) { _mm_prefetch(at, _MM_HINT_T1); }

@@ -48,6 +48,7 @@ class Attention {
     }
     for (firstCell_ = 0; firstCell_ < tile_.cells; firstCell_ += kCells) {
       const int cells = findSeen();
+      ahead_ = {};
       for (int head = 0; cells > 0 && head < tile_.keyHeads; head++) attendBlock(head, cells);
     }
     for (int at = 0; at < tile_.keyHeads * perKeyHead_; at++) {
@@ -80,20 +81,37 @@ class Attention {
     return furthest;
   }
 
-  // A head's cells lie a power of two apart in the cache, where they would push each other out of the CPU's.
-  void gather(const AttentionTile::Vectors<const Half>& from, int size, int head, int cells, Half* to) const {
-    const bool isLast = head + 1 == tile_.keyHeads;
-    const size_t next = isLast ? kCells * from.stride - head * from.headStride : from.headStride;
-    for (int cell = 0; cell < cells; cell++, to += size) {
+  struct Cells {
+    const Half* data;
+    size_t stride;
+  };
+
+  // A head's cells lie a power of two apart, and push each other out of the CPU's cache. If they will be read more than
+  // once, they are copied side by side.
+  Cells cellsOf(const AttentionTile::Vectors<const Half>& from, int size, int head, int cells, Half* copy) const {
+    if (perKeyHead_ <= V::kFloatInputs) return {vectorOf(from, firstCell_, head), from.stride};
+    for (int cell = 0; cell < cells; cell++) {
       const Half* vector = vectorOf(from, firstCell_ + cell, head);
-      for (int at = 0; at < size; at += 32) V::prefetch(reinterpret_cast<const char*>(vector + next + at));
-      for (int at = 0; at < size; at += V::kLanes) std::memcpy(to + at, vector + at, V::kLanes * sizeof(Half));
+      for (int at = 0; at < size; at += V::kLanes) std::memcpy(copy + cell * size + at, vector + at, V::kLanes * sizeof(Half));
+    }
+    return {copy, size_t(size)};
+  }
+
+  // Fetches four more vectors of the next block, in the order in which they lie in memory.
+  INLINE void fetchAhead() {
+    for (int count = 0; count < 4 && ahead_.cell < kCells; count++) {
+      const auto fetch = [&](const Half* vector, int size) INLINED {
+        for (int at = 0; at < size; at += 32) V::prefetch(reinterpret_cast<const char*>(vector + at));
+      };
+      fetch(vectorOf(tile_.keys, firstCell_ + kCells + ahead_.cell, ahead_.head), tile_.keySize);
+      fetch(vectorOf(tile_.values, firstCell_ + kCells + ahead_.cell, ahead_.head), tile_.valueSize);
+      if (++ahead_.head == tile_.keyHeads) ahead_ = {ahead_.cell + 1, 0};
     }
   }
 
   void attendBlock(int head, int cells) {
-    gather(tile_.keys, tile_.keySize, head, cells, keys_);
-    gather(tile_.values, tile_.valueSize, head, cells, values_);
+    keys_ = cellsOf(tile_.keys, tile_.keySize, head, cells, copies_[0]);
+    values_ = cellsOf(tile_.values, tile_.valueSize, head, cells, copies_[1]);
     for (int first = 0; first < perKeyHead_; first += V::kFloatInputs) {
       Query* queries = queries_ + head * perKeyHead_ + first;
       withCount<V::kFloatInputs>(perKeyHead_ - first, [&](auto count) { this->template attendWith<count()>(queries); });
@@ -109,12 +127,14 @@ class Attention {
       inputs[t] = queries[t].input;
     }
     if (cells == 0) return;
-    alignas(64) float weights[T][kCells] = {};
+    alignas(64) float weights[T][kCells];
+    unroll<T * kVectors>([&](auto at) INLINED { V::store(weights[at / kVectors] + at % kVectors * V::kLanes, V::floats(0)); });
     for (int cell = 0; cell < cells; cell += 4) {
       const Half* keys[4];
       float* scores[T];
-      unroll<4>([&](auto r) INLINED { keys[r] = keys_ + lesser(cell + r, cells - 1) * tile_.keySize; });
+      unroll<4>([&](auto r) INLINED { keys[r] = keys_.data + lesser(cell + r, cells - 1) * keys_.stride; });
       unroll<T>([&](auto t) INLINED { scores[t] = weights[t] + cell; });
+      fetchAhead();
       dotFourRows<V, T>(keys, inputs, tile_.keySize, scores);
     }
     for (int t = 0; t < T; t++) weigh(queries[t], weights[t]);
@@ -158,8 +178,8 @@ class Attention {
     Floats sums[T * Width];
     const auto placeOf = [&](int index) INLINED { return queries[index / Width].result + at + index % Width * V::kLanes; };
     unroll<T * Width>([&](auto index) INLINED { sums[index] = V::load(placeOf(index)); });
-    const Half* values = values_ + at;
-    for (int cell = 0; cell < cells; cell++, values += tile_.valueSize) {
+    const Half* values = values_.data + at;
+    for (int cell = 0; cell < cells; cell++, values += values_.stride) {
       unroll<T * Width>([&](auto next) INLINED {
         constexpr int t = next % T, v = next / T;
         sums[t * Width + v] = V::addProduct(sums[t * Width + v], V::floats(weights[t][cell]), V::load(values + v * V::kLanes));
@@ -173,7 +193,11 @@ class Attention {
   int firstCell_ = 0;
   int seen_[AttentionTile::kMostQueries];
   Query queries_[AttentionTile::kMostQueries];
-  alignas(64) Half keys_[kCells * AttentionTile::kLargestHead], values_[kCells * AttentionTile::kLargestHead];
+  struct {
+    int cell, head;
+  } ahead_;
+  Cells keys_, values_;
+  alignas(64) Half copies_[2][kCells * AttentionTile::kLargestHead];
 };
 
 }  // namespace

@@ -26,23 +26,22 @@ MatrixKernel kernelFor(ggml_type type) {
   }
 }
 
-// Written to, so that the two loops below are not optimised away.
+// Written to, so that the loops below are not optimised away.
 volatile float observed;
 
 template <typename V>
 int64_t spin(int64_t rounds) {
-  constexpr int kChains = 12;
+  constexpr int kChains = V::kHasNarrowSums ? 8 : 16;
   int8_t input[16];
   std::memset(input, int(observed) & 1, sizeof input);
-  typename V::Ints sums[kChains], weights = V::ints(int(rounds));
-  unroll<kChains>([&](auto chain) INLINED { sums[chain] = V::ints(chain); });
+  typename V::Ints sums[kChains] = {}, weights = V::ints(int(rounds));
   for (int64_t round = 0; round < rounds; round++) {
     unroll<kChains>([&](auto chain) INLINED {
       V::pin(weights);
       sums[chain] = V::template dot<0>(sums[chain], weights, input);
+      V::pin(sums[chain]);
     });
   }
-  unroll<kChains>([&](auto chain) INLINED { observed = V::sum(V::toFloats(sums[chain])); });
   return rounds * kChains * 4 * V::kLanes;
 }
 
