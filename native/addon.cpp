@@ -4,6 +4,7 @@
 #include "js_values.h"
 #include "kernels/kernels.h"
 #include "measure.h"
+#include "quantize.h"
 #include "skipping/js_skipping.h"
 
 namespace {
@@ -82,6 +83,7 @@ Object initialise(Napi::Env env, Object exports) {
   exports.Set("measureLimits", Napi::Function::New(env, jsMeasureLimits));
   exports.Set("timeRead", Napi::Function::New(env, jsTimeRead));
   exports.Set("gateFeatures", Napi::Function::New(env, gateFeatures));
+  exports.Set("quantize", Napi::Function::New(env, jsQuantize));
   exports.Set("Model", defineModel(env));
   return exports;
 }

@@ -22,6 +22,7 @@
   X(llama_memory_seq_keep) X(llama_memory_seq_pos_max) X(llama_memory_seq_rm) X(llama_model_decoder_start_token) \
   X(llama_model_default_params) X(llama_model_free) X(llama_model_get_vocab) X(llama_model_has_encoder) \
   X(llama_model_is_hybrid) X(llama_model_is_recurrent) X(llama_model_load_from_file) X(llama_synchronize) \
+  X(llama_log_get) X(llama_model_quantize) X(llama_model_quantize_default_params) \
   X(llama_token_to_piece) X(llama_tokenize) X(llama_vocab_bos) X(llama_vocab_eos) X(llama_vocab_get_add_bos) \
   X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens) X(ggml_row_size) \
   X(llama_sampler_accept) X(llama_sampler_apply) X(llama_sampler_free) X(llama_sampler_init_grammar) \

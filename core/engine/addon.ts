@@ -130,6 +130,8 @@ export interface Addon {
   timeRead(path: string, offset: number, bytes: number): Promise<{ milliseconds: number; direct: boolean }>;
   /** What the gate is given for each of one text's states. */
   gateFeatures(heads: Heads, states: Float32Array): Float32Array;
+  /** To a `llama_ftype`. Gives the bytes of the new weights; with an empty `target`, it only works them out. */
+  quantize(source: string, target: string, fileType: number): Promise<number>;
   Model: new () => NativeModel;
 }
 
