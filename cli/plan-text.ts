@@ -24,7 +24,7 @@ export function describeSpeed({ expectedTokensPerSecond, expectedFirstTokenMs, t
 }
 
 export function showRepacking(event: LoadEvent): void {
-  if (event.type === 'repack') progress(`Repacking: ${formatSize(event.done)} of ${formatSize(event.total)}`);
+  if (event.type === 'repack') progress('Repacking', `${formatSize(event.done)} of ${formatSize(event.total)}`);
 }
 
 export function printPlan(plan: Plan): void {

@@ -4,10 +4,11 @@ import { formatSize } from '../core/size.ts';
 
 /** Control characters but tab and line feed, and those that reorder text. */
 const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
-const LOG_INTERVAL_MS = 5000;
+const LOG_INTERVAL_MS = { least: 5000, most: 60_000 };
 
 let statusShown = false;
-let loggedAt = -Infinity;
+let lastLogged = { task: '', at: -Infinity, interval: 0 };
+const logged = new Set<string>();
 
 export function neutralise(text: string): string {
   return text.replace(/\r(?=\n|$)/g, '').replace(UNSAFE, '\ufffd');
@@ -63,14 +64,23 @@ export function status(text: string): void {
   statusShown = true;
 }
 
-/** For work that can take minutes: a status, which a log gets every few seconds. */
-export function progress(text: string): void {
+/** For work that can take minutes: a status. A log gets no line twice, and hears of one task ever more rarely. */
+export function progress(task: string, amount?: string): void {
+  const text = amount ? `${task}: ${amount}` : task;
   if (process.stderr.isTTY) status(text);
-  else if (performance.now() - loggedAt >= LOG_INTERVAL_MS) {
-    loggedAt = performance.now();
-    notice(text);
-  }
+  else log(task, text);
 }
+
+function log(task: string, text: string): void {
+  const { least, most } = LOG_INTERVAL_MS;
+  const interval = task === lastLogged.task ? Math.min(most, 2 * lastLogged.interval) : least;
+  if (logged.has(text) || performance.now() - lastLogged.at < interval) return;
+  lastLogged = { task, at: performance.now(), interval };
+  logged.add(text);
+  notice(text);
+}
+
+export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 export function clearStatus(): void {
   if (statusShown) process.stderr.write('\r\x1b[K');

@@ -24,7 +24,7 @@ export function calibrate(id: string, flags: EngineFlags & { remove?: boolean })
 
     const { setup } = await requireModel(models, choiceOf(id, { device: 'cpu', ...flags, draft: 'none' }));
     const onEvent = ({ stage, done }: CalibrationProgress): void =>
-      progress(`Calibrating, ${stage}: ${Math.round(100 * done)}%`);
+      progress(`Calibrating, ${stage}`, `${Math.round(100 * done)}%`);
     const result = await engine.calibrate(setup, { signal, onEvent });
     if (flags.json) return printJson(result);
     printTable([
