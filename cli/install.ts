@@ -30,9 +30,17 @@ export async function withSavedToken<Result>(work: (context: RuntimeContext) => 
 }
 
 /** For a model that the command can do without. */
-export async function tryInstall(context: RuntimeContext, id: string, consequence: string): Promise<boolean> {
+export function tryInstall(context: RuntimeContext, id: string, consequence: string): Promise<boolean> {
+  return orDoWithout(context, consequence, () => install(context, id));
+}
+
+export async function orDoWithout(
+  context: RuntimeContext,
+  consequence: string,
+  work: () => Promise<unknown>,
+): Promise<boolean> {
   try {
-    await install(context, id);
+    await work();
     return true;
   } catch (error) {
     context.signal.throwIfAborted();

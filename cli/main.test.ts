@@ -1,10 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { harvestReport } from '../core/library/figures/testing.ts';
+import { putFile, tinyLlamaRepository } from '../core/models/fixtures.ts';
+import { partialFolder } from '../core/models/folder.ts';
+import { startHub } from '../core/models/hub/stand-in.ts';
+import { noteDownload } from '../core/models/paused.ts';
 import { testModelsFolder } from '../core/models/testing.ts';
 import { openStore } from '../core/store/store.ts';
 import { absentKeychain } from '../core/store/testing.ts';
@@ -105,6 +109,28 @@ test('offline and without models, search and ask go on by keyword and say so', a
   expect(stderr).toMatch(/keyword search only/);
 });
 
+test('a first ask goes past a refusal to a chat model, which can then be quantised', async () => {
+  await using hub = await startHub({ 'HuggingFaceTB/SmolLM2-1.7B-Instruct': tinyLlamaRepository() });
+  hub.intercept = ({ url }, response) => !url.includes('SmolLM2-1.7B') && Boolean(response.writeHead(403).end());
+  const env = { CARREL_HOME: 'first', CARREL_MODELS: 'first-models', CARREL_KEYCHAIN: 'off' };
+  // A download that has begun leads the offers, however quick this computer is.
+  const staged = join(partialFolder(join(folder, 'first-models'), 'qwen3-4b'), 'staged');
+  await putFile(join(staged, 'm.gguf'), 'GGUF');
+  await noteDownload(staged, 'qwen3-4b', [{ name: 'm.gguf', bytes: 100 }]);
+
+  // Spares measuring this computer again.
+  mkdirSync(join(testModelsFolder, '.engine'), { recursive: true });
+  symlinkSync(join(testModelsFolder, '.engine'), join(folder, 'first-models', '.engine'), 'junction');
+
+  const asked = ['ask', 'Hello', '--sources', 'none', '--max-tokens', '2', '--draft', 'none'];
+  const { code, stderr } = await carrel(asked, { ...env, HF_ENDPOINT: hub.url, HF_HUB_OFFLINE: '0' });
+  expect(code, stderr).toBe(0);
+  expect(stderr).toMatch(/Qwen3-4B-GGUF: .*HTTP 403.*Getting SmolLM2 1\.7B \(3\.4 GB, Apache-2\.0\) instead/s);
+
+  const copy = await json(['models', 'quantize', 'smollm2-1.7b', '--type', 'q3_k_s'], env);
+  expect(copy).toEqual({ id: 'smollm2-1.7b:Q3_K_S', path: expect.stringMatching(/Q3_K_S\.gguf$/) });
+});
+
 test('generate needs no store, and Ctrl-C ends it cleanly with the text so far', async () => {
   const args = ['generate', '--model', 'distilgpt2', '--prompt-file', 'prompt.txt', '--raw', '--seed', '1'];
   const result = await json([...args, '--max-tokens', '4'], { CARREL_HOME: mill });
@@ -125,6 +151,7 @@ test.each([
   ['ask why --speed hasty', /exact, fast, careful/],
   ['ask why --with magic', /The stages are/],
   ['graphs prompt.txt', /PENMAN. Line 1/],
+  ['models quantize smollm2 --type Q9', /cannot quantise to "Q9".*Q4_K_M/],
   ['models calibrate starter', /architecture is t5/],
   ['ask why --model gpt2 --draft starter-draft', /vocabulary/],
   ['generate --model prompt.txt --prompt-file prompt.txt', /GGUF/],

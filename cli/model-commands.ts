@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import { DEFAULT_QUANTIZATION, QUANTIZATIONS } from '../core/models/quantize/types.ts';
 import { addEngineFlags } from './flags.ts';
 
 export const MODEL = 'a catalogue name, a Hugging Face repository id, ollama:NAME or a GGUF file';
 
 export function addModelCommands(program: Command): void {
-  const models = program.command('models').description('list, download, plan and remove models');
+  const models = program.command('models').description('list, download, quantise, plan and remove models');
   models
     .command('list', { isDefault: true })
     .description("the catalogue, what is installed, and what lies in other apps' folders")
@@ -21,8 +22,14 @@ export function addModelCommands(program: Command): void {
     .argument('<model>', MODEL)
     .action(async (model, flags) => (await import('./commands/models.ts')).get(model, flags));
   models
+    .command('quantize')
+    .description('make a smaller copy of a model and print its path; the original stays')
+    .argument('<model>', MODEL)
+    .option('--type <type>', Object.keys(QUANTIZATIONS).join(', '), DEFAULT_QUANTIZATION)
+    .action(async (model, flags) => (await import('./commands/models.ts')).quantize(model, flags));
+  models
     .command('remove')
-    .description('delete a downloaded model, or what has arrived of it')
+    .description('delete a downloaded or quantised model, or what has arrived of it')
     .argument('<model>')
     .action(async (model, flags) => (await import('./commands/models.ts')).remove(model, flags));
   models

@@ -5,7 +5,7 @@ import { createRuntime, type Runtime } from '../core/runtime.ts';
 import { formatSize } from '../core/size.ts';
 import type { Workspace } from '../core/workspace.ts';
 import { interruptSignal } from './interrupt.ts';
-import { progress } from './terminal.ts';
+import { percent, progress } from './terminal.ts';
 
 export interface RuntimeContext extends Runtime {
   signal: AbortSignal;
@@ -55,21 +55,22 @@ export async function untilInterrupted<Result>(
 }
 
 function showProgress(event: CoreEvent): void {
-  if (event.type === 'model') {
-    const { id, state, progress: bytes } = event.model;
-    const amount = bytes?.total ? `: ${formatSize(bytes.done)} of ${formatSize(bytes.total)}` : '';
-    if (state === 'downloading') progress(`Downloading ${id}${amount}`);
-    if (state === 'converting') progress(`Converting ${id}`);
+  if (event.type === 'model' && event.model.progress?.total) {
+    const { id, state } = event.model;
+    const { done, total, quantizing } = event.model.progress;
+    if (state === 'downloading') progress(`Downloading ${id}`, `${formatSize(done)} of ${formatSize(total)}`);
+    if (state === 'converting') progress(`${quantizing ? 'Quantising' : 'Converting'} ${id}`, percent(done / total));
+  } else if (event.type === 'model') {
+    if (event.model.state === 'downloading') progress(`Downloading ${event.model.id}`);
   } else if (event.type === 'document') {
     const { name, status, progress: share = 0 } = event.document;
     if (status === 'reading') progress(`Reading ${name}`);
-    if (status === 'indexing' && share > 0) progress(`Indexing ${name}: ${Math.round(share * 100)}%`);
+    if (status === 'indexing' && share > 0) progress(`Indexing ${name}`, percent(share));
   } else if (event.type === 'queue' && event.queue.current?.stage === 'reading' && event.queue.current.progress) {
-    progress(`Reading ${event.queue.current.name}: ${Math.round(event.queue.current.progress * 100)}%`);
+    progress(`Reading ${event.queue.current.name}`, percent(event.queue.current.progress));
   } else if (event.type === 'tuning' && event.progress) {
-    progress(`Tuning, ${event.progress.stage}: ${Math.round(event.progress.done * 100)}%`);
+    progress(`Tuning, ${event.progress.stage}`, percent(event.progress.done));
   } else if (event.type === 'embedder' && event.embedder.next) {
-    const { model, progress: share } = event.embedder.next;
-    progress(`Indexing again with ${model}: ${Math.round(share * 100)}%`);
+    progress(`Indexing again with ${event.embedder.next.model}`, percent(event.embedder.next.progress));
   }
 }

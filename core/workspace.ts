@@ -4,7 +4,9 @@ import type { CoreEvent } from './api.ts';
 import { Chats } from './chats/chats.ts';
 import { LearnedDrafts } from './drafts/learned.ts';
 import { eitherWriter, type TextWriter } from './engine/writer.ts';
+import { warn } from './errors.ts';
 import { Library } from './library/library.ts';
+import { FirstRun } from './models/first-run.ts';
 import { HubToken } from './models/hub/token.ts';
 import { withOneModel } from './one-model/encoders.ts';
 import { OneModel } from './one-model/one-model.ts';
@@ -32,17 +34,21 @@ export interface Workspace {
   chats: Chats;
   learnedDrafts: LearnedDrafts;
   hubToken: HubToken;
+  firstRun: FirstRun;
   close(): Promise<void>;
 }
 
 export async function openWorkspace(
   options: StoreOptions,
-  { models, encoders: searchModels, engine, smallEngine, ocr, network }: Runtime,
+  { models, estimator, encoders: searchModels, engine, smallEngine, ocr, network }: Runtime,
   emit: (event: CoreEvent) => void,
 ): Promise<Workspace> {
   const store = await openStore(options);
   const { db } = store;
   const settings = new SettingsStore(db);
+  const firstRun = new FirstRun({ models, estimator, settings });
+  // On a full disk the library still opens, and the first run offers the model again.
+  await firstRun.adopt().catch(warn);
   const oneModel = new OneModel({ db, settings, encoders: searchModels, engine, models });
   const encoders = withOneModel(searchModels, db, oneModel);
   const embedders = new Embedders({
@@ -87,6 +93,7 @@ export async function openWorkspace(
     chats,
     learnedDrafts: new LearnedDrafts(db),
     hubToken: new HubToken(db, models.hub),
+    firstRun,
     close,
   };
 }

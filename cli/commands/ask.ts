@@ -1,3 +1,4 @@
+import { DRAFT_MODES } from '../../core/answer/choose-model.ts';
 import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
 import type { AnswerEvent, Phase, StageName } from '../../core/api.ts';
 import { Presets } from '../../core/chats/presets.ts';
@@ -5,8 +6,9 @@ import { addonProblem } from '../../core/engine/addon.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
 import { draftNeed, speedOf } from '../../core/speed/choice.ts';
 import { answerJson, printAnswer } from '../answer-text.ts';
+import { installOwnWriter } from '../first-run.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';
-import { announce, install, installWriters, prepareSearch, tryInstall } from '../install.ts';
+import { announce, installWriters, orDoWithout, prepareSearch } from '../install.ts';
 import { readQuestionImage } from '../question-image.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
 import { type ScopeFlags, scopeOf } from '../scope.ts';
@@ -101,14 +103,19 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
   };
   const isNamed =
     flags.model !== undefined || (choice.draftRequired && !['none', 'lookup', 'skip'].includes(choice.draft));
+  const getTarget = async (): Promise<void> => {
+    if (flags.model === undefined) choice.target = await installOwnWriter(context);
+  };
   if (isNamed) {
+    // A draft model fits the target that the user had in mind, and not one that the first run would choose.
+    if (DRAFT_MODES.includes(choice.draft)) await getTarget();
     await installWriters(context, choice);
     await announce(context, choice);
   }
-  if (flags.sources === 'none') await install(context, choice.target);
+  if (flags.sources === 'none') await getTarget();
   else if ((await prepareSearch(context)) && !addonProblem()) {
-    await tryInstall(context, choice.target, 'Passages are quoted instead of an answer.');
-  } else if (flags.sources === 'automatic') await install(context, choice.target);
+    await orDoWithout(context, 'Passages are quoted instead of an answer.', getTarget);
+  } else if (flags.sources === 'automatic') await getTarget();
   return choice;
 }
 

@@ -47,10 +47,17 @@ async function examine({ engine, models }: RuntimeContext) {
     return { ...(await measureDiskSpeed(paths.models)), freeBytes: bavail * bsize };
   });
   const known = (await check(async () => models.list())) ?? [];
-  const missing = known.filter(({ starter, state }) => starter && state !== 'ready').map(({ id }) => id);
+  const missing = known.filter(({ starter, role, state }) => starter && role !== 'generate' && state !== 'ready');
   if (missing.length > 0) {
-    const message = `Starter models are not installed: ${missing.join(', ')}. Get each with: carrel models get MODEL`;
+    const ids = missing.map(({ id }) => id).join(', ');
+    const message = `Search models are not installed: ${ids}. Get each with: carrel models get MODEL`;
     failures.push({ code: 'model-missing', message });
+  }
+  if (!known.some(({ role, state }) => role === 'generate' && state === 'ready')) {
+    failures.push({
+      code: 'model-missing',
+      message: 'No model that writes is installed. The first carrel ask gets one.',
+    });
   }
   return {
     version: version(),

@@ -1,10 +1,11 @@
 import { toFailure } from '../../core/errors.ts';
+import { parseQuantization } from '../../core/models/quantize/types.ts';
 import type { ModelFit, ModelInfo, ModelPair } from '../../core/models/types.ts';
 import { formatSize } from '../../core/size.ts';
 import type { JsonFlag } from '../flags.ts';
 import { withSavedToken } from '../install.ts';
 import { readPassphrase } from '../secret.ts';
-import { notice, print, printJson, printTable, status } from '../terminal.ts';
+import { notice, percent, print, printJson, printTable, progress, status } from '../terminal.ts';
 import { withRuntime, withWorkspace } from '../with-core.ts';
 
 const HOMES: Record<ModelFit['home'], string> = {
@@ -75,6 +76,20 @@ export async function files(repository: string, { json }: JsonFlag): Promise<voi
 export async function get(id: string, { json }: JsonFlag): Promise<void> {
   const model = await withSavedToken(({ models, signal }) => models.get(id, { signal }));
   if (json) printJson(model);
+  else print(model.path);
+}
+
+export async function quantize(id: string, flags: JsonFlag & { type: string }): Promise<void> {
+  const type = parseQuantization(flags.type);
+  const onProgress = (done: number, total: number): void => progress(`Quantising ${id}`, percent(done / total));
+  const model = await withSavedToken(async ({ models, signal }) => {
+    const result = await models.quantize(id, type, { signal, onProgress });
+    const isCopy = result.path !== (await models.locate(id));
+    const size = formatSize(result.bytes ?? 0);
+    notice(isCopy ? `The copy is ${result.id}, of ${size}. The original stays.` : `${id} is in ${type} already.`);
+    return result;
+  });
+  if (flags.json) printJson({ path: model.path, id: model.id });
   else print(model.path);
 }
 

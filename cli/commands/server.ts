@@ -14,7 +14,7 @@ export function set(address: string, flags: JsonFlag & { model?: string; vision?
 }
 
 export function remove(flags: JsonFlag): Promise<void> {
-  return withWorkspace(async (workspace) => report(forgetServer(workspace), flags));
+  return withWorkspace(async (workspace) => report(await forgetServer(workspace), flags));
 }
 
 function report(server: ServerInfo | null, { json }: JsonFlag): void {

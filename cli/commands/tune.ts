@@ -3,8 +3,9 @@ import { SERVER } from '../../core/engine/writer.ts';
 import { requirePassages } from '../../core/tuning/tune.ts';
 import type { Recipe, TuningReport } from '../../core/tuning/types.ts';
 import { withoutUnset } from '../../core/unset.ts';
+import { installOwnWriter } from '../first-run.ts';
 import type { JsonFlag } from '../flags.ts';
-import { install, prepareSearch, tryInstall } from '../install.ts';
+import { install, orDoWithout, prepareSearch } from '../install.ts';
 import { notice, print, printJson } from '../terminal.ts';
 import { untilInterrupted, withWorkspace } from '../with-core.ts';
 
@@ -39,8 +40,10 @@ export function tune({ json, undo, model, questions, passages, answers, verdicts
     requirePassages(store.db);
     const { target } = settings.get();
     if (model) await install(context, model);
-    else if (questions !== 0)
-      await tryInstall(context, target === SERVER ? 'starter' : target, 'No questions are written.');
+    else if (questions !== 0) {
+      const getWriter = () => (target === SERVER ? install(context, 'starter') : installOwnWriter(context));
+      await orDoWithout(context, 'No questions are written.', getWriter);
+    }
     const recipe = withoutUnset({ passages, answers, verdicts });
     const report = await untilInterrupted(context, () => tuner.start({ model, questions, recipe }));
     for (const note of report.notes) notice(note);

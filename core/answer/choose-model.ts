@@ -3,6 +3,7 @@ import { converted, lowBit } from '../engine/conversions.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { SERVER } from '../engine/writer.ts';
 import { CarrelError, toFailure } from '../errors.ts';
+import { STARTER } from '../models/catalogue.ts';
 import { draftMismatch, roleOf } from '../models/compatibility.ts';
 import { inspectModel, type ModelFile } from '../models/inspect.ts';
 import type { ModelLibrary } from '../models/library.ts';
@@ -72,8 +73,15 @@ export async function requireModel(
   choice: ModelChoice,
 ): Promise<{ setup: EngineSetup; notes: string[] }> {
   const { setup, notes } = await chooseModel(models, choice);
-  if (!setup) throw new CarrelError('model-missing', `The model ${choice.target} is not installed.`);
+  if (!setup) throw missingModel(choice);
   return { setup, notes };
+}
+
+/** The starter is the target until another has arrived, so its name would mislead whoever waits for a chat model. */
+export function missingModel({ target }: ModelChoice): CarrelError {
+  const message =
+    target === STARTER ? 'The model that writes is not installed yet.' : `The model ${target} is not installed.`;
+  return new CarrelError('model-missing', message);
 }
 
 export function withoutDraftNote(error: unknown): string {

@@ -4,6 +4,7 @@ import type { Plan } from '../engine/types.ts';
 import type {
   ModelEstimates,
   ModelInfo,
+  ModelOffer,
   ModelPlace,
   RepositoryEstimates,
   RepositoryInfo,
@@ -13,6 +14,7 @@ import { id, nothing, text } from './fields.ts';
 import { settingsSchema } from './settings.ts';
 
 const repository = text.max(2000);
+const pair = z.strictObject({ target: text, draft: text.optional() });
 
 export const modelRequests = {
   'models.list': nothing,
@@ -20,8 +22,15 @@ export const modelRequests = {
   'models.get': z.strictObject({ model: text }),
   /** `searchOnly` leaves out the writers, for someone who has another. */
   'models.getStarterSet': z.strictObject({ searchOnly: z.boolean().optional() }),
+  /** The writers for a first run, best first. Measures this computer the first time, which takes some seconds. */
+  'models.firstOffers': nothing,
+  /**
+   * Gets the search models and the first of `offers`, and puts that to use unless a target has been chosen. If the hub
+   * refuses it, the others are tried until one would be served, and none is downloaded: `model` events tell which.
+   */
+  'models.getFirstSet': z.strictObject({ offers: z.array(pair).min(1).max(20) }),
   /** Gets both, and then makes them the models in use. */
-  'models.usePair': z.strictObject({ target: text, draft: text.optional() }),
+  'models.usePair': pair,
   /** Pauses a download: `models.get` resumes it, and `models.remove` discards it. */
   'models.cancel': z.strictObject({ model: text }),
   'models.remove': z.strictObject({ model: text }),
@@ -55,6 +64,8 @@ export interface ModelReplies {
   'models.list': ModelInfo[];
   'models.get': ModelInfo;
   'models.getStarterSet': null;
+  'models.firstOffers': ModelOffer[];
+  'models.getFirstSet': null;
   'models.cancel': null;
   'models.usePair': null;
   'models.remove': null;

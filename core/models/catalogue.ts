@@ -30,6 +30,8 @@ const entrySchema = z.strictObject({
   repository: z.string(),
   /** Picks a file of a GGUF repository. An entry without it is converted from safetensors. */
   quantization: z.string().optional(),
+  /** What a converted entry ends as, where that is not its family's usual type. */
+  quantizeTo: z.literal('Q4_K_M').optional(),
   /** To download. */
   bytes: z.int(),
   licence: z.string(),
@@ -47,8 +49,12 @@ export const CATALOGUE: readonly CatalogueEntry[] = z
   .array(entrySchema)
   .parse(JSON.parse(readFileSync(join(packageRoot, 'resources', 'catalogue.json'), 'utf8')));
 
-/** What the first run downloads. The search models come first, so that documents can be indexed meanwhile. */
+/** The chat models that may be recommended, best first. */
+export const RANKED = CATALOGUE.filter(({ rank }) => rank).sort((a, b) => Number(b.rank) - Number(a.rank));
+
+/** The search models, and the smallest writer with its draft. */
 export const STARTER_SET: readonly string[] = CATALOGUE.filter(({ starter }) => starter).map(({ id }) => id);
 
+export const STARTER = 'starter';
 export const DEFAULT_EMBEDDER = 'embedder';
 export const MULTILINGUAL_EMBEDDER = 'embedder-multilingual';

@@ -1,16 +1,19 @@
 import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { CATALOGUE } from './catalogue.ts';
 import { roleOf } from './compatibility.ts';
 import type { Installed } from './folder.ts';
 import { splitParts } from './gguf/split.ts';
 import { inspectModel } from './inspect.ts';
-import type { HubReference } from './model-id.ts';
+import type { CopyReference, HubReference } from './model-id.ts';
 import type { ModelInfo } from './types.ts';
 
 export type ReadyModel = ModelInfo & { path: string };
 
-export function describeAbsent({ id, entry }: HubReference): ModelInfo {
-  if (!entry) return { id, title: id, origin: 'hub', role: 'generate', starter: false, state: 'absent' };
+export function describeAbsent(reference: HubReference | CopyReference): ModelInfo {
+  const { id, kind } = reference;
+  const entry = kind === 'hub' && reference.entry;
+  if (!entry) return { id, title: id, origin: kind, role: 'generate', starter: false, state: 'absent' };
   const { title, description, role, starter, licence, bytes, draft, chat } = entry;
   const sizes = { bytes, downloadBytes: bytes };
   return {
@@ -28,8 +31,14 @@ export function describeAbsent({ id, entry }: HubReference): ModelInfo {
   };
 }
 
-export function describeInstalled(reference: HubReference, { id, role, bytes, path }: Installed): ReadyModel {
-  return { ...describeAbsent(reference), id, role, bytes, path, state: 'ready' };
+export function describeInstalled({ id, role, bytes, path, repository = '', original }: Installed): ReadyModel {
+  const ready = { role, bytes, path, state: 'ready' } as const;
+  if (!original) {
+    const entry = CATALOGUE.find((each) => each.id === id);
+    return { ...describeAbsent({ kind: 'hub', id, repository, entry }), ...ready };
+  }
+  const { title, licence, draft } = original;
+  return { ...describeAbsent({ kind: 'copy', id }), description: `Made from ${title}.`, licence, draft, ...ready };
 }
 
 export async function describeFile(path: string): Promise<ReadyModel> {

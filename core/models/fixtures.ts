@@ -26,13 +26,13 @@ export function tinySplitGguf(count: number, more: Metadata = {}): Promise<Buffe
   return Promise.all(Array.from({ length: count }, (_, index) => tinyGguf(`part${index + 1}`, metadata)));
 }
 
-/** Each tensor holds 0, 1, 2 and so on. */
-function safetensors(shapes: Record<string, number[]>): Buffer {
+/** By default, each tensor holds 0, 1, 2 and so on. */
+function safetensors(shapes: Record<string, number[]>, valueAt = (index: number) => index): Buffer {
   const header: Record<string, unknown> = { __metadata__: { format: 'pt' } };
   const data: Buffer[] = [];
   let offset = 0;
   for (const [name, shape] of Object.entries(shapes)) {
-    const values = Float32Array.from({ length: shape.reduce((a, b) => a * b) }, (_, index) => index);
+    const values = Float32Array.from({ length: shape.reduce((a, b) => a * b) }, (_, index) => valueAt(index));
     header[name] = { dtype: 'F32', shape, data_offsets: [offset, offset + values.byteLength] };
     data.push(Buffer.from(values.buffer));
     offset += values.byteLength;
@@ -41,9 +41,10 @@ function safetensors(shapes: Record<string, number[]>): Buffer {
   return Buffer.concat([Buffer.from(BigUint64Array.of(BigInt(json.length)).buffer), json, ...data]);
 }
 
+const json = (value: object): Buffer => Buffer.from(JSON.stringify(value));
+
 /** The files of a one-layer GPT-2, two values wide. */
 export function tinyGpt2Repository(config: object = {}): Record<string, Buffer> {
-  const json = (value: object): Buffer => Buffer.from(JSON.stringify(value));
   const layers = {
     'h.0.ln_1': [2],
     'h.0.attn.c_attn': [2, 6],
@@ -72,6 +73,39 @@ export function tinyGpt2Repository(config: object = {}): Record<string, Buffer> 
       model: { vocab: { a: 0, b: 1, ab: 2 }, merges: [['a', 'b']] },
     }),
     'model.safetensors': safetensors({ 'wte.weight': [4, 2], 'wpe.weight': [8, 2], ...Object.fromEntries(shapes) }),
+  };
+}
+
+/** The files of a one-layer Llama that runs, with a token for each ASCII letter. Its rows are one Q4_K block long. */
+export function tinyLlamaRepository(): Record<string, Buffer> {
+  const letters = ['Ġ', 'Ċ', ...Array.from({ length: 94 }, (_, index) => String.fromCharCode(33 + index))];
+  const tokens = ['<s>', '</s>', ...letters, 'ab'];
+  const matrices = [...'qkvo'].map((name) => `self_attn.${name}`).concat('mlp.gate', 'mlp.up', 'mlp.down');
+  const shapes = {
+    'model.embed_tokens.weight': [tokens.length, 256],
+    'model.norm.weight': [256],
+    'model.layers.0.input_layernorm.weight': [256],
+    'model.layers.0.post_attention_layernorm.weight': [256],
+    ...Object.fromEntries(matrices.map((name) => [`model.layers.0.${name}_proj.weight`, [256, 256]])),
+  };
+  return {
+    'config.json': json({
+      model_type: 'llama',
+      vocab_size: tokens.length,
+      max_position_embeddings: 8192,
+      hidden_size: 256,
+      intermediate_size: 256,
+      num_attention_heads: 4,
+      num_hidden_layers: 1,
+      bos_token_id: 0,
+      eos_token_id: 1,
+    }),
+    'tokenizer.json': json({
+      pre_tokenizer: { type: 'ByteLevel', add_prefix_space: false },
+      model: { vocab: Object.fromEntries(tokens.map((token, id) => [token, id])), merges: [['a', 'b']] },
+    }),
+    'tokenizer_config.json': json({ chat_template: '{% for each in messages %}{{ each.content }}{% endfor %}' }),
+    'model.safetensors': safetensors(shapes, (index) => Math.sin(index ** 2) / 16),
   };
 }
 

@@ -1,4 +1,5 @@
 // The model folder. A model is one subfolder with its GGUF files and a manifest, which is written last.
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
@@ -11,7 +12,11 @@ const fileSchema = z.object({ name: z.string().refine((name) => name === basenam
 const manifestSchema = z.object({
   id: z.string(),
   role: z.enum(['generate', 'embed', 'rerank', 'read']),
-  repository: z.string(),
+  repository: z.string().optional(),
+  /** Of a quantised copy. `stamp` tells whether the original is still the same. */
+  original: z
+    .object({ stamp: z.string(), title: z.string(), licence: z.string().optional(), draft: z.string().optional() })
+    .optional(),
   /** The file to load comes first. */
   files: z.tuple([fileSchema], fileSchema),
 });
@@ -22,7 +27,7 @@ export interface Installed extends Manifest {
   bytes: number;
 }
 
-/** Repository ids ignore case, and hold no `--` and no `@`, so no two models share a name. */
+/** Ids ignore case, and hold no `--` and no `@`, so no two models share a name. */
 export function folderName(id: string): string {
   return id.toLowerCase().replace('/', '--').replace(':', '@');
 }
@@ -30,6 +35,11 @@ export function folderName(id: string): string {
 /** Where a model's download waits until it is whole. */
 export function partialFolder(folder: string, id: string): string {
   return join(folder, PARTIAL, folderName(id));
+}
+
+/** Whether the model is here, whole or in part. */
+export function hasTraces(folder: string, id: string): boolean {
+  return existsSync(join(folder, folderName(id), MANIFEST)) || existsSync(partialFolder(folder, id));
 }
 
 export function findInstalled(folder: string, id: string): Promise<Installed | undefined> {

@@ -4,12 +4,13 @@ import type { Runtime } from '../runtime.ts';
 import type { SettingsStore } from '../settings/settings.ts';
 import type { Workspace } from '../workspace.ts';
 import { CATALOGUE } from './catalogue.ts';
+import type { FirstRun } from './first-run.ts';
 import type { ModelLibrary } from './library.ts';
 import type { ModelPair } from './types.ts';
 
 export function modelHandlers(
   { models, estimator, removeModel }: Runtime,
-  { settings, hubToken }: Workspace,
+  { settings, hubToken, firstRun }: Workspace,
   closed: AbortSignal,
 ): Handlers<'models'> {
   const options = () => ({ inUse: settings.get().target, signal: closed });
@@ -17,6 +18,8 @@ export function modelHandlers(
     'models.list': () => models.list(),
     'models.get': ({ model }) => models.get(model),
     'models.getStarterSet': ({ searchOnly }) => done(getStarterSet(models, searchOnly)),
+    'models.firstOffers': () => firstRun.offers({ signal: closed }),
+    'models.getFirstSet': ({ offers }) => done(getFirstSet(models, firstRun, offers)),
     'models.usePair': (pair) => done(usePair(models, settings, pair)),
     'models.cancel': ({ model }) => done(models.cancel(model)),
     'models.remove': ({ model }) => done(removeModel(model)),
@@ -40,10 +43,18 @@ async function getStarterSet(models: ModelLibrary, searchOnly = false): Promise<
   }
 }
 
+/** After a refusal it gets only the search models: the user has not agreed to the next offer yet. */
+async function getFirstSet(models: ModelLibrary, firstRun: FirstRun, offers: ModelPair[]): Promise<void> {
+  const served = await firstRun.firstServed(offers);
+  await getStarterSet(models, true);
+  if (served === offers[0]) await firstRun.take(served);
+}
+
 /** A download can take hours. A target that the user chose meanwhile stays. */
 async function usePair(models: ModelLibrary, settings: SettingsStore, { target, draft }: ModelPair): Promise<void> {
   const before = settings.get().target;
-  if (draft) await models.get(draft);
+  // A refusal should come before the draft is fetched for nothing.
+  if (draft) await models.probe(target).then(() => models.get(draft));
   const { id, role, title } = await models.get(target);
   if (role !== 'generate')
     throw new CarrelError('model-unsupported', `${title} is a search model and does not write text.`);

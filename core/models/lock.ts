@@ -7,6 +7,16 @@ import { folderName } from './folder.ts';
 
 const POLL_MS = 100;
 
+/** Whether a process, this one included, is changing the model now. */
+export async function isLocked(folder: string, id: string): Promise<boolean> {
+  try {
+    (await lockModel(folder, id, AbortSignal.abort()))();
+    return false;
+  } catch (error) {
+    return (error as Error).name === 'AbortError';
+  }
+}
+
 /** Waits until no other process is changing this model, and returns the function that lets the next one in. */
 export async function lockModel(folder: string, id: string, signal: AbortSignal): Promise<() => void> {
   await mkdir(join(folder, '.locks'), { recursive: true });

@@ -4,7 +4,9 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { CarrelError } from '../errors.ts';
 import { CATALOGUE, type CatalogueEntry } from './catalogue.ts';
+import { hasTraces } from './folder.ts';
 import { fileTag } from './hub/quantizations.ts';
+import { isQuantization } from './quantize/types.ts';
 
 export interface HubReference {
   kind: 'hub';
@@ -15,19 +17,31 @@ export interface HubReference {
   entry?: CatalogueEntry;
 }
 
-export type ModelReference = HubReference | { kind: 'file'; path: string };
+/** A model that was quantised on this computer. */
+export interface CopyReference {
+  kind: 'copy';
+  id: string;
+}
+
+export type ModelReference = HubReference | CopyReference | { kind: 'file'; path: string };
 
 const HUB = /^(?:(?:https?:\/\/)?(?:www\.)?(?:huggingface|hf)\.co\/|hf:)/i;
 const REPOSITORY = /^(\w[\w.-]{0,95}\/\w[\w.-]{0,95})\/?(?::(\w(?:[\w.-]{0,118}\w)?))?$/;
+const COPY = /^([\w.]+(?:-[\w.]+)*):(\w+)$/;
 /** What follows the repository in the address of one of its pages or files. */
 const PAGE = /^([^/]+\/[^/]+)\/(?:tree|blob|resolve)\/([^/]+)\/?(.*)$/;
 
-/** Tells catalogue names, repository ids and file paths apart. A file that exists wins over a repository. */
-export function parseReference(id: string): ModelReference {
+/**
+ * Tells the kinds of id apart. A file that exists wins over a repository. So does what the model `folder` holds under
+ * a repository's id over a catalogue entry that was added for that repository later.
+ */
+export function parseReference(id: string, folder?: string): ModelReference {
   const named = CATALOGUE.find((entry) => entry.id === id.toLowerCase());
   if (named) return fromCatalogue(named);
   if (/^~[\\/]/.test(id)) return { kind: 'file', path: join(homedir(), id.slice(2)) };
   if (!/^https?:/.test(id) && !HUB.test(id) && looksLikePath(id)) return { kind: 'file', path: resolve(id) };
+  const [, name, type = ''] = COPY.exec(id) ?? [];
+  if (isQuantization(type.toUpperCase())) return { kind: 'copy', id: `${name}:${type.toUpperCase()}` };
 
   const [, repository, tag] = REPOSITORY.exec(HUB.test(id) ? fromAddress(id) : id) ?? [];
   if (!repository || /--|\.\.|[.-]$|[.-]\//.test(repository)) {
@@ -38,10 +52,11 @@ export function parseReference(id: string): ModelReference {
   const listed = CATALOGUE.find(
     (entry) =>
       entry.repository.toLowerCase() === repository.toLowerCase() &&
-      (!quantization || quantization === entry.quantization),
+      (!quantization || quantization === (entry.quantization ?? entry.quantizeTo)),
   );
-  if (listed) return fromCatalogue(listed);
-  return { kind: 'hub', id: quantization ? `${repository}:${quantization}` : repository, repository, quantization };
+  const plain = quantization ? `${repository}:${quantization}` : repository;
+  if (listed && !(folder && hasTraces(folder, plain))) return fromCatalogue(listed);
+  return { kind: 'hub', id: plain, repository, quantization };
 }
 
 export function fromCatalogue(entry: CatalogueEntry): HubReference {

@@ -11,11 +11,12 @@ import type { ModelInfo } from './types.ts';
 
 export const DOWNLOAD_NOTE = 'download.json';
 
-const noteSchema = z.object({
-  id: z.string().transform((id) => parseReference(id)),
-  staged: z.string(),
-  files: z.array(z.object({ name: z.string(), bytes: z.int() })),
-});
+const noteSchema = (folder: string) =>
+  z.object({
+    id: z.string().transform((id) => parseReference(id, folder)),
+    staged: z.string(),
+    files: z.array(z.object({ name: z.string(), bytes: z.int() })),
+  });
 
 export function noteDownload(staged: string, id: string, files: { name: string; bytes: number }[]): Promise<void> {
   const note = { id, staged: basename(staged), files: files.map(({ name, bytes }) => ({ name, bytes })) };
@@ -23,17 +24,17 @@ export function noteDownload(staged: string, id: string, files: { name: string; 
 }
 
 export function findPaused(folder: string, id: string): Promise<ModelInfo | undefined> {
-  return readPaused(partialFolder(folder, id));
+  return readPaused(folder, partialFolder(folder, id));
 }
 
 export async function listPaused(folder: string): Promise<ModelInfo[]> {
   const names = await readdir(join(folder, PARTIAL)).catch(() => []);
-  const models = await Promise.all(names.sort().map((name) => readPaused(join(folder, PARTIAL, name))));
+  const models = await Promise.all(names.sort().map((name) => readPaused(folder, join(folder, PARTIAL, name))));
   return models.filter((model) => model !== undefined);
 }
 
-async function readPaused(partial: string): Promise<ModelInfo | undefined> {
-  const note = await readJson(join(partial, DOWNLOAD_NOTE), noteSchema);
+async function readPaused(folder: string, partial: string): Promise<ModelInfo | undefined> {
+  const note = await readJson(join(partial, DOWNLOAD_NOTE), noteSchema(folder));
   if (note?.id.kind !== 'hub') return undefined;
   const progress = { done: 0, total: 0 };
   for (const { name, bytes } of note.files) {

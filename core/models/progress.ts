@@ -1,6 +1,6 @@
 import type { ModelInfo, ModelProgress } from './types.ts';
 
-export type InstallStep = 'checking' | 'downloading' | 'converting';
+export type InstallStep = 'checking' | 'downloading' | 'converting' | 'quantizing';
 
 const REPORT_INTERVAL_MS = 100;
 /** The rate is that of the last so long, and is not given before the shorter time has passed. */
@@ -25,10 +25,11 @@ export function progressReporter(
     const progress: ModelProgress = { done, total };
     const [first = { at, done }] = samples;
     if (step === 'checking') progress.checking = true;
-    if (step === 'downloading' && at - first.at >= RATE_SPAN_MS.least && done > first.done) {
+    if (step === 'quantizing') progress.quantizing = true;
+    if (step !== 'checking' && at - first.at >= RATE_SPAN_MS.least && done > first.done) {
       progress.bytesPerSecond = (1000 * (done - first.done)) / (at - first.at);
       progress.secondsLeft = (total - done) / progress.bytesPerSecond;
     }
-    report({ state: step === 'converting' ? step : 'downloading', progress });
+    report({ state: step === 'checking' || step === 'downloading' ? 'downloading' : 'converting', progress });
   };
 }

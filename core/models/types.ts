@@ -1,12 +1,12 @@
 export interface ModelInfo {
-  /** A catalogue name, a repository id, `ollama:NAME` or a file path: whatever names this model in a request. */
+  /** A catalogue name, a repository id, `ollama:NAME`, a copy's `NAME:TYPE` or a path: whatever names this model in a request. */
   id: string;
   title: string;
-  /** `hub` is any other repository. A `file` is used where it lies. */
-  origin: 'catalogue' | 'hub' | 'file';
+  /** `hub` is any other repository. A `file` is used where it lies. A `copy` was quantised on this computer. */
+  origin: 'catalogue' | 'hub' | 'file' | 'copy';
   description?: string;
   role: 'generate' | 'embed' | 'rerank' | 'read';
-  /** Part of the set that the first run downloads. */
+  /** One of the search models, the starter or its draft. */
   starter: boolean;
   /** The catalogue offers it for everyday chat. */
   chat?: boolean;
@@ -22,6 +22,8 @@ export interface ModelInfo {
   progress?: ModelProgress;
   error?: string;
   errorCode?: string;
+  /** It failed because the hub will not give it. */
+  refused?: boolean;
   path?: string;
   /** The `path` of the place in which it was found. */
   place?: string;
@@ -33,6 +35,8 @@ export interface ModelProgress {
   total: number;
   /** What arrived earlier is being read back for the checksum. */
   checking?: boolean;
+  /** The second half of `converting`. */
+  quantizing?: boolean;
   /** Over the last few seconds. */
   bytesPerSecond?: number;
   secondsLeft?: number;
@@ -63,6 +67,12 @@ export interface ModelPair {
   target: string;
   /** Without one, the target drafts from the passages and the prompt. */
   draft?: string;
+}
+
+/** What the first run may download. */
+export interface ModelOffer extends ModelPair {
+  /** Absent where this computer was not measured for it. */
+  fit?: ModelFit;
 }
 
 export interface ModelEstimates {

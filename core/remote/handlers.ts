@@ -10,8 +10,13 @@ export function serverHandlers(workspace: Workspace): Handlers<'server'> {
   };
 }
 
-export function forgetServer({ server, settings }: Pick<Workspace, 'server' | 'settings'>): null {
+export async function forgetServer({
+  server,
+  settings,
+  firstRun,
+}: Pick<Workspace, 'server' | 'settings' | 'firstRun'>): Promise<null> {
   server.remove();
-  if (settings.get().target === SERVER) settings.set({ target: 'starter' });
+  if (settings.get().target === SERVER) settings.forget('target');
+  await firstRun.adopt();
   return null;
 }

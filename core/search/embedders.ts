@@ -113,7 +113,7 @@ export class Embedders {
     if ((id === ONE_MODEL || isOneModel(id)) && identifyChatModel) return identifyChatModel();
     const reference = parseReference(id);
     const model = reference.kind === 'file' ? reference.path : reference.id;
-    const known = model !== present && (reference.kind === 'file' ? await models.get(model) : reference.entry);
+    const known = model !== present && (reference.kind === 'hub' ? reference.entry : await models.get(model));
     if (known) requireEmbedder(known);
     return model;
   }

@@ -51,11 +51,16 @@ export class SettingsStore {
   }
 
   get(): Settings {
+    return { ...DEFAULTS, ...this.chosen() };
+  }
+
+  /** Without the defaults. */
+  chosen(): Partial<Settings> {
     const rows = this.#db.prepare<[], { name: string; value: string }>('SELECT name, value FROM settings').all();
     const chosen = rows.map(
       ({ name, value }) => settingsSchema.partial().safeParse({ [name]: JSON.parse(value) }).data,
     );
-    return Object.assign({ ...DEFAULTS }, ...chosen);
+    return Object.assign({}, ...chosen);
   }
 
   set(changes: Partial<Settings>): Settings {
@@ -65,6 +70,11 @@ export class SettingsStore {
         if (value !== undefined) write.run(name, JSON.stringify(value));
     })();
     return this.get();
+  }
+
+  /** Goes back to the default, as if nothing had been chosen. */
+  forget(name: keyof Settings): void {
+    this.#db.prepare('DELETE FROM settings WHERE name = ?').run(name);
   }
 
   /** In order of arrival, or a slow check would let an older choice overwrite a newer one. */

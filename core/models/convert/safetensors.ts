@@ -20,14 +20,16 @@ const headerSchema = z.record(
 const FLOAT_TYPES = new Map<string, { bytes: number; decode: (data: ArrayBuffer) => Float32Array }>([
   ['F32', { bytes: 4, decode: (data) => new Float32Array(data) }],
   ['F16', { bytes: 2, decode: (data) => new Float32Array(new Float16Array(data)) }],
-  [
-    'BF16',
-    {
-      bytes: 2,
-      decode: (data) => new Float32Array(new Uint32Array(new Uint16Array(data)).map((half) => half << 16).buffer),
-    },
-  ],
+  ['BF16', { bytes: 2, decode: fromBfloat16 }],
 ]);
+
+/** A plain loop: `map` would take most of a conversion's time. */
+function fromBfloat16(data: ArrayBuffer): Float32Array {
+  const halves = new Uint16Array(data);
+  const words = new Uint32Array(halves.length);
+  for (let index = 0; index < halves.length; index++) words[index] = (halves[index] as number) << 16;
+  return new Float32Array(words.buffer);
+}
 
 /** The floating-point tensors of a safetensors file, by name. */
 export async function readSafetensors(path: string): Promise<Map<string, StoredTensor>> {

@@ -16,6 +16,8 @@ interface Options {
   inUse?: string;
   /** Time this computer anew. */
   again?: boolean;
+  /** Fewer models take fewer timings. */
+  only?: string[];
   signal?: AbortSignal;
 }
 
@@ -41,7 +43,8 @@ export class Estimator {
       if (options.again || Date.now() - this.#known.since > KEEP_MS)
         this.#known = { since: Date.now(), fits: new Map() };
       const known = this.#known.fits;
-      const subjects = (await this.#models.list()).flatMap(subjectOf);
+      const models = await this.#models.list();
+      const subjects = models.filter(({ id }) => options.only?.includes(id) ?? true).flatMap(subjectOf);
       const unknown = subjects.filter((subject) => !known.has(keyOf(subject)));
       const found = await this.#fit(unknown, options, signal);
       for (const subject of unknown) known.set(keyOf(subject), found[subject.id]);
@@ -50,7 +53,8 @@ export class Estimator {
         const fit = known.get(keyOf(subject));
         if (fit) fits[subject.id] = fit;
       }
-      return { fits, recommended: recommend(fits) };
+      const refused = models.flatMap(({ id, refused }) => (refused ? id : []));
+      return { fits, recommended: recommend(fits, refused) };
     });
   }
 

@@ -8,6 +8,7 @@ import { CATALOGUE } from '../catalogue.ts';
 import { temporaryFolder } from '../fixtures.ts';
 import { inspectModel } from '../inspect.ts';
 import { testModel } from '../testing.ts';
+import { firstOffers } from './first-offers.ts';
 import { fitOf, recommend } from './fit.ts';
 import { foreseenHeader, scaledHeader } from './headers.ts';
 import { WaryMeasurements } from './wary-measurements.ts';
@@ -16,6 +17,8 @@ const writers = CATALOGUE.filter(({ role }) => role === 'generate');
 const headers = Object.fromEntries(writers.map((entry) => [entry.id, foreseenHeader(entry, entry.shape)]));
 const shape = (header) => shapeOf(header, ({ type }) => type === 'Q4_K');
 const offBy = (value, wanted) => Math.abs(value / wanted - 1);
+
+const SLOW = { bytesPerSecond: 8e9, operationsPerSecond: 0.05e12 };
 
 function machineWith(assumptions) {
   const machine = assumedMachine(assumptions);
@@ -69,7 +72,8 @@ test('a larger quantisation of one header needs more memory', () => {
 });
 
 test.each([
-  ['a small laptop', { ramBytes: 3e9 }, 'qwen3-4b'],
+  ['a small laptop', { ramBytes: 5e9 }, 'qwen3-4b'],
+  ['a slow laptop', { ramBytes: 9e9, cpu: SLOW }, 'smollm2-1.7b'],
   ['a laptop', { ramBytes: 9e9 }, 'qwen3-8b'],
   ['a desktop without a GPU', { ramBytes: 28e9 }, 'qwen3-30b-a3b'],
   ['a workstation', { ramBytes: 28e9, gpuBytes: 23e9 }, 'qwen3-32b'],
@@ -78,7 +82,39 @@ test.each([
   const fits = fitsOn(assumptions);
   const pair = recommend(fits);
   expect(pair?.target).toBe(target);
-  expect(pair?.draft).toBe(fits[target]?.tokensPerSecondWithDraft && 'qwen3-0.6b');
+  expect(pair?.draft).toBe(fits[target]?.tokensPerSecondWithDraft && writers.find(({ id }) => id === target).draft);
+});
+
+test('a model that the hub refused is not recommended again', () => {
+  expect(recommend(fitsOn({ ramBytes: 9e9 }), ['qwen3-8b', 'qwen3-4b']).target).toBe('llama-3.2-3b');
+});
+
+test('where all are slow, a better model is taken if it is about as quick as the lightest', () => {
+  const inRam = (tokensPerSecond, firstTokenMs) => ({ home: 'ram', tokensPerSecond, firstTokenMs });
+  const fits = { 'smollm2-1.7b': inRam(6, 50_000), 'qwen3-1.7b': inRam(5, 50_000), 'llama-3.2-3b': inRam(3, 90_000) };
+  expect(recommend(fits).target).toBe('qwen3-1.7b');
+});
+
+const BELOW_4B = ['llama-3.2-3b', 'qwen3-1.7b', 'smollm2-1.7b', 'starter'];
+
+test.each([
+  ['a workstation', 64e9, { ramBytes: 28e9, gpuBytes: 23e9 }, ['qwen3-8b', 'qwen3-4b', ...BELOW_4B]],
+  ['a small laptop', 8e9, { ramBytes: 5e9 }, ['qwen3-4b', ...BELOW_4B]],
+  ['a slow laptop', 16e9, { ramBytes: 9e9, cpu: SLOW }, ['smollm2-1.7b', 'starter']],
+  ['a laptop whose memory is in use', 8e9, { ramBytes: 0.8e9 }, ['smollm2-1.7b', 'starter']],
+  ['a machine with little memory', 3e9, { ramBytes: 0.8e9 }, ['starter']],
+  ['a large machine that was not measured', 64e9, undefined, ['qwen3-4b', ...BELOW_4B]],
+  ['a small machine that was not measured', 6e9, undefined, ['smollm2-1.7b', 'starter']],
+])('%s gets its first offers, with a draft only where that is faster', (_, memoryBytes, assumptions, targets) => {
+  const offers = firstOffers({ memoryBytes, fits: assumptions && fitsOn(assumptions) });
+  expect(offers.map(({ target }) => target)).toEqual(targets);
+  for (const { draft, fit } of offers) expect(draft !== undefined).toBe(fit?.tokensPerSecondWithDraft !== undefined);
+});
+
+test('a first download that has begun goes on, whatever is measured later, unless it is a very large one', () => {
+  const situation = { memoryBytes: 16e9, fits: fitsOn({ ramBytes: 9e9, cpu: SLOW }) };
+  expect(firstOffers({ ...situation, begun: ['qwen3-4b'] })[0].target).toBe('qwen3-4b');
+  expect(firstOffers({ ...situation, begun: ['qwen3-32b'] })[0].target).toBe('smollm2-1.7b');
 });
 
 test('a timing taken on a busy computer is taken again the next day, and a quiet one is not', async () => {

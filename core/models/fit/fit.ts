@@ -5,11 +5,13 @@ import { plan } from '../../engine/planning/planner.ts';
 import type { ModelShape } from '../../engine/planning/shape.ts';
 import type { Plan } from '../../engine/planning/types.ts';
 import { toFailure } from '../../errors.ts';
-import { CATALOGUE } from '../catalogue.ts';
+import { type CatalogueEntry, RANKED } from '../catalogue.ts';
 import type { ModelFit, ModelPair } from '../types.ts';
 
 /** A little faster than people read, and as long as they wait for an answer to begin. */
 const COMFORTABLE = { tokensPerSecond: 8, firstTokenMs: 20_000 };
+const ABOUT_AS_QUICK = 1.25;
+const ANSWER_TOKENS = 150;
 
 /** A machine whose disk is infinitely fast has not had it timed, so no speed is given for what streams. */
 export function fitOf(machine: Machine, target: ModelShape, draft?: ModelShape): ModelFit {
@@ -38,17 +40,31 @@ function homeOf({ device, layers, memory, expertCacheBytes }: Plan): ModelFit['h
   return expertCacheBytes === undefined && layers.every(({ home }) => home === 'gpu') ? 'gpu' : 'split';
 }
 
-/** The best model that stays in memory and is comfortable to use, or else the smallest, if that runs at all. */
-export function recommend(fits: Record<string, ModelFit>): ModelPair | undefined {
-  const ranked = CATALOGUE.flatMap(({ id, rank, draft }) => {
-    const fit = fits[id];
-    return rank && fit && fit.home !== 'none' ? [{ id, rank, draft, fit }] : [];
-  }).sort((a, b) => a.rank - b.rank);
-  const best = ranked.findLast(({ fit }) => isComfortable(fit)) ?? ranked[0];
-  return best && { target: best.id, draft: best.fit.tokensPerSecondWithDraft ? best.draft : undefined };
+/** The best model that stays in memory and is quick enough, or else the lightest, if that runs at all. */
+export function recommend(fits: Record<string, ModelFit>, refused: string[] = []): ModelPair | undefined {
+  const ranked = RANKED.flatMap((entry) => {
+    const fit = fits[entry.id];
+    return fit && fit.home !== 'none' ? [{ entry, fit }] : [];
+  });
+  const served = ranked.filter(({ entry }) => !refused.includes(entry.id));
+  const lightest = ranked.at(-1);
+  const best = served.find(({ fit }) => isQuickEnough(fit, lightest?.fit)) ?? lightest;
+  return best && pairOf(best.entry, best.fit);
 }
 
-function isComfortable({ home, tokensPerSecond = 0, tokensPerSecondWithDraft, firstTokenMs = 0 }: ModelFit): boolean {
-  const speed = tokensPerSecondWithDraft ?? tokensPerSecond;
-  return home !== 'streamed' && speed >= COMFORTABLE.tokensPerSecond && firstTokenMs <= COMFORTABLE.firstTokenMs;
+/** The draft comes along only where the planner wants it. */
+export function pairOf({ id, draft }: CatalogueEntry, fit?: ModelFit): ModelPair {
+  return { target: id, draft: fit?.tokensPerSecondWithDraft ? draft : undefined };
 }
+
+const staysInMemory = ({ home }: ModelFit): boolean => home !== 'streamed' && home !== 'none';
+
+/** Comfortable to use, or else about as quick as the `lightest` model, which is then no way out. */
+export function isQuickEnough(fit: ModelFit, lightest = fit): boolean {
+  const isComfortable =
+    speedOf(fit) >= COMFORTABLE.tokensPerSecond && (fit.firstTokenMs ?? 0) <= COMFORTABLE.firstTokenMs;
+  return staysInMemory(fit) && (isComfortable || answerMs(fit) <= ABOUT_AS_QUICK * answerMs(lightest));
+}
+
+const speedOf = (fit: ModelFit): number => fit.tokensPerSecondWithDraft ?? fit.tokensPerSecond ?? 0;
+const answerMs = (fit: ModelFit): number => (fit.firstTokenMs ?? 0) + (1000 * ANSWER_TOKENS) / speedOf(fit);

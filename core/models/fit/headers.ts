@@ -7,11 +7,11 @@ import type { ModelFile, TensorInfo } from '../inspect.ts';
 type Matrix = [name: string, shape: number[]];
 
 /** From the catalogue's figures. Norms and biases are left out: they are under a hundredth of any model. */
-export function foreseenHeader({ title, quantization }: CatalogueEntry, shape: CatalogueShape): ModelFile {
+export function foreseenHeader({ title, quantization, quantizeTo }: CatalogueEntry, shape: CatalogueShape): ModelFile {
   const { family, layers, width, vocabulary, tied, experts } = shape;
   const tensor = ([name, sizes]: Matrix, isFine: boolean): TensorInfo => {
     const mixed = isFine ? 'Q6_K' : 'Q4_K';
-    const type: TensorType = quantization === 'Q4_K_M' ? mixed : family === 'gpt2' ? 'F32' : 'Q8_0';
+    const type: TensorType = (quantization ?? quantizeTo) === 'Q4_K_M' ? mixed : family === 'gpt2' ? 'F32' : 'Q8_0';
     return { name: `${name}.weight`, type, shape: sizes, bytes: tensorBytes(type, sizes), file: '', offset: 0 };
   };
   const tensors = [tensor(['token_embd', [width, vocabulary]], tied)];

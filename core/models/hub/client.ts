@@ -152,11 +152,13 @@ export class HubClient implements AsyncDisposable {
 
   #statusError({ statusCode, headers }: Dispatcher.ResponseData, url: URL): CarrelError {
     const answer = `${url.host} answered HTTP ${statusCode}`;
-    if (statusCode === 401 || statusCode === 403) {
-      const reason = headers['x-error-code'] === 'GatedRepo' ? this.#howToPassGate() : this.#whyDenied(answer);
+    if (statusCode === 401 || statusCode === 403 || statusCode === 451) {
+      const reason =
+        headers['x-error-code'] === 'GatedRepo' ? this.#howToPassGate() : this.#whyDenied(answer, statusCode);
       return new CarrelError('download-denied', this.#failure(reason));
     }
-    if (statusCode === 404) return new CarrelError('model-unknown', this.#failure(`it was not found on ${url.host}`));
+    if (statusCode === 404 || statusCode === 410)
+      return new CarrelError('model-unknown', this.#failure(`it was not found on ${url.host}`));
     if (statusCode < 500 && statusCode !== 408 && statusCode !== 429) {
       return new CarrelError('download-failed', this.#failure(answer));
     }
@@ -172,8 +174,10 @@ export class HubClient implements AsyncDisposable {
       : `it is gated. Sign in at ${page} and accept its terms, make a read token at ${origin}/settings/tokens, and ${GIVE_TOKEN}`;
   }
 
-  /** The hub gives the same answer for a private repository and for one that does not exist. */
-  #whyDenied(answer: string): string {
+  /** Without a token, the hub answers 401 both for a private repository and for one that does not exist. */
+  #whyDenied(answer: string, statusCode: number): string {
+    if (statusCode !== 401 && !this.#settings.token)
+      return `${answer}, so the hub or a filter on this network forbids it`;
     const advice = this.#settings.token
       ? ', and that your access token is valid and may read it'
       : `. If the repository is private, ${GIVE_TOKEN}`;

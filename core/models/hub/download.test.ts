@@ -95,6 +95,7 @@ describe('a refusal names its cause', () => {
   const huge = [{ type: 'file', path: 'huge.gguf', size: 2 ** 52, oid: '0' }];
   test.each([
     [status(401), 'set HF_TOKEN'],
+    [status(403), 'HTTP 403, so the hub or a filter on this network forbids it'],
     [status(404), 'not found'],
     [status(302, { location: '/again' }), 'redirects in a loop'],
     [status(429, { 'retry-after': '3600' }), 'HTTP 429'],

@@ -65,10 +65,11 @@ export function fileTag(path: string): string {
     .padEnd(1, '_');
 }
 
+export const withoutLabel = (name: string): string => name.replace(LABEL, '');
+
 /** The same for all quantisations of one model. */
 export function familyOf({ path }: Quantization): string {
-  return modelStem(path.slice(path.lastIndexOf('/') + 1))
-    .replace(LABEL, '')
+  return withoutLabel(modelStem(path.slice(path.lastIndexOf('/') + 1)))
     .replace(/\bUD\b|[\W_]/g, '')
     .toLowerCase();
 }

@@ -1,0 +1,63 @@
+// The app's writer, for a command that names none. The first such command chooses it.
+import { createInterface } from 'node:readline/promises';
+import { CarrelError, toFailure } from '../core/errors.ts';
+import { CATALOGUE, STARTER } from '../core/models/catalogue.ts';
+import { isLocked } from '../core/models/lock.ts';
+import type { ModelOffer } from '../core/models/types.ts';
+import { formatSize } from '../core/size.ts';
+import { install, orDoWithout } from './install.ts';
+import { clearStatus, notice, status } from './terminal.ts';
+import type { WorkspaceContext } from './with-core.ts';
+
+const OTHERS = 'For another, see: carrel models list --fit';
+
+/** Downloads it if need be, and gives its id. */
+export async function installOwnWriter(context: WorkspaceContext): Promise<string> {
+  const { firstRun, settings } = context;
+  if (await firstRun.needsWriter()) await getFirstWriter(context);
+  const { target } = settings.get();
+  await install(context, target);
+  return target;
+}
+
+async function getFirstWriter(context: WorkspaceContext): Promise<void> {
+  const { firstRun, models, signal } = context;
+  status('Choosing a model for this computer…');
+  const offers = await firstRun.offers({ signal });
+  const [best] = offers as [ModelOffer];
+  // The download may take an hour, and passages can be quoted meanwhile.
+  if (await isLocked(models.folder, best.target)) {
+    throw new CarrelError('model-busy', `Another Carrel process is still downloading ${best.target}.`);
+  }
+  const onRefusal = (_: ModelOffer, error: unknown): void => notice(toFailure(error).message);
+  const served = await firstRun.firstServed(offers, { signal, onRefusal });
+  if (served === best) notice(`Getting ${describe(served)}, ${reasonFor(served)}. Ctrl-C pauses. ${OTHERS}`);
+  else if (!process.stdin.isTTY || !process.stderr.isTTY) notice(`Getting ${describe(served)} instead.`);
+  else if (!(await confirm(`Get ${describe(served)} instead?`, signal))) {
+    throw new CarrelError('model-missing', `No model was downloaded. ${OTHERS}`);
+  }
+  const { target, draft } = served;
+  await firstRun.take({ target }, { signal });
+  if (draft) await orDoWithout(context, 'Going on without a draft model.', () => install(context, draft));
+}
+
+function describe({ target }: ModelOffer): string {
+  const entry = CATALOGUE.find(({ id }) => id === target);
+  return entry ? `${entry.title} (${formatSize(entry.bytes)}, ${entry.licence})` : target;
+}
+
+function reasonFor({ target, fit }: ModelOffer): string {
+  if (target === STARTER) return 'as this computer has too little memory for a chat model';
+  return `which suits this computer’s ${fit ? 'memory and speed' : 'memory'}`;
+}
+
+async function confirm(question: string, signal: AbortSignal): Promise<boolean> {
+  clearStatus();
+  // Not as a terminal, so that Ctrl-C stays a signal.
+  const lines = createInterface({ input: process.stdin, terminal: false, signal });
+  process.stderr.write(`${question} [Y/n] `);
+  const { value: reply = 'no' } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  signal.throwIfAborted();
+  return /^(y|yes|)$/i.test(reply.trim());
+}
