@@ -7,7 +7,7 @@ import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { rescueFocus } from '../ui/focus.ts';
-import { formatRoughly, formatSize, listFacts, messageOf } from '../ui/format.ts';
+import { formatPercent, formatRoughly, formatSize, listFacts, messageOf } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { RemoveButton } from '../ui/RemoveButton.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
@@ -19,15 +19,18 @@ import { install, isInstalling, loadModels, pause, useModels } from './store.ts'
 import { TokenButton } from './Token.tsx';
 
 export function describeProgress({ state, progress }: ModelInfo): string {
-  if (state === 'converting') return 'Converting…';
   if (!progress?.total) return 'Starting…';
-  const { done, total, checking, bytesPerSecond, secondsLeft } = progress;
+  const { done, total, checking, quantizing, bytesPerSecond, secondsLeft } = progress;
+  const timeLeft = secondsLeft !== undefined && `${formatRoughly(secondsLeft)} left`;
+  if (state === 'converting') {
+    return listFacts(quantizing ? 'Making it smaller' : 'Converting', formatPercent(done / total), timeLeft);
+  }
   return listFacts(
     state === 'paused' && 'Paused',
     `${formatSize(done)} of ${formatSize(total)}`,
     checking && 'checking what has arrived',
     bytesPerSecond !== undefined && `${formatSize(bytesPerSecond)}/s`,
-    secondsLeft !== undefined && `${formatRoughly(secondsLeft)} left`,
+    timeLeft,
   );
 }
 
@@ -151,7 +154,8 @@ function Removal({ model: { id, title, origin, state } }: { model: ModelInfo }) 
   if (state !== 'ready' || origin === 'file') return null;
   return (
     <RemoveButton verb="Remove" name={title} onConfirm={() => remove(id)}>
-      Its files are deleted from this computer. You can download it again.
+      Its files are deleted from this computer.{' '}
+      {origin === 'copy' ? 'The original stays.' : 'You can download it again.'}
     </RemoveButton>
   );
 }

@@ -16,7 +16,8 @@ import { loadModels, useModels } from './store.ts';
 
 /** Models that lie in other apps' folders or in the user's own. */
 export function Places() {
-  const files = useModels().models.filter(({ origin }) => origin === 'file');
+  const { models } = useModels();
+  const files = models.filter(({ origin }) => origin === 'file');
   const [places, setPlaces] = useState<ModelPlace[]>();
   const [typing, setTyping] = useState<'folder' | 'model'>();
   const { run, error } = useAction();
@@ -69,6 +70,7 @@ export function Places() {
         />
       ))}
       <ModelList label="Files in Carrel’s model folder" models={files.filter(({ place }) => !place)} />
+      <ModelList label="Quantised copies" models={models.filter(({ origin }) => origin === 'copy')} />
       {typing && (
         <FormDialog
           title={typing === 'folder' ? 'Add a folder of models' : 'Add a GGUF file'}

@@ -11,7 +11,8 @@ import { useAction } from '../ui/useAction.ts';
 import { useEstimates } from './estimates.ts';
 import { Fit } from './Fit.tsx';
 import { DownloadProgress } from './ModelRow.tsx';
-import { install, isInstalling, pause, useModel } from './store.ts';
+import { Refusals } from './Refusals.tsx';
+import { install, isInstalling, pause, useModel, useModels } from './store.ts';
 import './models.css';
 
 /** The chat pair for this computer. `children` are further buttons. */
@@ -55,6 +56,8 @@ interface PairProps {
 function Pair({ target, draft, fit, children }: PairProps) {
   const chosen = useSetting('target');
   const { run, error } = useAction();
+  const refused = useModels().models.filter((model) => model.chat && model.refused);
+  const problem = refused.some((model) => model.error === error) ? undefined : error;
   const missing = (draft ? [draft, target] : [target]).filter(({ state }) => state !== 'ready');
   const installing = missing.find(isInstalling);
   const underWay = installing ?? missing.find(({ progress }) => progress);
@@ -86,7 +89,8 @@ function Pair({ target, draft, fit, children }: PairProps) {
         below={
           <>
             {underWay && <DownloadProgress model={underWay} />}
-            {error && !installing && missing.length > 0 && <Notice tone="error">{error}</Notice>}
+            {!installing && missing.length > 0 && <Refusals models={refused} />}
+            {problem && !installing && missing.length > 0 && <Notice tone="error">{problem}</Notice>}
           </>
         }
       >

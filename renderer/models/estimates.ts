@@ -4,7 +4,7 @@ import type { ModelEstimates } from '../../core/api.ts';
 import { ignoreCancelled, request } from '../client/client.ts';
 import { useSetting } from '../settings/store.ts';
 import { messageOf } from '../ui/format.ts';
-import { useInstalledKey } from './store.ts';
+import { useInstalledKey, useModels } from './store.ts';
 
 /** The last estimates stay on show while newer ones are made. */
 export const useEstimates = create<{ estimates?: ModelEstimates; error?: string }>(() => ({}));
@@ -19,8 +19,9 @@ export function loadEstimates(again = false): Promise<void> {
 export function useEstimating(): void {
   const target = useSetting('target');
   const installed = useInstalledKey();
-  // biome-ignore lint/correctness/useExhaustiveDependencies: the core reads both for itself
-  useEffect(() => void loadEstimates(), [target, installed]);
+  const refusals = useModels(({ models }) => models.filter(({ refused }) => refused).length);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the core reads these for itself
+  useEffect(() => void loadEstimates(), [target, installed, refusals]);
   // biome-ignore lint/correctness/useExhaustiveDependencies: a new target is measured by the engine first
   useEffect(() => () => void request('models.stopEstimating', {}).catch(() => {}), [target]);
 }

@@ -37,7 +37,7 @@ export function ServerCard() {
         {edit}
         {server && (
           <RemoveButton verb="Remove" name={new URL(server.address).host} onConfirm={remove}>
-            Carrel forgets its address and key. If it is in use, the starter model takes over.
+            Carrel forgets its address and key. If it is in use, a model on this computer takes over.
           </RemoveButton>
         )}
       </SettingRow>

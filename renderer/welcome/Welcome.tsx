@@ -9,7 +9,7 @@ import { useScope } from '../scope/store.ts';
 import { useSetting } from '../settings/store.ts';
 import { plural } from '../ui/format.ts';
 import { Logo } from '../ui/Logo.tsx';
-import { StarterSet } from './StarterSet.tsx';
+import { FirstSet } from './FirstSet.tsx';
 import { Suggestions } from './Suggestions.tsx';
 import { WriterAdvice } from './WriterAdvice.tsx';
 import './welcome.css';
@@ -26,12 +26,10 @@ export function Welcome() {
   const paused = useQueue(({ queue }) => queue.paused);
   const limited = useScope(undefined) !== undefined;
 
-  // Whoever has another writer, or a server, needs only the search models.
-  const starterSet = models.filter(({ starter, role }) => starter && (role !== 'generate' || target === 'starter'));
-  const needsModels = starterSet.some(
-    ({ id, role, state }) => state !== 'ready' && (role === 'generate' ? id === target : fromDocuments),
-  );
-  const kind = target === 'starter' ? 'starter' : 'search';
+  const search = models.filter(({ starter, role }) => starter && role !== 'generate');
+  // The starter is the target until another is chosen. Whoever has a writer, or a server, needs only the search models.
+  const needsWriter = target === 'starter' && !models.some(({ id, state }) => id === target && state === 'ready');
+  const needsModels = needsWriter || (fromDocuments && search.some(({ state }) => state !== 'ready'));
   const needsDocuments = fromDocuments && readable === 0;
 
   if (!needsModels && !needsDocuments) {
@@ -58,9 +56,9 @@ export function Welcome() {
         <Step
           number={1}
           done={!needsModels}
-          title={needsModels ? `Get the ${kind} models` : `The ${kind} models are ready`}
+          title={needsModels ? `Get the ${needsWriter ? 'models' : 'search models'}` : 'The models are ready'}
         >
-          {needsModels && <StarterSet models={starterSet} />}
+          {needsModels && <FirstSet search={search} withWriter={needsWriter} />}
         </Step>
         <Step
           number={2}
