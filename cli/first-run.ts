@@ -11,22 +11,21 @@ import type { WorkspaceContext } from './with-core.ts';
 
 const OTHERS = 'For another, see: carrel models list --fit';
 
-/** Downloads it if need be, and gives its id. */
-export async function installOwnWriter(context: WorkspaceContext): Promise<string> {
+/** Downloads it if need be, and gives its id. An `optional` first one is not waited for while another process gets it. */
+export async function installOwnWriter(context: WorkspaceContext, { optional = false } = {}): Promise<string> {
   const { firstRun, settings } = context;
-  if (await firstRun.needsWriter()) await getFirstWriter(context);
+  if (await firstRun.needsWriter()) await getFirstWriter(context, optional);
   const { target } = settings.get();
   await install(context, target);
   return target;
 }
 
-async function getFirstWriter(context: WorkspaceContext): Promise<void> {
+async function getFirstWriter(context: WorkspaceContext, optional: boolean): Promise<void> {
   const { firstRun, models, signal } = context;
   status('Choosing a model for this computer…');
   const offers = await firstRun.offers({ signal });
   const [best] = offers as [ModelOffer];
-  // The download may take an hour, and passages can be quoted meanwhile.
-  if (await isLocked(models.folder, best.target)) {
+  if (optional && (await isLocked(models.folder, best.target))) {
     throw new CarrelError('model-busy', `Another Carrel process is still downloading ${best.target}.`);
   }
   const onRefusal = (_: ModelOffer, error: unknown): void => notice(toFailure(error).message);

@@ -103,8 +103,8 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
   };
   const isNamed =
     flags.model !== undefined || (choice.draftRequired && !['none', 'lookup', 'skip'].includes(choice.draft));
-  const getTarget = async (): Promise<void> => {
-    if (flags.model === undefined) choice.target = await installOwnWriter(context);
+  const getTarget = async (optional = false): Promise<void> => {
+    if (flags.model === undefined) choice.target = await installOwnWriter(context, { optional });
   };
   if (isNamed) {
     // A draft model fits the target that the user had in mind, and not one that the first run would choose.
@@ -114,7 +114,7 @@ async function prepare(context: WorkspaceContext, flags: AskFlags): Promise<Mode
   }
   if (flags.sources === 'none') await getTarget();
   else if ((await prepareSearch(context)) && !addonProblem()) {
-    await orDoWithout(context, 'Passages are quoted instead of an answer.', getTarget);
+    await orDoWithout(context, 'Passages are quoted instead of an answer.', () => getTarget(true));
   } else if (flags.sources === 'automatic') await getTarget();
   return choice;
 }

@@ -7,7 +7,7 @@ import { DownloadProgress } from '../models/ModelRow.tsx';
 import { Refusals } from '../models/Refusals.tsx';
 import { isInstalling, useInstalledKey, useModels } from '../models/store.ts';
 import { Button } from '../ui/Button.tsx';
-import { formatSize, listFacts } from '../ui/format.ts';
+import { formatSize } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { showError } from '../ui/Toasts.tsx';
 import { getFirstSet, loadOffers, openOffers, pauseFirstSet, useFirstSet } from './store.ts';
@@ -100,7 +100,9 @@ export function FirstSet({ search, withWriter }: { search: ModelInfo[]; withWrit
       </ul>
       {writer && (
         <div className="hint">
-          <p>{listFacts(writer.description, writer.licence && `Licence: ${writer.licence}`)}</p>
+          <p>
+            {writer.description} {writer.licence && `Licence: ${writer.licence}.`}
+          </p>
           {offer?.fit && <Fit fit={offer.fit} />}
         </div>
       )}
@@ -121,10 +123,7 @@ export function FirstSet({ search, withWriter }: { search: ModelInfo[]; withWrit
           </Button>
         )}
       </div>
-      <p className="hint">
-        Once, from Hugging Face. Meanwhile you can add documents
-        {withWriter ? ' and ask: Carrel quotes the closest passages.' : '.'}
-      </p>
+      <p className="hint">Once, from Hugging Face. You can add documents and ask meanwhile.</p>
     </>
   );
 }
