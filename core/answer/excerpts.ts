@@ -1,10 +1,12 @@
 // A stage never rewrites a passage. It marks the spans that are shown, so citations keep their offsets.
 import type { Excerpt, SentenceOf } from '../learning/features.ts';
+import { withHeading } from '../library/chunks.ts';
 import { type Span, splitSentences } from '../library/sentences.ts';
 import { isRow, withHeader } from './tables.ts';
 import type { Evidence } from './types.ts';
 
 const OWN_HEADING = /^#{1,6} (.{1,150})\n/;
+const GAP = '[…]';
 const SHORT_LINE = /^\S.{0,40}$/gm;
 const CODE = /^\s*```|[{};]\s*$/m;
 
@@ -23,12 +25,25 @@ export function staysWhole({ text }: Evidence): boolean {
 
 export const spansOf = ({ shown, text }: Evidence): Span[] => shown ?? [{ start: 0, end: text.length }];
 
-/** As the model reads it. */
+/** As a model that only reads out an answer gets it, and as the heads were trained on it. */
 export function shownText(passage: Evidence): string {
   if (!passage.shown) return withHeader(passage);
   const pieces = passage.shown.map(({ start, end }) => passage.text.slice(start, end));
   const title = titleOf(passage);
   return `${title && `${title}: `}${pieces.join(' ')}`;
+}
+
+/** As a chat model reads it: under its headings, and with a mark wherever sentences were left out. */
+export function quotedText(passage: Evidence): string {
+  const { heading, shown, text } = passage;
+  if (!shown) return withHeading(passage).trim();
+  const sentences = splitSentences(text);
+  const pieces = shown.map(({ start, end }, at) => {
+    const last = shown[at - 1];
+    const hasGap = last && sentences.some((sentence) => last.end <= sentence.start && sentence.end <= start);
+    return `${hasGap ? `${GAP} ` : ''}${text.slice(start, end)}`;
+  });
+  return withHeading({ heading, text: (OWN_HEADING.exec(text)?.[0] ?? '') + pieces.join(' ') });
 }
 
 export type Sentence = Span & SentenceOf;
