@@ -1,9 +1,11 @@
 import type { Answer, Citation } from '../chats/types.ts';
+import type { Span } from '../library/sentences.ts';
 import { applyEdits, type Edit } from './drafted-text.ts';
+import { listNumbers } from './list-numbers.ts';
 import { blankOut, findLiterals, isBlock, type Literal } from './literals.ts';
 import { CITATION, freeNumbers, isLiteralAt } from './markers.ts';
 import type { Source } from './prompt.ts';
-import { findSupport, type Quotation, type Sentence, sentencesOf } from './support.ts';
+import { findSupport, type Quotation, type Sentence, type Support, sentencesOf } from './support.ts';
 import type { DraftedText } from './types.ts';
 import { terms, words } from './words.ts';
 
@@ -11,6 +13,7 @@ import { terms, words } from './words.ts';
 const MIN_SHARE = 0.5;
 /** Between passages that support a sentence about equally, the reranker's order decides. */
 const RANK_COST = 0.15;
+const LAST_COSTLY_RANK = 2;
 
 const HEADING = /^#{1,6} /;
 const LEAD_IN = /[:：][*_]*$/;
@@ -42,16 +45,39 @@ export function cite(
   const prose = blankOut(written.text, markers);
 
   const claims = claimsOf(prose, literals);
-  const marks: Mark[] = markers.map(({ source, start, end }) => {
-    const claim = claims.findLast((sentence) => sentence.start < start) ?? claims[0];
-    return { start, end, quotation: findSupport(source, claim?.text ?? '', question).quotation };
+  const items = listNumbers(prose);
+  const misplaced: Edit[] = [];
+  const placed = markers.map((marker) => {
+    const next = claims.find(({ start }) => start >= marker.end);
+    if (!next || !opensClaim(prose, marker.start, next, items)) return marker;
+    const gap = /^[ \t]*/.exec(written.text.slice(marker.end))?.[0] ?? '';
+    misplaced.push({ start: marker.start, end: marker.end + gap.length, text: '' });
+    return { ...marker, start: next.end, end: next.end };
   });
-  for (const [index, claim] of claims.entries()) {
-    if (markersOf(claims, index, markers).length > 0) continue;
-    const quotation = attribute(claim.text, sources, question, claims.length === 1);
-    if (quotation) marks.push({ start: claim.end, end: claim.end, quotation });
-  }
-  return numberMarks(written, prose, marks);
+
+  const marks = (claims.length > 0 ? claims : [{ text: '', start: 0, end: 0 }]).flatMap((claim, index, all): Mark[] => {
+    const own = markersOf(all, index, placed).map((marker) => ({
+      ...marker,
+      ...findSupport(marker.source, claim.text, question),
+    }));
+    const best = claim.text ? attribute(claim.text, sources, question, claims.length === 1) : undefined;
+    const [first] = own;
+    if (!first) return best ? [{ start: claim.end, end: claim.end, quotation: best.quotation }] : [];
+    return best && own.length === 1 && isMistaken(first, best) ? [{ ...first, quotation: best.quotation }] : own;
+  });
+  return numberMarks(written, prose, marks, misplaced);
+}
+
+/** A marker at the start of a line or of a list's item would read as the heading of a source. */
+function opensClaim(prose: string, at: number, next: Sentence, items: Span[]): boolean {
+  const lineStart = prose.lastIndexOf('\n', at) + 1;
+  const from = Math.max(lineStart, items.findLast(({ end }) => end <= at)?.end ?? 0);
+  return /^[ \t>]*$/.test(prose.slice(from, at)) && /^[ \t]*$/.test(prose.slice(at, next.start));
+}
+
+/** Small models write the first number after everything. Without a clearly better passage, a model's choice stands. */
+function isMistaken(chosen: Support, best: Support): boolean {
+  return best.share - chosen.share >= (best.isVerbatim ? Number.EPSILON : MIN_SHARE);
 }
 
 /** Those up to the next claim. The first claim also takes any that stand before it. */
@@ -77,7 +103,9 @@ export function citedClaims({
 
 /** The sentences that assert something, each ending where a marker leaves the Markdown whole. */
 function claimsOf(prose: string, literals: Literal[]): Sentence[] {
-  return sentencesOf(blankOut(prose, literals.filter(isBlock)))
+  const text = blankOut(prose, literals.filter(isBlock));
+  const breaks = listNumbers(text).map((span) => ({ ...span, text: '\n\n'.padEnd(span.end - span.start) }));
+  return sentencesOf(applyEdits({ text, draftedRanges: [] }, breaks).text)
     .filter(({ text }) => words(text).length > 0 && !HEADING.test(text) && !LEAD_IN.test(text))
     .filter(({ end }) => !RULE_BELOW.test(prose.slice(end, end + 1000)))
     .filter(({ end }) => !literals.some((literal) => literal.start < end && end < literal.end))
@@ -88,18 +116,24 @@ function claimsOf(prose: string, literals: Literal[]): Sentence[] {
     });
 }
 
-function attribute(claim: string, sources: Source[], question: string, isWholeAnswer: boolean): Quotation | undefined {
-  const [best] = sources
-    .map((source, rank) => ({ rank, ...findSupport(source, claim, question) }))
-    .sort((a, b) => b.score - RANK_COST * b.rank - (a.score - RANK_COST * a.rank));
+function attribute(claim: string, sources: Source[], question: string, isWholeAnswer: boolean): Support | undefined {
   const isYesOrNo = isWholeAnswer && terms(claim).size === 0;
-  return best && (best.share >= MIN_SHARE || isYesOrNo) ? best.quotation : undefined;
+  return sources
+    .map((source, rank) => ({ rank, ...findSupport(source, claim, question) }))
+    .filter(({ share }) => share >= MIN_SHARE || isYesOrNo)
+    .map((support) => ({ ...support, score: support.score - RANK_COST * Math.min(support.rank, LAST_COSTLY_RANK) }))
+    .sort((a, b) => Number(b.isVerbatim) - Number(a.isVerbatim) || b.score - a.score)[0];
 }
 
-function numberMarks(written: DraftedText, prose: string, marks: Mark[]): DraftedText & Pick<Answer, 'citations'> {
+function numberMarks(
+  written: DraftedText,
+  prose: string,
+  marks: Mark[],
+  removals: Edit[],
+): DraftedText & Pick<Answer, 'citations'> {
   const numbers = freeNumbers([prose]);
   const citations = new Map<string, Citation>();
-  const edits: Edit[] = [];
+  const edits = [...removals];
   for (const { start, end, quotation } of marks.toSorted((a, b) => a.start - b.start)) {
     const key = [quotation.documentId, quotation.page, quotation.start, quotation.end].join();
     const citation = citations.get(key) ?? { ...quotation, number: numbers.next().value };

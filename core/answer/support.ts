@@ -2,7 +2,7 @@
 import type { Citation } from '../chats/types.ts';
 import { splitSentences } from '../library/sentences.ts';
 import type { Evidence } from './types.ts';
-import { coverage, terms, words } from './words.ts';
+import { addedTerms, coverage, terms, words } from './words.ts';
 
 export interface Sentence {
   text: string;
@@ -15,8 +15,9 @@ export type Quotation = Omit<Citation, 'number'>;
 
 export interface Support {
   quotation: Quotation;
-  /** The share of the claim that the quotation holds, from 0 to 1. */
+  /** The share that the quotation holds of the claim, or of what the claim adds to the question, from 0 to 1. */
   share: number;
+  isVerbatim: boolean;
   /** For comparing the support of one claim by several passages. */
   score: number;
 }
@@ -38,22 +39,26 @@ export function quotationOf(passage: Evidence, from = 0, to = passage.text.lengt
 
 /** The question tells apart sentences that hold a short answer equally, and decides alone for "yes" or "no". */
 export function findSupport(passage: Evidence, claim: string, question: string): Support {
-  const [claimed, asked] = [terms(claim), terms(question)];
+  const [claimed, asked, added] = [terms(claim), terms(question), addedTerms(claim, question)];
   const phrase = claimed.size > 0 ? ` ${words(claim).join(' ')} ` : undefined;
   const sentences = sentencesOf(passage.text);
   const isShown = (from: number, to: number): boolean =>
     passage.shown?.some(({ start, end }) => start < to && from < end) ?? true;
-  let best: Support = { quotation: quotationOf(passage), share: 0, score: -Infinity };
+  let best: Support = { quotation: quotationOf(passage), share: 0, isVerbatim: false, score: -Infinity };
   for (const [index, { start }] of sentences.entries()) {
     for (const [extra, { end }] of sentences.slice(index, index + MAX_SENTENCES).entries()) {
       if (!isShown(start, end)) continue;
       const quotation = quotationOf(passage, start, end);
       const found = terms(quotation.quote);
-      const verbatim = phrase !== undefined && ` ${words(quotation.quote).join(' ')} `.includes(phrase);
-      const share = coverage(claimed, found);
+      const isVerbatim = phrase !== undefined && ` ${words(quotation.quote).join(' ')} `.includes(phrase);
+      // A whole sentence repeats the question, and the few words that it adds are the answer.
+      const [ofAll, ofAdded] = [coverage(claimed, found), coverage(added.size > 0 ? added : claimed, found)];
       const score =
-        share + (verbatim ? VERBATIM_BONUS : 0) + QUESTION_WEIGHT * coverage(asked, found) - SENTENCE_COST * extra;
-      if (score > best.score) best = { quotation, share, score };
+        (ofAll + ofAdded) / 2 +
+        (isVerbatim ? VERBATIM_BONUS : 0) +
+        QUESTION_WEIGHT * coverage(asked, found) -
+        SENTENCE_COST * extra;
+      if (score > best.score) best = { quotation, share: Math.max(ofAll, ofAdded), isVerbatim, score };
     }
   }
   return best;

@@ -28,6 +28,14 @@ export function terms(text: string): Set<string> {
   return new Set(meaningful.map((word) => word.replace(/(?<=\p{L}{3})(?:ing|ed|es|s|e)$/u, '')));
 }
 
+/** Words with which a reply speaks of its sources, and not of its subject. */
+const OF_SOURCES = terms('according answer based document mentioned passage provided question says stated text');
+
+/** What a reply says that its question did not. */
+export function addedTerms(reply: string, question: string): Set<string> {
+  return terms(reply).difference(terms(question)).difference(OF_SOURCES);
+}
+
 /** The share of `wanted` that is in `found`; 0 when nothing is wanted. */
 export function coverage(wanted: Set<string>, found: Set<string>): number {
   return wanted.size === 0 ? 0 : wanted.intersection(found).size / wanted.size;

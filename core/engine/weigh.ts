@@ -23,5 +23,5 @@ export async function weighLabels(
 ): Promise<number[]> {
   const openings = openingTokens(labels, (text) => native.tokenize(text, false));
   const logits = await cache.read(cache.begin(prompt).tokens);
-  return openings.map((tokens) => logSumExp(tokens.map((token) => logits.of(token))));
+  return openings.map((tokens) => logSumExp(tokens.map((token) => logits.of(token))) - logits.logTotal());
 }
