@@ -2,7 +2,6 @@ import type { Lesson } from '../drafts/learned.ts';
 import type { EngineEvent, GenerateRequest, Generation } from '../engine/types.ts';
 import type { TextWriter } from '../engine/writer.ts';
 import { toFailure } from '../errors.ts';
-import type { MarkerFilter } from './markers.ts';
 import { ReplyStream } from './reply-stream.ts';
 import type { Run } from './run.ts';
 
@@ -14,9 +13,14 @@ const CUT_SHORT: Partial<Record<Generation['finish'], string>> = {
   'context-full': "The answer was cut because the model's context is full.",
 };
 
+export interface TextFilter {
+  push(text: string, drafted: boolean): void;
+  end(): void;
+}
+
 interface Options {
-  /** For text that may hold citations. */
-  filter?: MarkerFilter;
+  /** For a reply from sources. */
+  filter?: TextFilter;
   lesson?: Lesson;
   /** The limit on the length is the room that the context has left. */
   fillsContext: boolean;

@@ -7,7 +7,8 @@ import { measureContext, withReply } from './context-use.ts';
 import { shownText } from './excerpts.ts';
 import { withFigures } from './figure-evidence.ts';
 import { fitToContext, promptBudget, replyLimit } from './fit.ts';
-import { generate } from './generate.ts';
+import { FramingFilter } from './framing.ts';
+import { generate, type TextFilter } from './generate.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
 import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
 import { type Candidates, toQuery } from './retrieve.ts';
@@ -22,6 +23,9 @@ export interface Writer {
   model: WriterModel;
 }
 
+/** Smaller models copy a source's number and name in place of citing it. */
+const FEWEST_PARAMETERS_TO_CITE = 3e9;
+
 function wholePrompt(request: AnswerRequest, found: Candidates | undefined, model: WriterModel, run: Run): PromptParts {
   const { question, history = [] } = request;
   const system = request.system?.trim().toWellFormed() || undefined;
@@ -29,7 +33,10 @@ function wholePrompt(request: AnswerRequest, found: Candidates | undefined, mode
   const image = model.canSee ? request.image : undefined;
   if (request.image && !image) run.note(`${model.name} cannot see, so the question’s image was left out.`);
   const whole = { question, history, image, sources: labelSources(withFigures(passages, found?.figures), question) };
-  if (model.kind === 'chat') return { ...whole, system, thinking: request.thinking && model.canThink !== false };
+  if (model.kind === 'chat') {
+    const isNumbered = (model.parameters ?? Infinity) >= FEWEST_PARAMETERS_TO_CITE;
+    return { ...whole, system, isNumbered, thinking: request.thinking && model.canThink !== false };
+  }
   if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
   if (!found) return whole;
   // Such a model cannot follow a conversation, so it gets the question as it was rewritten to stand alone.
@@ -54,6 +61,23 @@ export async function preparePrompt(
   const turnsLeftOut = whole.history.length - parts.history.length;
   run.emit({ type: 'context', context: { size: model.contextSize, tokens, turnsLeftOut } });
   return parts;
+}
+
+/** Takes out the prompt's framing, and then the markers that name no source. */
+function replyFilter({ question, sources, isNumbered }: PromptParts, run: Run): TextFilter {
+  const markers = new MarkerFilter(
+    isNumbered ? sources.map(({ label }) => label) : [],
+    [question, ...sources.map(({ text }) => text)],
+    (text, drafted) => run.emit({ type: 'text', text, drafted }),
+  );
+  const framing = new FramingFilter(question, (text, drafted) => markers.push(text, drafted));
+  return {
+    push: (text, drafted) => framing.push(text, drafted),
+    end() {
+      framing.end();
+      markers.end();
+    },
+  };
 }
 
 export async function write(
@@ -85,16 +109,9 @@ export async function write(
     speed: decoding.speed?.mode === 'careful' ? { ...decoding.speed, grounds } : decoding.speed,
   };
 
-  let filter: MarkerFilter | undefined;
-  if (sources.length > 0) {
-    const citations = sources.map((source) => ({ ...quotationOf(source), number: source.label }));
-    run.emit({ type: 'sources', citations });
-    filter = new MarkerFilter(
-      model.kind === 'chat' ? sources.map(({ label }) => label) : [],
-      [question, ...sources.map(({ text }) => text)],
-      (text, drafted) => run.emit({ type: 'text', text, drafted }),
-    );
-  }
+  const citations = sources.map((source) => ({ ...quotationOf(source), number: source.label }));
+  if (grounds) run.emit({ type: 'sources', citations });
+  const filter = grounds && replyFilter(parts, run);
   await generate(engine, request, run, { filter, lesson, fillsContext: limit.fillsContext });
 
   const { stats, reasoning, text } = run.answer;

@@ -65,6 +65,7 @@ export class Session {
     this.info = {
       name: plan.model,
       architecture: target.file.architecture,
+      parameters: target.file.tensors.reduce((sum, { shape }) => sum + shape.reduce((a, b) => a * b, 1), 0),
       kind: target.tokenizer.kind,
       contextSize: plan.contextSize,
       canThink: target.tokenizer.canThink,

@@ -114,6 +114,7 @@ export interface GenerateRequest {
 export interface LoadedModel {
   name: string;
   architecture: string;
+  parameters: number;
   /** `chat` has a template, `completion` only continues text, `text-to-text` is an encoder and decoder such as T5. */
   kind: 'chat' | 'completion' | 'text-to-text';
   /** Tokens of prompt and reply together; for `text-to-text`, of each. */

@@ -6,7 +6,11 @@ export const SERVER = 'server';
 export type WriterModel = Pick<
   LoadedModel,
   'name' | 'kind' | 'contextSize' | 'canThink' | 'callSyntax' | 'draftName' | 'notes'
-> & { canSee?: boolean };
+> & {
+  canSee?: boolean;
+  /** Unknown of a server. */
+  parameters?: number;
+};
 
 export interface CallOptions {
   signal?: AbortSignal;
