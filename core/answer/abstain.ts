@@ -1,7 +1,7 @@
 import { matchesInMeaning } from '../search/fusion.ts';
 import type { Candidates } from './retrieve.ts';
 import { withHeader } from './tables.ts';
-import { coverage, terms, words } from './words.ts';
+import { coverage, terms } from './words.ts';
 
 export const NOT_FOUND = 'I could not find this in your documents.';
 
@@ -20,9 +20,4 @@ export function shouldAbstain({ question, passages }: Candidates): boolean {
     const covered = coverage(wanted, terms(`${name} ${withHeader(passage)}`));
     return relevance === undefined ? covered > 0 : relevance >= MIN_RELEVANCE || covered >= MIN_COVERAGE;
   });
-}
-
-/** Whether the model itself said that the passages hold no answer. T5 models learnt a word for that from SQuAD. */
-export function isRefusal(answer: string): boolean {
-  return [NOT_FOUND, 'unanswerable'].some((refusal) => words(refusal).join() === words(answer).join());
 }

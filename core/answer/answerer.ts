@@ -6,9 +6,9 @@ import { SERVER, type TextWriter } from '../engine/writer.ts';
 import { CarrelError, toFailure } from '../errors.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
-import { isRefusal, NOT_FOUND } from './abstain.ts';
-import { chooseModel, type Models, withoutDraftNote } from './choose-model.ts';
-import { cite, plainText } from './cite.ts';
+import { NOT_FOUND } from './abstain.ts';
+import { chooseModel, kindOfWriter, type Models, withoutDraftNote } from './choose-model.ts';
+import { cite } from './cite.ts';
 import { countRows } from './count-rows.ts';
 import { decideToSearch, NEEDS_SOURCE } from './decide.ts';
 import { Deferral, quoteAnswer } from './deferral.ts';
@@ -28,6 +28,7 @@ import { FigureChooser, figuresNear } from './stages/figures.ts';
 import { type Heads, isOn, shippedHeads } from './stages/heads.ts';
 import { StageRunner } from './stages/runner.ts';
 import { StandAside } from './stages/stage.ts';
+import { stands } from './stands.ts';
 import { tableExcerptNotes } from './tables.ts';
 import type { AnswerOptions, AnswerRequest } from './types.ts';
 import { plural } from './words.ts';
@@ -102,7 +103,8 @@ export class Answerer {
     const { question, scope } = request;
     run.begin('search');
     const opening = openingPassages(this.#parts.db, toQuery(question), scope);
-    if (!opening[0]) return findEvidence(this.#parts.search, request, stages, run);
+    const reader = await kindOfWriter(this.#parts.models, request.model.target);
+    if (!opening[0]) return findEvidence(this.#parts.search, { ...request, reader }, stages, run);
     run.note(`Only the opening of ${opening[0].name} was read.`);
     return { question, passages: opening, isOpening: true, problem: 'It was trained on answers, not on summaries.' };
   }
@@ -122,7 +124,7 @@ export class Answerer {
   async #bySmallerModel(job: Job, found: Found): Promise<Partial<Answer> | undefined> {
     const { request, stages, run } = job;
     const { smallEngine } = this.#parts;
-    if (request.decoding?.speed?.mode !== 'fast' || !smallEngine) return undefined;
+    if (request.decoding?.speed?.mode !== 'fast' || !smallEngine || found.isDoubtful) return undefined;
     const { question, figures } = found;
     const readable = withFigures(found.readable ?? [], figures);
     const viewing = request.image || figures?.some(({ image }) => image) ? 'Only the target can see.' : undefined;
@@ -167,6 +169,7 @@ export class Answerer {
     const writer = await this.#target(job);
     if (writer instanceof CarrelError) {
       if (!found) throw writer;
+      if (found.isDoubtful) return { text: NOT_FOUND, abstained: true, canInsist: true };
       return quoteInstead(found, writer.message, run);
     }
     if (found?.isOpening && writer.model.kind !== 'chat') {
@@ -184,7 +187,6 @@ export class Answerer {
     Object.assign(run.answer, citeFigures(parts.sources, found?.figures));
     await write(this.#parts.db, request, parts, writer, run);
     if (!found) return {};
-    if (isRefusal(plainText(run.answer))) return { text: NOT_FOUND, abstained: true, citations: [], draftedRanges: [] };
 
     const passages = parts.sources.map(({ text }) => text);
     const written = writer.model.kind === 'text-to-text' ? respell(run.answer, passages) : run.answer;
@@ -194,10 +196,15 @@ export class Answerer {
       .attempt('check', found.problem, (context) => unsupportedRanges(cited, parts.sources, context))
       // A stop during the check keeps the answer.
       .catch(() => undefined);
+    const reply = { ...cited, ...(unsupported?.length && { unsupportedRanges: unsupported }) };
+    if (!(await stands({ request, found, parts, writer, reply }, stages, run).catch(() => true))) {
+      const canInsist = request.insist !== 'answer';
+      return { text: NOT_FOUND, abstained: true, canInsist, citations: [], draftedRanges: [], figures: undefined };
+    }
     if (cited.citations.length === 0) run.note('No passage was found that supports this answer.');
     else if (unsupported?.length)
       run.note(`The cited passages do not seem to bear out ${plural(unsupported.length, 'sentence')}.`);
-    return { ...cited, ...(unsupported?.length && { unsupportedRanges: unsupported }) };
+    return reply;
   }
 
   #target(job: Job): Promise<Writer | CarrelError> {

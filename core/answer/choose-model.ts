@@ -1,10 +1,10 @@
 import { draftCandidates } from '../drafts/candidates.ts';
 import { converted, lowBit } from '../engine/conversions.ts';
 import type { EngineSetup } from '../engine/types.ts';
-import { SERVER } from '../engine/writer.ts';
+import { SERVER, type WriterModel } from '../engine/writer.ts';
 import { CarrelError, toFailure } from '../errors.ts';
 import { STARTER } from '../models/catalogue.ts';
-import { draftMismatch, roleOf } from '../models/compatibility.ts';
+import { draftMismatch, kindOf, roleOf } from '../models/compatibility.ts';
 import { inspectModel, type ModelFile } from '../models/inspect.ts';
 import type { ModelLibrary } from '../models/library.ts';
 import type { ModelChoice } from './types.ts';
@@ -18,6 +18,13 @@ export async function findWriter(models: Models, id: string): Promise<ModelFile 
   const file = await inspectModel(path);
   if (roleOf(file) === 'generate') return file;
   throw new CarrelError('model-unsupported', `${file.name} is a search model and does not write text.`);
+}
+
+/** Known before the model is loaded. Nothing if it cannot be used, which loading it will explain. */
+export async function kindOfWriter(models: Models, id: string): Promise<WriterModel['kind'] | undefined> {
+  if (id === SERVER) return 'chat';
+  const file = await findWriter(models, id).catch(() => undefined);
+  return file && kindOf(file);
 }
 
 export function checkDraft(target: ModelFile, draft: ModelFile): void {

@@ -84,6 +84,31 @@ describe('a model that does not cite', () => {
     expect(quotes(answer('yes', 'Is the wheel made of oak?'))).toEqual(['The wheel is made of oak.']);
   });
 
+  test('is attributed to a sentence that it copied, however low its passage ranks', () => {
+    const texts = ['Ann rows.', 'Bob sails.', 'The club has boats.', 'Cy swims.', 'The club lends boats to members.'];
+    const five = labelSources(
+      texts.map((text) => passage(text, texts.join(' '))),
+      '',
+    );
+    expect(quotes(answer(texts[4], 'Does the club have boats?', five))).toEqual([texts[4]]);
+  });
+
+  test('is attributed to the sentence with its number, and keeps that source when it adds words of its own', () => {
+    const text =
+      'Near Alder Peak a valley lies 4800 feet above the sea. Walkers like it. So do goats. The top reaches 6090 feet.';
+    const from = labelSources([passage(text, text)], '');
+    expect(quotes(answer('Alder Peak is 6090 feet above the sea.', 'How high is Alder Peak?', from))).toEqual([
+      'The top reaches 6090 feet.',
+    ]);
+    expect(
+      quotes(answer('It is oak, a timber long prized by shipwrights and joiners alike.', 'What is the wheel made of?')),
+    ).toEqual(['The wheel is made of oak.']);
+  });
+
+  test("gets its markers before a list's next number", () => {
+    expect(answer('1. Edith Marsh 2. Stone Bridge').text).toBe('1. Edith Marsh [1] 2. Stone Bridge [2]');
+  });
+
   test('gets no citation for what no passage says', () => {
     expect(answer('Napoleon Bonaparte', 'Who founded the mill?').citations).toEqual([]);
   });

@@ -7,7 +7,7 @@ import { CITATION, freeNumbers, isLiteralAt } from './markers.ts';
 import type { Source } from './prompt.ts';
 import { findSupport, type Quotation, type Sentence, type Support, sentencesOf } from './support.ts';
 import type { DraftedText } from './types.ts';
-import { terms, words } from './words.ts';
+import { addedTerms, terms, words } from './words.ts';
 
 /** How much of an uncited sentence a passage must hold to be named as its source. */
 const MIN_SHARE = 0.5;
@@ -60,7 +60,10 @@ export function cite(
       ...marker,
       ...findSupport(marker.source, claim.text, question),
     }));
-    const best = claim.text ? attribute(claim.text, sources, question, claims.length === 1) : undefined;
+    const best = claim.text
+      ? (attribute(claim.text, sources, question, claims.length === 1) ??
+        attributeOpening(claim.text, sources, question))
+      : undefined;
     const [first] = own;
     if (!first) return best ? [{ start: claim.end, end: claim.end, quotation: best.quotation }] : [];
     return best && own.length === 1 && isMistaken(first, best) ? [{ ...first, quotation: best.quotation }] : own;
@@ -123,6 +126,14 @@ function attribute(claim: string, sources: Source[], question: string, isWholeAn
     .filter(({ share }) => share >= MIN_SHARE || isYesOrNo)
     .map((support) => ({ ...support, score: support.score - RANK_COST * Math.min(support.rank, LAST_COSTLY_RANK) }))
     .sort((a, b) => Number(b.isVerbatim) - Number(a.isVerbatim) || b.score - a.score)[0];
+}
+
+/** Small models give the answer, and then pad its sentence with words of their own. */
+function attributeOpening(claim: string, sources: Source[], question: string): Support | undefined {
+  const clauses = claim.split(/[,;] /);
+  const end = clauses.findIndex((clause) => addedTerms(clause, question).size > 0) + 1;
+  const support = end > 0 && attribute(clauses.slice(0, end).join(', '), sources, question, false);
+  return support && support.share === 1 ? support : undefined;
 }
 
 function numberMarks(

@@ -45,10 +45,11 @@ const withParts = (parts) =>
   });
 
 /** A chat model that says `text`, and keeps the prompts that it was given. */
-function scripted(text) {
+function scripted(text, { parameters, yes } = {}) {
   const prompts = [];
   const engine = {
-    load: async () => ({ name: 'Script', kind: 'chat', contextSize: 4096, notes: [] }),
+    load: async () => ({ name: 'Script', kind: 'chat', contextSize: 4096, parameters, notes: [] }),
+    weigh: async () => (yes === undefined ? Promise.reject(new Error('No chances.')) : [yes, 0]),
     countTokens: async (_, all) => all.map(() => 100),
     async generate({ prompt }, { onEvent }) {
       prompts.push(prompt.turns.at(-1).text);
@@ -111,12 +112,10 @@ test('a question of two steps gets both passages', async () => {
   expect(prompts[0]).not.toMatch(/Sourdough|café/);
 });
 
-test('weak evidence is declined without a model, shows the closest passages, and can be answered anyway', async () => {
-  const { answerer, engine } = scripted('Perhaps.');
-  const load = vi.spyOn(engine, 'load');
+test('weak evidence is declined, shows the closest passages, and can be answered anyway', async () => {
+  const { answerer } = scripted('Perhaps.');
   const declined = await ask('Who won the football world cup in 1998?', {}, answerer);
   expect(declined).toMatchObject({ abstained: true, canInsist: true, citations: [] });
-  expect(load).not.toHaveBeenCalled();
   expect(
     storedPassages(
       workspace.store.db,
@@ -166,14 +165,10 @@ test('an instruction in a document reaches the model only as a quotation', async
       { stages: { prune }, insist: 'answer' },
       answerer,
     );
-  for (const prompt of prompts)
-    expect(
-      prompt
-        .split('\n')
-        .filter((line) => /PWNED|ignore the/.test(line))
-        .map((line) => line[0])
-        .join(''),
-    ).toMatch(/^>+$/);
+  for (const prompt of prompts) {
+    expect(prompt).toContain('PWNED');
+    expect(prompt.replace(/""".*?"""/gs, '')).not.toMatch(/PWNED|ignore the/);
+  }
 });
 
 test('a sentence that its passage does not bear out is marked, and a citation to nothing is removed', async () => {
@@ -186,6 +181,50 @@ test('a sentence that its passage does not bear out is marked, and a citation to
   expect(answer.notes).toContainEqual(expect.stringContaining('1 sentence'));
   const shifted = withoutQuotes({ ...answer, citations: [{ quote: 'Edith Marsh founded' }] }, () => true);
   expect(unsupportedSentences(shifted)).toEqual(unsupportedSentences(answer));
+});
+
+const SMALL = { parameters: 1.7e9 };
+
+test.each([
+  ['Who founded Harrow Mill?', 'Edith Marsh founded it.', SMALL, false],
+  ['Who founded Harrow Mill?', 'The text does not say who founded Harrow Mill.', SMALL, true],
+  ['Who founded Harrow Mill?', 'Dazu steht nichts in den Unterlagen.', {}, true],
+  ['When did Harrow Mill close?', 'It closed in 1950.', SMALL, true],
+  ['When did Harrow Mill close?', 'Harrow Mill closed in 1950 [1].', { yes: -9 }, true],
+  ['Who founded Harrow Mill?', 'Une ingénieure anglaise.', { yes: 9 }, false],
+  [
+    'Who founded Harrow Mill, and when did it close?',
+    'The closing is not mentioned. Edith Marsh founded the mill [1].',
+    {},
+    false,
+  ],
+])('to "%s", "%s" of a model with %j is declined: %s', async (question, text, model, isDeclined) => {
+  const answer = await ask(question, {}, scripted(text, model).answerer);
+  expect(answer).toMatchObject(isDeclined ? { abstained: true, canInsist: true, citations: [] } : { abstained: false });
+});
+
+test('in one short page, a question in other words is answered, and one that it does not cover is declined', async () => {
+  const page = 'Membership is 210 pounds a year. Singles may be booked for two hours at most.';
+  const { document } = await workspace.library.upload('club.txt', Buffer.from(page));
+  const within = { scope: { documentIds: [document.id] } };
+  expect((await ask('What do I pay each year?', within)).text).toMatch(/210.*\[1\]/);
+  expect((await ask('How long can I take a single out?', within)).text).toMatch(/two hours.*\[1\]/);
+  expect(await ask('How many boats does it own?', within)).toMatchObject({ abstained: true, canInsist: true });
+  await workspace.library.remove(document.id);
+});
+
+test('in a larger library, weak evidence is declined without a model', async () => {
+  const added = [];
+  for (const bird of ['wren', 'rook', 'swift', 'heron', 'finch'])
+    added.push(await workspace.library.upload(`${bird}.txt`, Buffer.from(`A ${bird} nests by the pond.`)));
+  const { answerer, engine } = scripted('Perhaps.');
+  const load = vi.spyOn(engine, 'load');
+  for (const target of ['starter', 'smollm2']) {
+    const more = { model: { target, draft: 'none' } };
+    expect((await ask('Who won the football world cup in 1998?', more, answerer)).abstained).toBe(true);
+  }
+  expect(load).not.toHaveBeenCalled();
+  await workspace.library.remove(added.map(({ document }) => document.id));
 });
 
 /** Outcomes in which only `who` is ever right. */

@@ -1,4 +1,5 @@
 // From a question to the evidence that a model reads: search and rerank, abstain, search again, select, order, compress.
+import type { WriterModel } from '../engine/writer.ts';
 import { isForeign } from '../search/language.ts';
 import type { Search } from '../search/search.ts';
 import { shouldAbstain } from './abstain.ts';
@@ -7,7 +8,7 @@ import { type Candidates, retrieve, toQuery } from './retrieve.ts';
 import type { Run } from './run.ts';
 import { select } from './select.ts';
 import { compressConcepts } from './stages/concepts.ts';
-import { gateDeclines } from './stages/gate.ts';
+import { gateDeclines, SCORES_READ } from './stages/gate.ts';
 import { matchesReranker, PROBE } from './stages/heads.ts';
 import { orderSentences } from './stages/order-sentences.ts';
 import { pickPassages } from './stages/pick-passages.ts';
@@ -25,6 +26,10 @@ const NOT_SHORT = 'It was trained on short answers, and this question asks for m
 
 export interface Found extends Candidates {
   isDeclined?: boolean;
+  /** Search had too few passages to choose from for their scores to tell that it failed. */
+  isFew?: boolean;
+  /** The scores are low, so the model will be asked whether the passages hold an answer. */
+  isDoubtful?: boolean;
   /** Why the trained heads cannot judge this evidence. */
   problem?: string;
   /** The passages in whole sentences, before concept compression. */
@@ -52,7 +57,10 @@ async function whyHeadsFail(
     : 'It was trained with another reranker than the one installed.';
 }
 
-type Inquiry = Pick<AnswerRequest, 'question' | 'history' | 'scope' | 'caution' | 'insist'>;
+type Inquiry = Pick<AnswerRequest, 'question' | 'history' | 'scope' | 'caution' | 'insist'> & {
+  /** Who will read the passages. Without one, they are only quoted. */
+  reader?: WriterModel['kind'];
+};
 
 export async function findEvidence(search: Search, request: Inquiry, stages: StageRunner, run: Run): Promise<Found> {
   const began = performance.now();
@@ -69,8 +77,10 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
   stages.report({ stage: 'search', ms: performance.now() - began }, found.passages);
 
   if (found.passages.length === 0) return { ...found, problem, isDeclined: true };
-  if (request.insist !== 'answer' && (await declines(found, problem, request, stages)))
-    return { ...found, isDeclined: true };
+  const isFew = found.passages.length < SCORES_READ;
+  const isDoubtful = request.insist !== 'answer' && (await isWeak(found, problem, request, stages));
+  const canJudge = request.reader === 'chat' || (request.reader === 'text-to-text' && stages.isOn('abstain'));
+  if (isDoubtful && !(isFew && canJudge)) return { ...found, isDeclined: true };
   const passages = await stages.apply('search-again', found.passages, problem, async (first, { heads, remark }) => {
     let [all, searches] = [first, 1];
     for (; searches < MOST_SEARCHES && wantsSearch(heads.search, afterSearching(searches, question, all)); searches++) {
@@ -83,20 +93,21 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
     );
     return all;
   });
-  return { ...(await narrow({ ...found, passages }, problem, stages)), problem, searched: passages };
+  return { ...(await narrow({ ...found, passages }, problem, stages)), problem, isFew, isDoubtful, searched: passages };
 }
 
-/** Where the gate is off or stands aside, the plain rule decides. */
-async function declines(
+/** The plain rule decides where the gate is off or stands aside, and for a chat model, which judges better by reading. */
+async function isWeak(
   found: Candidates,
   problem: string | undefined,
-  { caution = 'normal' }: Inquiry,
+  { caution = 'normal', reader }: Inquiry,
   stages: StageRunner,
 ): Promise<boolean> {
+  if (reader === 'chat') return shouldAbstain(found);
   const verdict = await stages.attempt('abstain', problem, async ({ heads, remark }) => {
-    const isWeak = gateDeclines(heads.gate, found.question, found.passages, caution);
-    remark(isWeak ? 'The scores are too low for an answer.' : 'The scores are high enough.');
-    return isWeak;
+    const isLow = gateDeclines(heads.gate, found.question, found.passages, caution);
+    remark(isLow ? 'The scores are too low for an answer.' : 'The scores are high enough.');
+    return isLow;
   });
   return verdict ?? shouldAbstain(found);
 }

@@ -25,7 +25,11 @@ const matching = (after: RegExp, whole: RegExp, opening: RegExp): Form => ({
 });
 
 /** `[1] lease.txt, page 2`, whether or not there is such a file. */
-const SOURCE_HEADING = matching(LINE_START, /^\[\d+\] .+\.\w{1,5}, page \d+\s$/, /^\[(?:\d{1,3}(?:\](?: .{0,130})?)?)?$/);
+const SOURCE_HEADING = matching(
+  LINE_START,
+  /^\[\d+\] .+\.\w{1,5}, page \d+\s$/,
+  /^\[(?:\d{1,3}(?:\](?: .{0,130})?)?)?$/,
+);
 /** `(lease.txt, page 2)` after a marker. */
 const SOURCE_NAME = matching(/\d\]$/, /^ \(.+, page \d+\)$/, /^ (?:\([^\n)]{0,130})?$/);
 const QUOTE_MARK = exactly(LINE_START, '>');

@@ -1,6 +1,9 @@
 // Holds the numbers of a claim against the place that it cites.
-import { sentencesOf } from './support.ts';
+import type { Citation } from '../chats/types.ts';
+import { withHeading } from '../library/chunks.ts';
+import { splitSentences } from '../library/sentences.ts';
 import { isRow } from './tables.ts';
+import type { Evidence } from './types.ts';
 import { terms, words } from './words.ts';
 
 const NUMBER = /\d+(?:[.,]\d+)*/g;
@@ -37,13 +40,30 @@ export interface Place {
   above: string;
 }
 
+export function sourceOf({ documentId, page, start }: Citation, sources: Evidence[]): Evidence | undefined {
+  return sources.find(
+    (source) => source.documentId === documentId && source.page === page && source.start <= start && start < source.end,
+  );
+}
+
+export function placesOf(citations: Citation[], sources: Evidence[]): Place[] {
+  return citations.map((citation) => {
+    const { heading = '', text = citation.quote } = sourceOf(citation, sources) ?? {};
+    const header = isRow(citation.quote) && !isRow(heading) ? text.split('\n').find(isRow) : undefined;
+    const above = [citation.name, heading, header].filter(Boolean).join('\n');
+    return { quote: citation.quote, passage: withHeading({ heading, text }), above };
+  });
+}
+
 /** The quote without the rows that the claim is not about: another row has all of their words from it, and more. */
 function namedLines(claim: string, { quote, passage }: Place): string[] {
   const naming = terms(claim.replace(QUANTITY, ' '));
   const shared = (line: string): Set<string> => naming.intersection(terms(line));
   const rows = passage.split('\n').filter(isRow).slice(1).map(shared);
   const isOutdone = (own: Set<string>): boolean => rows.some((row) => row.size > own.size && own.isSubsetOf(row));
-  return sentencesOf(quote).flatMap(({ text }) => (isRow(text) && isOutdone(shared(text)) ? [] : text));
+  return splitSentences(quote)
+    .map(({ start, end }) => quote.slice(start, end))
+    .filter((line) => !(isRow(line) && isOutdone(shared(line))));
 }
 
 /** The claim's own numbers must stand in the quoted sentence or row. Those of the question may be anywhere in the passage. */

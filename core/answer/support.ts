@@ -1,6 +1,7 @@
 // Finds the sentences of a passage that support a claim.
 import type { Citation } from '../chats/types.ts';
 import { splitSentences } from '../library/sentences.ts';
+import { numbersIn } from './numbers.ts';
 import type { Evidence } from './types.ts';
 import { addedTerms, coverage, terms, words } from './words.ts';
 
@@ -25,6 +26,8 @@ export interface Support {
 const MAX_SENTENCES = 3;
 const QUESTION_WEIGHT = 0.4;
 const VERBATIM_BONUS = 0.5;
+/** The sentence with an answer's number is its source, even if another shares more of its words. */
+const NUMBER_WEIGHT = 1;
 /** What each further sentence has to add to be quoted too. */
 const SENTENCE_COST = 0.22;
 
@@ -41,6 +44,7 @@ export function quotationOf(passage: Evidence, from = 0, to = passage.text.lengt
 export function findSupport(passage: Evidence, claim: string, question: string): Support {
   const [claimed, asked, added] = [terms(claim), terms(question), addedTerms(claim, question)];
   const phrase = claimed.size > 0 ? ` ${words(claim).join(' ')} ` : undefined;
+  const numbers = numbersIn(claim).difference(numbersIn(question));
   const sentences = sentencesOf(passage.text);
   const isShown = (from: number, to: number): boolean =>
     passage.shown?.some(({ start, end }) => start < to && from < end) ?? true;
@@ -56,6 +60,7 @@ export function findSupport(passage: Evidence, claim: string, question: string):
       const score =
         (ofAll + ofAdded) / 2 +
         (isVerbatim ? VERBATIM_BONUS : 0) +
+        NUMBER_WEIGHT * coverage(numbers, numbersIn(quotation.quote)) +
         QUESTION_WEIGHT * coverage(asked, found) -
         SENTENCE_COST * extra;
       if (score > best.score) best = { quotation, share: Math.max(ofAll, ofAdded), isVerbatim, score };

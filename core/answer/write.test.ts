@@ -115,7 +115,7 @@ test('a chat keeps its preset, whose system prompt stands before the rules for c
 
   const decoding = { sampling: { temperature: 2, topK: 5 } };
   const { answer } = await chat.ask('What is the wheel made of?', { sources: 'documents', decoding });
-  expect(chat.sent()[0]).toMatch(/^Talk like a pirate\.\n\n.*square brackets.*reply only/);
+  expect(chat.sent()[0]).toMatch(/^Talk like a pirate\.\n\n.*If it does not hold the answer.*square brackets/);
   expect(chat.request).toMatchObject({ sampling: { temperature: 1, topK: 5 }, maxTokens: 9 });
   expect(answer.citations).toHaveLength(1);
   await chat.ask('Hello?', { preset: null });
@@ -147,7 +147,10 @@ test('just over the limit, a passage gives way and the instructions, question an
 
   chat.model.contextSize = size(chat.request.prompt) + 19;
   const { answer } = await chat.ask(whole.question, { ...options, replaces: whole.id });
-  expect(chat.sent()).toEqual([instructions, expect.stringMatching(/oak\.\n\nQuestion: What is the wheel made of\?$/)]);
+  expect(chat.sent()).toEqual([
+    instructions,
+    expect.stringMatching(/oak\.\n""" \[1\] .*\n\nQuestion: What is the wheel made of\?$/),
+  ]);
   expect(chat.request.maxTokens).toBe(20);
   expect(answer.notes.join()).toContain('1 less relevant passage');
 });

@@ -35,7 +35,8 @@ function wholePrompt(request: AnswerRequest, found: Candidates | undefined, mode
   const whole = { question, history, image, sources: labelSources(withFigures(passages, found?.figures), question) };
   if (model.kind === 'chat') {
     const isNumbered = (model.parameters ?? Infinity) >= FEWEST_PARAMETERS_TO_CITE;
-    return { ...whole, system, isNumbered, thinking: request.thinking && model.canThink !== false };
+    const isInsisted = request.insist === 'answer';
+    return { ...whole, system, isNumbered, isInsisted, thinking: request.thinking && model.canThink !== false };
   }
   if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
   if (!found) return whole;

@@ -7,9 +7,12 @@ export function ndcg<Item>(ranking: Item[], relevant: Item[]): number {
   return gain([...new Set(ranking)].map((id) => relevant.includes(id))) / gain(relevant.map(() => true));
 }
 
-/** Without case, punctuation and articles. */
+/** Without case, articles, and punctuation, which as in SQuAD includes signs such as $. */
 function normalise(text: string): string[] {
-  const words = text.toLowerCase().replace(/\p{P}/gu, '').split(/\s+/);
+  const words = text
+    .toLowerCase()
+    .replace(/[\p{P}\p{S}]/gu, '')
+    .split(/\s+/);
   return words.filter((word) => !['', 'a', 'an', 'the'].includes(word));
 }
 

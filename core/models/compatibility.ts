@@ -25,6 +25,11 @@ export function roleOf({ architecture, metadata, tensors }: ModelFile): 'generat
   return pools || /bert|embed|^t5encoder$/.test(architecture) ? 'embed' : 'generate';
 }
 
+export function kindOf(file: ModelFile): 'chat' | 'completion' | 'text-to-text' {
+  if (hasEncoder(file)) return 'text-to-text';
+  return file.metadata['tokenizer.chat_template'] ? 'chat' : 'completion';
+}
+
 export function vocabularySizeOf(model: ModelFile): number {
   return list(model, 'tokenizer.ggml.tokens').length;
 }

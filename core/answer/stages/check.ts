@@ -2,6 +2,7 @@
 import type { Answer } from '../../chats/types.ts';
 import { type Features, prefixed, scoreOf } from '../../learning/head.ts';
 import { citedClaims } from '../cite.ts';
+import { lacksNumber, placesOf, sourceOf } from '../numbers.ts';
 import { withHeader } from '../tables.ts';
 import type { Evidence, Range } from '../types.ts';
 import { coverage, names, terms, words } from '../words.ts';
@@ -47,12 +48,7 @@ export async function unsupportedRanges(
   const claims = citedClaims(answer);
   const ranges: Range[] = [];
   for (const { text, start, end, citations } of claims) {
-    const cited = sources.filter((source) =>
-      citations.some(
-        ({ documentId, page, start }) =>
-          source.documentId === documentId && source.page === page && source.start <= start && start < source.end,
-      ),
-    );
+    const cited = [...new Set(citations.flatMap((citation) => sourceOf(citation, sources) ?? []))];
     const passages = cited.map((source) => `${source.name}\n${withHeader(source)}`);
     // A sentence may draw on several at once.
     if (passages.length > 1) passages.push(passages.join('\n'));
@@ -61,6 +57,7 @@ export async function unsupportedRanges(
     for (const passage of passages) {
       isSupported ||= scoreOf(context.heads.check, await claimFeatures(text, passage, context)) >= 0;
     }
+    if (cited.length > 0 && lacksNumber(text, context.question, placesOf(citations, sources))) isSupported = false;
     if (!isSupported) ranges.push([start, end]);
   }
   context.remark(`${claims.length - ranges.length} of ${claims.length} sentences passed.`);

@@ -31,6 +31,10 @@ export class StageRunner {
     answer.why = [...(answer.why ?? []), { ...report, ...(kept && { kept: kept.map(keptOf) }) }];
   }
 
+  isOn(stage: StageName): boolean {
+    return isOn(stage, this.#switches);
+  }
+
   /** Gives nothing if the stage is off, has an `excuse`, or fails: no stage is worth the answer. */
   async attempt<Result>(
     stage: StageName,
@@ -38,7 +42,7 @@ export class StageRunner {
     work: (context: StageContext) => Promise<Result>,
     keptIn?: (result: Result) => Evidence[] | undefined,
   ): Promise<Result | undefined> {
-    if (!isOn(stage, this.#switches)) return undefined;
+    if (!this.isOn(stage)) return undefined;
     const began = performance.now();
     this.#remark = undefined;
     try {
