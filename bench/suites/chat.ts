@@ -50,7 +50,7 @@ function summarise(questions: string, outcomes: Outcome[]): Row {
 }
 
 /** Learns to tell right answers from answers to questions that have none. */
-async function fit(lab: Lab, asker: Asker, teacher: string): Promise<Row> {
+async function fitVerdict(lab: Lab, asker: Asker, teacher: string): Promise<Row> {
   const examples: Example[] = [];
   for (const asked of chatCases('train')) {
     const outcome = { asked, ...(await asker.ask(asked, { stages: { abstain: false } })) };
@@ -85,7 +85,7 @@ export default async function run(args: string[]): Promise<Result> {
   if (split !== 'train' && split !== 'test') throw new CarrelError('invalid-input', '--split is train or test.');
   await using lab = new Lab();
   const asker = new Asker(lab, model, await benchModel(model));
-  if (values.fit) return { rows: [await fit(lab, asker, model)] };
+  if (values.fit) return { rows: [await fitVerdict(lab, asker, model)] };
 
   const stages = Object.fromEntries(without.map((stage) => [stage, false]));
   const outcomes = await inTurn(chatCases(split).slice(0, Number(limit)), async (asked): Promise<Outcome> => {

@@ -183,6 +183,11 @@ test('a sentence that its passage does not bear out is marked, and a citation to
   expect(unsupportedSentences(shifted)).toEqual(unsupportedSentences(answer));
 });
 
+async function upload(name, text) {
+  await workspace.library.upload(name, Buffer.from(text));
+  return workspace.library.list().find((document) => document.name === name).id;
+}
+
 const SMALL = { parameters: 1.7e9 };
 
 test.each([
@@ -205,18 +210,18 @@ test.each([
 
 test('in one short page, a question in other words is answered, and one that it does not cover is declined', async () => {
   const page = 'Membership is 210 pounds a year. Singles may be booked for two hours at most.';
-  const { document } = await workspace.library.upload('club.txt', Buffer.from(page));
-  const within = { scope: { documentIds: [document.id] } };
+  const id = await upload('club.txt', page);
+  const within = { scope: { documentIds: [id] } };
   expect((await ask('What do I pay each year?', within)).text).toMatch(/210.*\[1\]/);
   expect((await ask('How long can I take a single out?', within)).text).toMatch(/two hours.*\[1\]/);
   expect(await ask('How many boats does it own?', within)).toMatchObject({ abstained: true, canInsist: true });
-  await workspace.library.remove(document.id);
+  await workspace.library.remove(id);
 });
 
 test('in a larger library, weak evidence is declined without a model', async () => {
   const added = [];
   for (const bird of ['wren', 'rook', 'swift', 'heron', 'finch'])
-    added.push(await workspace.library.upload(`${bird}.txt`, Buffer.from(`A ${bird} nests by the pond.`)));
+    added.push(await upload(`${bird}.txt`, `A ${bird} nests by the pond.`));
   const { answerer, engine } = scripted('Perhaps.');
   const load = vi.spyOn(engine, 'load');
   for (const target of ['starter', 'smollm2']) {
@@ -224,7 +229,7 @@ test('in a larger library, weak evidence is declined without a model', async () 
     expect((await ask('Who won the football world cup in 1998?', more, answerer)).abstained).toBe(true);
   }
   expect(load).not.toHaveBeenCalled();
-  await workspace.library.remove(added.map(({ document }) => document.id));
+  await workspace.library.remove(added);
 });
 
 /** Outcomes in which only `who` is ever right. */

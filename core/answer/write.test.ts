@@ -49,13 +49,21 @@ test('the model sees the shown path alone, and a second try is not bound to repe
   const first = await chat.ask('What is the wheel made of?', { sources: 'documents' });
   expect(chat.request.sampling.temperature).toBe(0);
   await chat.ask('Why?', { script: [['It lasts.']] });
-  await chat.ask(first.question, { sources: 'documents', replaces: first.id, script: [['Elm.']] });
+  await chat.ask(first.question, { sources: 'documents', replaces: first.id, script: [['Iron.']] });
   expect(chat.request.sampling?.temperature).toBeUndefined();
   await chat.ask('Sure?');
-  expect(chat.sent()).toEqual([first.question, 'Elm.', 'Sure?']);
+  expect(chat.sent()).toEqual([first.question, 'Iron.', 'Sure?']);
   chat.chats.show(first.id);
   await chat.ask('Sure?');
   expect(chat.sent()).toEqual([first.question, 'Oak.', 'Why?', 'It lasts.', 'Sure?']);
+});
+
+test('a declined turn is kept from a model that reads passages, which would imitate it', async () => {
+  const chat = await openChat();
+  const { answer } = await chat.ask('What is the wheel made of?', { sources: 'documents', script: [['Elm.']] });
+  expect(answer).toMatchObject({ abstained: true, canInsist: true });
+  await chat.ask('What was the wheel mended with?', { sources: 'documents' });
+  expect(chat.sent()).toHaveLength(2);
 });
 
 test('reasoning is stored apart, is not cited, is not history, and goes with a document that was read', async () => {

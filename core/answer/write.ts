@@ -3,6 +3,7 @@ import { LearnedDrafts } from '../drafts/learned.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
 import type { Database } from '../store/database.ts';
+import { NOT_FOUND } from './abstain.ts';
 import { measureContext, withReply } from './context-use.ts';
 import { shownText } from './excerpts.ts';
 import { withFigures } from './figure-evidence.ts';
@@ -27,7 +28,9 @@ export interface Writer {
 const FEWEST_PARAMETERS_TO_CITE = 3e9;
 
 function wholePrompt(request: AnswerRequest, found: Candidates | undefined, model: WriterModel, run: Run): PromptParts {
-  const { question, history = [] } = request;
+  const { question } = request;
+  // A small model that is shown a refusal repeats it.
+  const history = (request.history ?? []).filter(({ answer }) => !found || answer !== NOT_FOUND);
   const system = request.system?.trim().toWellFormed() || undefined;
   const passages = found?.isChosen ? found.passages : select(found?.passages ?? [], model.kind);
   const image = model.canSee ? request.image : undefined;
