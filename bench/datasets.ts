@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { CarrelError } from '../core/errors.ts';
+import { CarrelError } from '../core/base/errors.ts';
+import { packageRoot } from '../core/base/paths.ts';
 import { Library } from '../core/library/library.ts';
 import { parseDocument } from '../core/library/parse.ts';
-import { packageRoot } from '../core/paths.ts';
 import { realEncoders } from '../core/search/testing.ts';
 import type { Keychain } from '../core/store/keychain.ts';
 import { openStore } from '../core/store/store.ts';

@@ -1,7 +1,7 @@
 // How near a speed comes to what this machine can do at all.
 import { layersOf, sumBytes } from '../core/engine/layers.ts';
 import { runtime } from '../core/engine/llama/runtime.ts';
-import type { ModelFile, TensorInfo } from '../core/models/inspect.ts';
+import type { ModelFile, TensorInfo } from '../core/gguf/inspect.ts';
 import { type Row, round, sum } from './report.ts';
 
 export interface Limits {

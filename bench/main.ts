@@ -1,7 +1,7 @@
 // npm run bench -- SUITE [--json] [the suite's own options]
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { toFailure } from '../core/errors.ts';
+import { toFailure } from '../core/base/errors.ts';
 import { testModelsFolder } from '../core/models/testing.ts';
 import { formatTable, type Result } from './report.ts';
 

@@ -3,9 +3,9 @@ import { hash } from 'node:crypto';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
+import { CarrelError } from '../core/base/errors.ts';
 import { MISSING_TOOLS_ADVICE } from '../core/engine/addon.ts';
-import { CarrelError } from '../core/errors.ts';
-import { addonPath } from '../core/kernels.ts';
+import { addonPath } from '../core/engine/kernels.ts';
 import { root, run } from './run.js';
 import { buildIfStale } from './stale.ts';
 

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { toFailure } from '../core/errors.ts';
+import { toFailure } from '../core/base/errors.ts';
 import { run } from './run.js';
 import { type Report, runTool } from './tools.ts';
 

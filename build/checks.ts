@@ -1,6 +1,6 @@
 // The stages of `npm test`.
 import { join, resolve } from 'node:path';
-import { toFailure } from '../core/errors.ts';
+import { toFailure } from '../core/base/errors.ts';
 import { ensureAddon } from './addon.ts';
 import { ensureBrowser } from './browser.ts';
 import { ensureBundles } from './bundles.ts';

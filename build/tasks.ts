@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { findElectron, reasonForNoWindow } from '../cli/electron-launcher.ts';
 import { handOver } from '../cli/runtime.js';
-import { CarrelError, toFailure } from '../core/errors.ts';
+import { CarrelError, toFailure } from '../core/base/errors.ts';
 import { ensureAddon } from './addon.ts';
 import { ensureBundles, ensureDesktop, ensureRenderer } from './bundles.ts';
 import { root, run } from './run.js';

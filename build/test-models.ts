@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, globSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { toFailure } from '../core/errors.ts';
+import { toFailure } from '../core/base/errors.ts';
 import { ModelLibrary } from '../core/models/library.ts';
 import {
   CATALOGUE_TEST_MODELS,

@@ -1,10 +1,10 @@
 // The app's writer, for a command that names none. The first such command chooses it.
 import { createInterface } from 'node:readline/promises';
-import { CarrelError, toFailure } from '../core/errors.ts';
+import { CarrelError, toFailure } from '../core/base/errors.ts';
+import { formatSize } from '../core/base/size.ts';
 import { CATALOGUE, STARTER } from '../core/models/catalogue.ts';
 import { isLocked } from '../core/models/lock.ts';
 import type { ModelOffer } from '../core/models/types.ts';
-import { formatSize } from '../core/size.ts';
 import { install, orDoWithout } from './install.ts';
 import { clearStatus, notice, status } from './terminal.ts';
 import type { WorkspaceContext } from './with-core.ts';

@@ -1,4 +1,4 @@
-import { toFailure } from '../core/errors.ts';
+import { toFailure } from '../core/base/errors.ts';
 import { wasInterrupted } from './interrupt.ts';
 import { createProgram } from './program.ts';
 import { clearStatus, notice } from './terminal.ts';

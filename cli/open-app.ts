@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { CarrelError } from '../core/errors.ts';
-import { packageRoot } from '../core/paths.ts';
+import { CarrelError } from '../core/base/errors.ts';
+import { packageRoot } from '../core/base/paths.ts';
 import { findElectron, hasDisplay, reasonForNoWindow, runElectron } from './electron-launcher.ts';
 import { interruptSignal } from './interrupt.ts';
 

@@ -1,5 +1,5 @@
+import { formatSize } from '../core/base/size.ts';
 import type { Home, LoadEvent, MemoryUse, Plan } from '../core/engine/types.ts';
-import { formatSize } from '../core/size.ts';
 import { print, printTable, progress } from './terminal.ts';
 
 const HOMES: Home[] = ['gpu', 'ram', 'disk'];

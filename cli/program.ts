@@ -1,8 +1,8 @@
 // Declares the commands. Each loads its code when it runs, which keeps start-up quick.
 import { Command, Option } from 'commander';
 import { CAUTIONS, STAGE_NAMES } from '../core/answer/stages/types.ts';
+import { version } from '../core/base/version.ts';
 import { MOST_QUESTIONS, OBJECTIVES } from '../core/tuning/types.ts';
-import { version } from '../core/version.ts';
 import { addChatCommands } from './chat-commands.ts';
 import { addGenerationFlags, integer, stageList } from './flags.ts';
 import { addLibraryCommands, addScopeFlags } from './library-commands.ts';

@@ -1,5 +1,5 @@
 import { imageSize } from 'image-size';
-import { CarrelError, toFailure } from '../core/errors.ts';
+import { CarrelError, toFailure } from '../core/base/errors.ts';
 import { loadFile } from '../core/library/files.ts';
 import { MEGABYTE } from '../core/library/formats/limits.ts';
 

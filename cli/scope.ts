@@ -1,5 +1,5 @@
 // Turns the names that a person types into the library's ids.
-import { CarrelError } from '../core/errors.ts';
+import { CarrelError } from '../core/base/errors.ts';
 import type { Library } from '../core/library/library.ts';
 import type { DocumentInfo } from '../core/library/types.ts';
 import type { Scope } from '../core/search/types.ts';

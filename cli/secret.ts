@@ -1,7 +1,7 @@
 // A passphrase is never an argument, which other users of the computer and the shell's history could read.
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
-import { CarrelError } from '../core/errors.ts';
+import { CarrelError } from '../core/base/errors.ts';
 
 async function prompt(label: string): Promise<string> {
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });

@@ -1,6 +1,7 @@
 // All of the command's output goes through here, because documents, file names and models may hold escape sequences.
+
+import { formatSize } from '../core/base/size.ts';
 import type { SpeedStats, Stats } from '../core/engine/types.ts';
-import { formatSize } from '../core/size.ts';
 
 /** Control characters but tab and line feed, and those that reorder text. */
 const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;

@@ -1,8 +1,8 @@
 import type { CoreEvent } from '../core/api.ts';
-import { CarrelError, toFailure } from '../core/errors.ts';
-import { resolvePaths } from '../core/paths.ts';
+import { CarrelError, toFailure } from '../core/base/errors.ts';
+import { resolvePaths } from '../core/base/paths.ts';
+import { formatSize } from '../core/base/size.ts';
 import { createRuntime, type Runtime } from '../core/runtime.ts';
-import { formatSize } from '../core/size.ts';
 import type { Workspace } from '../core/workspace.ts';
 import { interruptSignal } from './interrupt.ts';
 import { percent, progress } from './terminal.ts';

@@ -10,16 +10,16 @@ import { type RemoteReplies, remoteRequests } from './api/remote.ts';
 import { type ServingEvent, type ServingReplies, servingRequests } from './api/serving.ts';
 import { type SpeedEvent, type SpeedReplies, speedRequests } from './api/speed.ts';
 import { type TuningEvent, type TuningReplies, tuningRequests } from './api/tuning.ts';
-import type { Failure } from './errors.ts';
+import type { Failure } from './base/errors.ts';
 
 export type * from './answer/stages/types.ts';
 export type { Status } from './api/app.ts';
 export type * from './api/desktop.ts';
 export { type Settings, settingsSchema } from './api/settings.ts';
+export type { Failure } from './base/errors.ts';
 export type * from './chats/types.ts';
 export type * from './drafts/types.ts';
 export type * from './engine/types.ts';
-export type { Failure } from './errors.ts';
 export type * from './library/types.ts';
 export type * from './models/types.ts';
 export type * from './network/types.ts';

@@ -2,16 +2,16 @@
 
 import { answerHandlers } from './answer/handlers.ts';
 import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
-import { Backups } from './backup/backups.ts';
+import { CarrelError, toFailure, warn } from './base/errors.ts';
+import { type Paths, resolvePaths } from './base/paths.ts';
+import { version } from './base/version.ts';
 import { chatHandlers } from './chats/handlers.ts';
 import { draftHandlers } from './drafts/handlers.ts';
-import { CarrelError, toFailure, warn } from './errors.ts';
 import type { Handlers } from './handlers.ts';
 import { libraryHandlers, ocrHandlers } from './library/handlers.ts';
 import { Log, logFolder } from './log.ts';
 import { modelHandlers } from './models/handlers.ts';
 import { networkHandlers } from './network/handlers.ts';
-import { type Paths, resolvePaths } from './paths.ts';
 import { serverHandlers } from './remote/handlers.ts';
 import { createRuntime } from './runtime.ts';
 import { searchHandlers } from './search/handlers.ts';
@@ -21,10 +21,10 @@ import { settingsHandlers } from './settings/handlers.ts';
 import { planHandlers } from './settings/plan-handlers.ts';
 import { speedHandlers } from './speed/handlers.ts';
 import { statusOf } from './status.ts';
+import { Backups } from './store/backup/backups.ts';
 import { explainStoreError } from './store/failures.ts';
 import type { Access, StoreOptions } from './store/store.ts';
 import { tuningHandlers } from './tuning/handlers.ts';
-import { version } from './version.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
 export interface Carrel extends Connection {

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import type { CoreEvent } from './api.ts';
+import type { Paths } from './base/paths.ts';
 import { Engine } from './engine/engine.ts';
+import { inspectModel } from './gguf/inspect.ts';
 import { OcrLanguages } from './library/ocr-languages.ts';
 import { Estimator } from './models/fit/estimator.ts';
-import { inspectModel } from './models/inspect.ts';
 import { ModelLibrary } from './models/library.ts';
 import { Network } from './network/network.ts';
-import type { Paths } from './paths.ts';
 import { createEncoders } from './search/encoders/index.ts';
 import type { Encoders } from './search/types.ts';
 

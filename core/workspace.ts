@@ -1,10 +1,10 @@
 import { Answerer } from './answer/answerer.ts';
 import { shippedHeads } from './answer/stages/heads.ts';
 import type { CoreEvent } from './api.ts';
+import { warn } from './base/errors.ts';
 import { Chats } from './chats/chats.ts';
 import { LearnedDrafts } from './drafts/learned.ts';
 import { eitherWriter, type TextWriter } from './engine/writer.ts';
-import { warn } from './errors.ts';
 import { Library } from './library/library.ts';
 import { FirstRun } from './models/first-run.ts';
 import { HubToken } from './models/hub/token.ts';

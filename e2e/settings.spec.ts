@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { packageRoot } from '../core/paths.ts';
+import { packageRoot } from '../core/base/paths.ts';
 import { expect, test } from './support/carrel.ts';
 import { startHub } from './support/hub.ts';
 

@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { CarrelError } from '../core/errors.ts';
-import { packageRoot } from '../core/paths.ts';
+import { CarrelError } from '../core/base/errors.ts';
+import { packageRoot } from '../core/base/paths.ts';
 import { nodePath, SHIPPED_NODE } from './node.ts';
 
 const FLAG = '--command';

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { CoreEvent, Input, LinkState, Outcome, Replies, RequestName } from '../core/api.ts';
-import { toFailure } from '../core/errors.ts';
-import { WorkerProcess } from '../core/worker/process.ts';
+import { toFailure } from '../core/base/errors.ts';
+import { WorkerProcess } from '../core/base/worker/process.ts';
 import type { CoreMethods, Report } from './core-process.ts';
 import { nodePath } from './node.ts';
 import { pack, unpack } from './wire.ts';

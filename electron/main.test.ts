@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { ensureDesktop, ensureRenderer } from '../build/bundles.ts';
-import { packageRoot } from '../core/paths.ts';
+import { packageRoot } from '../core/base/paths.ts';
 import commands from '../resources/commands.json' with { type: 'json' };
 import { DroppedFile, runPreload } from './testing/page.ts';
 import { app, BrowserWindow, dialog, isPrevented, Menu, shell, WebContents } from './testing/stand-in.ts';

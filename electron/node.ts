@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { packageRoot } from '../core/paths.ts';
+import { packageRoot } from '../core/base/paths.ts';
 
 /** Where an installed app keeps Node, from its package root. */
 export const SHIPPED_NODE = join('runtime', process.platform === 'win32' ? 'node.exe' : 'node');

@@ -5,7 +5,7 @@ import { app } from 'electron';
 import type { AppUpdater, CancellationToken } from 'electron-updater';
 import { z } from 'zod';
 import type { UpdateAction, UpdateState } from '../core/api.ts';
-import { CarrelError, toFailure } from '../core/errors.ts';
+import { CarrelError, toFailure } from '../core/base/errors.ts';
 import type { Log } from '../core/log.ts';
 import { type Network, offlineError } from '../core/network/network.ts';
 import { readProfile, writeProfile } from './profile.ts';

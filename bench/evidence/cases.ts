@@ -5,7 +5,7 @@ import { bestScores, SCORES_READ } from '../../core/answer/stages/gate.ts';
 import { afterSearching, beforeSearching, MOST_SEARCHES, searchAgain } from '../../core/answer/stages/search-policy.ts';
 import { averagePrecision, type Ranking } from '../../core/answer/training/gate.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import type { Features } from '../../core/learning/head.ts';
 import { indexedCorpus, passageId, type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';
 import type { Asked, Lab, Shelf } from './lab.ts';

@@ -1,8 +1,8 @@
 // Sentences whose support is known: an answer with its own passage, and with the closest other passage of that article.
 import { claimFeatures } from '../../core/answer/stages/check.ts';
-import { coverage, terms } from '../../core/answer/words.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import type { Features } from '../../core/learning/head.ts';
+import { coverage, terms } from '../../core/text/words.ts';
 import { type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';
 import type { Lab } from './lab.ts';
 

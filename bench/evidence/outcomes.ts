@@ -11,7 +11,7 @@ import type { StageName } from '../../core/answer/stages/types.ts';
 import { replyFrom, type Tutor } from '../../core/answer/training/lesson.ts';
 import type { SearchTable } from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { isRight, isYesOrNo, wordF1 } from '../../core/learning/grading.ts';
 import { remembered } from '../../core/learning/judge.ts';
 import { mean } from '../../core/learning/maths.ts';

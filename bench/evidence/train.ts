@@ -21,7 +21,7 @@ import {
   trainSearchPolicy,
 } from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { logChanceOfMask, negated } from '../../core/learning/choices.ts';
 import { fitHead, type Head, scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';

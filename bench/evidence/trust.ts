@@ -8,7 +8,7 @@ import { fitConfidence, normalisedArea, PLAIN_CONFIDENCES } from '../../core/ans
 import type { Tutor } from '../../core/answer/training/lesson.ts';
 import { productivity, type SearchTable, searchesChosen } from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { pairedDifference, type Row, round } from '../report.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Heads } from '../../core/answer/stages/heads.ts';
 import type { Tutor } from '../../core/answer/training/lesson.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { dataFolder, indexedFiles, type Question } from '../datasets.ts';
 import { type Row, ratioOf, round } from '../report.ts';

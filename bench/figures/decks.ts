@@ -1,10 +1,10 @@
 // SQuAD's paragraphs and made-up tables as pictures on slides, so that a question has one right figure among look-alikes.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { packageRoot } from '../../core/base/paths.ts';
 import { seededRandom } from '../../core/learning/random.ts';
 import { buildDeck, pictureOf } from '../../core/library/figures/testing.ts';
 import { Library } from '../../core/library/library.ts';
-import { packageRoot } from '../../core/paths.ts';
 import { type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';
 import type { Lab, Shelf } from '../evidence/lab.ts';
 

@@ -1,7 +1,7 @@
 // How well each ranker finds the right figure, where its list is cut, and what that does to the answer.
 import { type Cut, keep } from '../../core/answer/stages/figures.ts';
 import { rankBy } from '../../core/answer/stages/helpfulness.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { isRight } from '../../core/learning/grading.ts';
 import { mean } from '../../core/learning/maths.ts';
 import type { Generator } from '../evidence/lab.ts';

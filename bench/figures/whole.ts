@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Answerer } from '../../core/answer/answerer.ts';
 import { plainText } from '../../core/answer/cite.ts';
 import type { StageSwitches } from '../../core/answer/stages/types.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { isRight } from '../../core/learning/grading.ts';
 import { figureContent } from '../../core/library/figures/rows.ts';
 import { dataFolder, type Question } from '../datasets.ts';

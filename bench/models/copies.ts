@@ -1,8 +1,8 @@
 // Altered copies of a real 32-bit model.
 import { readFileSync } from 'node:fs';
 import { halved } from '../../core/engine/conversions.ts';
-import { float32, type GgufContent, int32, type Metadata, uint32 } from '../../core/models/gguf/write.ts';
-import type { ModelFile, TensorInfo } from '../../core/models/inspect.ts';
+import type { ModelFile, TensorInfo } from '../../core/gguf/inspect.ts';
+import { float32, type GgufContent, int32, type Metadata, uint32 } from '../../core/gguf/write.ts';
 
 export function typed(metadata: Record<string, unknown>): Metadata {
   const retype = (value: unknown): unknown => {

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { capacityFor } from '../../core/engine/capacity.ts';
 import { LlamaModel } from '../../core/engine/llama/model.ts';
-import { writeGguf } from '../../core/models/gguf/write.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
+import { inspectModel } from '../../core/gguf/inspect.ts';
+import { writeGguf } from '../../core/gguf/write.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { paddedGpt2 } from './padded-gpt2.ts';
 

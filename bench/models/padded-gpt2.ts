@@ -1,9 +1,9 @@
 // gpt2 grown to any size with weights that are really read and multiplied, and that add exactly zero.
 import { readFileSync } from 'node:fs';
 import { constant, RandomWeights } from '../../core/engine/testing/random-model.ts';
-import { alignUp } from '../../core/models/gguf/format.ts';
-import type { GgufContent, TensorSource } from '../../core/models/gguf/write.ts';
-import type { ModelFile, TensorInfo } from '../../core/models/inspect.ts';
+import { alignUp } from '../../core/gguf/format.ts';
+import type { ModelFile, TensorInfo } from '../../core/gguf/inspect.ts';
+import type { GgufContent, TensorSource } from '../../core/gguf/write.ts';
 import { typed } from './copies.ts';
 
 const WIDTH = 768;

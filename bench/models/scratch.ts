@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
-import { requireFreeSpace } from '../../core/models/disk.ts';
-import { type GgufContent, ggufDataBytes, writeGguf } from '../../core/models/gguf/write.ts';
-import { packageRoot } from '../../core/paths.ts';
-import { formatSize } from '../../core/size.ts';
+import { requireFreeSpace } from '../../core/base/disk.ts';
+import { packageRoot } from '../../core/base/paths.ts';
+import { formatSize } from '../../core/base/size.ts';
+import { type GgufContent, ggufDataBytes, writeGguf } from '../../core/gguf/write.ts';
 
 export const LARGE_BYTES = 1.2 * totalmem();
 

@@ -1,5 +1,5 @@
 import type { Connection } from '../../core/api.ts';
-import { CarrelError, toFailure } from '../../core/errors.ts';
+import { CarrelError, toFailure } from '../../core/base/errors.ts';
 import { ask, call } from '../../core/testing/client.ts';
 import { writeVersion } from './files.ts';
 import type { Entry } from './ledger.ts';

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { packageRoot } from '../../core/paths.ts';
+import { packageRoot } from '../../core/base/paths.ts';
 import type { Encoders } from '../../core/search/types.ts';
 import { sealFilledBlocks } from '../../core/search/vector-blocks.ts';
 import type { Database } from '../../core/store/store.ts';

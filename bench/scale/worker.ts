@@ -1,4 +1,6 @@
 // A process that does nothing but search, so that its memory is the core's and its first search is a cold one.
+
+import { serve } from '../../core/base/worker/serve.ts';
 import { openCarrel } from '../../core/carrel.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
 import type { Scores } from '../../core/search/fusion.ts';
@@ -8,7 +10,6 @@ import { realEncoders } from '../../core/search/testing.ts';
 import { VectorIndex } from '../../core/search/vector-index.ts';
 import { nearestScores } from '../../core/search/vectors.ts';
 import { type Database, openStore } from '../../core/store/store.ts';
-import { serve } from '../../core/worker/serve.ts';
 
 export interface Measurement {
   firstMs: number;

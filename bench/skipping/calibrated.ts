@@ -1,6 +1,7 @@
 // A model with the heads that `carrel models calibrate` would give it, and what they were trained on.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { packageRoot } from '../../core/base/paths.ts';
 import { LlamaModel } from '../../core/engine/llama/model.ts';
 import { runtime } from '../../core/engine/llama/runtime.ts';
 import { calibrate, isHeldOut, USUAL_EFFORT } from '../../core/engine/skipping/calibrate.ts';
@@ -15,8 +16,7 @@ import {
   type Text,
 } from '../../core/engine/skipping/subject.ts';
 import type { TreeModel } from '../../core/engine/tree-model.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
-import { packageRoot } from '../../core/paths.ts';
+import { inspectModel } from '../../core/gguf/inspect.ts';
 import { dataFolder } from '../datasets.ts';
 
 export interface Calibrated extends Calibration, Disposable {

@@ -8,8 +8,8 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { json } from 'node:stream/consumers';
 import { parseArgs } from 'node:util';
+import { packageRoot } from '../../core/base/paths.ts';
 import { testModel } from '../../core/models/testing.ts';
-import { packageRoot } from '../../core/paths.ts';
 import { sendCrowd } from '../api/crowd.ts';
 import { formatTable, median, type Result, type Row, round } from '../report.ts';
 

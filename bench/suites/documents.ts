@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { CarrelError, toFailure } from '../../core/errors.ts';
+import { CarrelError, toFailure } from '../../core/base/errors.ts';
 import { parseDocument } from '../../core/library/parse.ts';
 import { dataFolder } from '../datasets.ts';
 import { type Result, type Row, round, sum } from '../report.ts';

@@ -2,8 +2,8 @@
 // With `--train` it fits every head anew on the train splits, and writes them to resources/.
 import { parseArgs } from 'node:util';
 import { shippedHeads } from '../../core/answer/stages/heads.ts';
-import { CarrelError } from '../../core/errors.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { CarrelError } from '../../core/base/errors.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { type Case, casesOf, interleaved } from '../evidence/cases.ts';
 import { Lab } from '../evidence/lab.ts';
 import { compareStages } from '../evidence/stagewise.ts';

@@ -3,8 +3,8 @@
 import { parseArgs } from 'node:util';
 import { CUTS } from '../../core/answer/stages/figures.ts';
 import { TEXT_WORDING, WORDINGS } from '../../core/answer/stages/helpfulness.ts';
-import { CarrelError } from '../../core/errors.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { CarrelError } from '../../core/base/errors.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { Lab } from '../evidence/lab.ts';
 import { deckCases } from '../figures/decks.ts';
 import { scoreFigures } from '../figures/scores.ts';

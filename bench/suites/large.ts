@@ -1,7 +1,7 @@
 // gpt2 padded to more than the machine's RAM, drafted by distilgpt2, beside stock llama.cpp.
 import { parseArgs } from 'node:util';
 import { Engine } from '../../core/engine/engine.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
+import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { gigabytes, loadedRun, planRow } from '../loaded-run.ts';
 import { paddedGpt2 } from '../models/padded-gpt2.ts';

@@ -1,12 +1,12 @@
 // Search by a chat model's own layers, against keywords alone and against the two small search models.
 import { parseArgs } from 'node:util';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { Engine } from '../../core/engine/engine.ts';
-import { inTurn } from '../../core/in-turn.ts';
+import { inspectModel } from '../../core/gguf/inspect.ts';
 import { ndcg } from '../../core/learning/grading.ts';
 import { dot, mean, toUnit } from '../../core/learning/maths.ts';
 import { seededRandom } from '../../core/learning/random.ts';
 import { withHeading } from '../../core/library/chunks.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
 import { type TestModel, testModel, testModelsFolder } from '../../core/models/testing.ts';
 import { withOneModel } from '../../core/one-model/encoders.ts';
 import { fitHeads } from '../../core/one-model/fit.ts';

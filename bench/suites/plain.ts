@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { Engine } from '../../core/engine/engine.ts';
 import { LlamaModel } from '../../core/engine/llama/model.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
+import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
 import { measureLimits } from '../limits.ts';
 import { benchModel } from '../models/named.ts';

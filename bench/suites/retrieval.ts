@@ -1,6 +1,6 @@
 // nDCG@10 of each stage of search, over documents imported by the product itself.
 import { parseArgs } from 'node:util';
-import { CarrelError } from '../../core/errors.ts';
+import { CarrelError } from '../../core/base/errors.ts';
 import { ndcg } from '../../core/learning/grading.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { keywordScores } from '../../core/search/keywords.ts';

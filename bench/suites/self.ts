@@ -2,7 +2,7 @@
 import { parseArgs } from 'node:util';
 import { DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { Generation } from '../../core/engine/types.ts';
-import { inspectModel } from '../../core/models/inspect.ts';
+import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { tokensPerSecond } from '../loaded-run.ts';
 import { inF16 } from '../models/copies.ts';

@@ -1,6 +1,6 @@
 // "Tune to my library": its gain, its objectives and its cost. `--only` takes feedback, written, objectives or time.
 import { parseArgs } from 'node:util';
-import { CarrelError } from '../../core/errors.ts';
+import { CarrelError } from '../../core/base/errors.ts';
 import { Lab } from '../evidence/lab.ts';
 import type { Result, Row } from '../report.ts';
 import { compareObjectives } from '../tuning/objectives.ts';

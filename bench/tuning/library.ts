@@ -2,14 +2,14 @@
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { inTurn } from '../../core/in-turn.ts';
+import { inTurn } from '../../core/base/in-turn.ts';
 import { ndcg } from '../../core/learning/grading.ts';
 import { Library } from '../../core/library/library.ts';
-import { splitSentences } from '../../core/library/sentences.ts';
 import { best } from '../../core/search/fusion.ts';
 import type { Search, SearchOptions } from '../../core/search/search.ts';
 import type { Hit } from '../../core/search/types.ts';
 import { vectorScores } from '../../core/search/vectors.ts';
+import { splitSentences } from '../../core/text/sentences.ts';
 import { indexedCorpus, passageId, type Question, readCorpus } from '../datasets.ts';
 import type { Lab, Shelf } from '../evidence/lab.ts';
 

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { CarrelError } from '../../core/errors.ts';
+import { CarrelError } from '../../core/base/errors.ts';
 import type { ReadingOptions } from '../../core/library/intake.ts';
 import type { Library } from '../../core/library/library.ts';
 import type { AddedFile } from '../../core/library/types.ts';

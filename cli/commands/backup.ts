@@ -1,6 +1,6 @@
-import { Backups } from '../../core/backup/backups.ts';
-import { CarrelError } from '../../core/errors.ts';
-import { formatSize } from '../../core/size.ts';
+import { CarrelError } from '../../core/base/errors.ts';
+import { formatSize } from '../../core/base/size.ts';
+import { Backups } from '../../core/store/backup/backups.ts';
 import type { Access } from '../../core/store/store.ts';
 import type { JsonFlag } from '../flags.ts';
 import { interruptSignal } from '../interrupt.ts';

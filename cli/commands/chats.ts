@@ -1,10 +1,10 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { CarrelError } from '../../core/base/errors.ts';
 import { ChatStore } from '../../core/chats/chat-store.ts';
 import { exportChat } from '../../core/chats/export.ts';
 import { searchChats } from '../../core/chats/search.ts';
 import type { ChatExport, ExportFormat } from '../../core/chats/types.ts';
-import { CarrelError } from '../../core/errors.ts';
 import type { JsonFlag } from '../flags.ts';
 import { notice, print, printJson, printTable, write } from '../terminal.ts';
 import { withWorkspace } from '../with-core.ts';

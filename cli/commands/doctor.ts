@@ -1,13 +1,13 @@
 import { mkdir, statfs } from 'node:fs/promises';
 import { availableParallelism, cpus, totalmem } from 'node:os';
+import { type Failure, toFailure } from '../../core/base/errors.ts';
+import { resolvePaths } from '../../core/base/paths.ts';
+import { formatSize } from '../../core/base/size.ts';
+import { version } from '../../core/base/version.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { measureDiskSpeed } from '../../core/engine/planning/disk-speed.ts';
-import { type Failure, toFailure } from '../../core/errors.ts';
-import { resolvePaths } from '../../core/paths.ts';
-import { formatSize } from '../../core/size.ts';
 import { statusOf } from '../../core/status.ts';
 import { openStore } from '../../core/store/store.ts';
-import { version } from '../../core/version.ts';
 import type { JsonFlag } from '../flags.ts';
 import { print, printJson, printTable } from '../terminal.ts';
 import { passphrase, type RuntimeContext, withRuntime } from '../with-core.ts';

@@ -1,7 +1,7 @@
-import { plural } from '../../core/answer/words.ts';
-import { CarrelError } from '../../core/errors.ts';
+import { CarrelError } from '../../core/base/errors.ts';
 import { ONE_MODEL } from '../../core/search/embedder-state.ts';
 import type { OneModelEstimate } from '../../core/search/types.ts';
+import { plural } from '../../core/text/words.ts';
 import type { JsonFlag } from '../flags.ts';
 import { install } from '../install.ts';
 import { notice, print, printJson } from '../terminal.ts';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { CarrelError } from '../../core/errors.ts';
+import { CarrelError } from '../../core/base/errors.ts';
 import type { JsonFlag } from '../flags.ts';
 import { installEmbedder } from '../install.ts';
 import { collectionToJoin } from '../scope.ts';

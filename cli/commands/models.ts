@@ -1,7 +1,7 @@
-import { toFailure } from '../../core/errors.ts';
+import { toFailure } from '../../core/base/errors.ts';
+import { formatSize } from '../../core/base/size.ts';
 import { parseQuantization } from '../../core/models/quantize/types.ts';
 import type { ModelFit, ModelInfo, ModelPair } from '../../core/models/types.ts';
-import { formatSize } from '../../core/size.ts';
 import type { JsonFlag } from '../flags.ts';
 import { withSavedToken } from '../install.ts';
 import { readPassphrase } from '../secret.ts';

@@ -1,5 +1,5 @@
+import { resolvePaths } from '../../core/base/paths.ts';
 import { Network } from '../../core/network/network.ts';
-import { resolvePaths } from '../../core/paths.ts';
 import type { JsonFlag } from '../flags.ts';
 import { print, printJson, printTable } from '../terminal.ts';
 

@@ -1,8 +1,8 @@
-import { plural } from '../../core/answer/words.ts';
+import { withoutUnset } from '../../core/base/unset.ts';
 import { SERVER } from '../../core/engine/writer.ts';
+import { plural } from '../../core/text/words.ts';
 import { requirePassages } from '../../core/tuning/tune.ts';
 import type { Recipe, TuningReport } from '../../core/tuning/types.ts';
-import { withoutUnset } from '../../core/unset.ts';
 import { installOwnWriter } from '../first-run.ts';
 import type { JsonFlag } from '../flags.ts';
 import { install, orDoWithout, prepareSearch } from '../install.ts';

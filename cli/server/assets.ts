@@ -1,7 +1,7 @@
 // The built interface and its content policy, served alike by the loopback server and by Electron's protocol.
 import { readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { packageRoot } from '../../core/paths.ts';
+import { packageRoot } from '../../core/base/paths.ts';
 
 export const rendererFolder = join(packageRoot, 'dist', 'renderer');
 

@@ -1,7 +1,7 @@
 import { matchesInMeaning } from '../search/fusion.ts';
+import { coverage, terms } from '../text/words.ts';
 import type { Candidates } from './retrieve.ts';
 import { withHeader } from './tables.ts';
-import { coverage, terms } from './words.ts';
 
 export const NOT_FOUND = 'I could not find this in your documents.';
 

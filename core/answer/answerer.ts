@@ -1,11 +1,13 @@
 // The pipeline from a question to a cited answer: decide to search, find the evidence and its figures, route, generate, check citations.
+
+import { CarrelError, toFailure } from '../base/errors.ts';
 import type { Answer } from '../chats/types.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { SERVER, type TextWriter } from '../engine/writer.ts';
-import { CarrelError, toFailure } from '../errors.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
+import { plural } from '../text/words.ts';
 import { NOT_FOUND } from './abstain.ts';
 import { chooseModel, kindOfWriter, type Models, withoutDraftNote } from './choose-model.ts';
 import { cite } from './cite.ts';
@@ -31,7 +33,6 @@ import { StandAside } from './stages/stage.ts';
 import { stands } from './stands.ts';
 import { tableExcerptNotes } from './tables.ts';
 import type { AnswerOptions, AnswerRequest } from './types.ts';
-import { plural } from './words.ts';
 import { preparePrompt, type Writer, write } from './write.ts';
 
 export interface AnswererParts {

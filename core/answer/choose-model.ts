@@ -1,11 +1,11 @@
+import { CarrelError, toFailure } from '../base/errors.ts';
 import { draftCandidates } from '../drafts/candidates.ts';
 import { converted, lowBit } from '../engine/conversions.ts';
 import type { EngineSetup } from '../engine/types.ts';
 import { SERVER, type WriterModel } from '../engine/writer.ts';
-import { CarrelError, toFailure } from '../errors.ts';
+import { draftMismatch, kindOf, roleOf } from '../gguf/compatibility.ts';
+import { inspectModel, type ModelFile } from '../gguf/inspect.ts';
 import { STARTER } from '../models/catalogue.ts';
-import { draftMismatch, kindOf, roleOf } from '../models/compatibility.ts';
-import { inspectModel, type ModelFile } from '../models/inspect.ts';
 import type { ModelLibrary } from '../models/library.ts';
 import type { ModelChoice } from './types.ts';
 

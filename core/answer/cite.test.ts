@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { append } from '../text/drafted-text.ts';
 import { cite, plainText } from './cite.ts';
-import { append } from './drafted-text.ts';
 import { labelSources, MarkerFilter } from './markers.ts';
 import { quotePassages } from './quote.ts';
 

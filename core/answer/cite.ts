@@ -1,13 +1,13 @@
 import type { Answer, Citation } from '../chats/types.ts';
-import type { Span } from '../library/sentences.ts';
-import { applyEdits, type Edit } from './drafted-text.ts';
+import { applyEdits, type Edit } from '../text/drafted-text.ts';
+import type { Span } from '../text/sentences.ts';
+import { addedTerms, terms, words } from '../text/words.ts';
 import { listNumbers } from './list-numbers.ts';
 import { blankOut, findLiterals, isBlock, type Literal } from './literals.ts';
 import { CITATION, freeNumbers, isLiteralAt } from './markers.ts';
 import type { Source } from './prompt.ts';
 import { findSupport, type Quotation, type Sentence, type Support, sentencesOf } from './support.ts';
 import type { DraftedText } from './types.ts';
-import { addedTerms, terms, words } from './words.ts';
 
 /** How much of an uncited sentence a passage must hold to be named as its source. */
 const MIN_SHARE = 0.5;

@@ -1,12 +1,12 @@
 // No excerpt tells how many rows a table has, so that question is answered by counting what is stored.
 import type { Answer, Citation } from '../chats/types.ts';
 import type { Database } from '../store/database.ts';
+import { plural, terms } from '../text/words.ts';
 import { freeNumbers } from './markers.ts';
 import { documentsNamed, type NamedDocument } from './named.ts';
 import type { Run } from './run.ts';
 import { isRow } from './tables.ts';
 import type { AnswerRequest } from './types.ts';
-import { plural, terms } from './words.ts';
 
 const ASKS_FOR_ROWS = /\b(?:how many|number of|count(?: the)?) (?:data )?(?:rows|records)\b|\brow count\b/i;
 const COUNTING_TERMS = terms(

@@ -1,7 +1,8 @@
 // Whether a question is put to the documents at all.
-import { isForeign } from '../search/language.ts';
+
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
+import { isForeign } from '../text/language.ts';
 import { readingsOf } from './follow-up.ts';
 import { toQuery } from './retrieve.ts';
 import type { StageRunner } from './stages/runner.ts';

@@ -1,7 +1,7 @@
 // From a question to the evidence that a model reads: search and rerank, abstain, search again, select, order, compress.
 import type { WriterModel } from '../engine/writer.ts';
-import { isForeign } from '../search/language.ts';
 import type { Search } from '../search/search.ts';
+import { isForeign } from '../text/language.ts';
 import { shouldAbstain } from './abstain.ts';
 import { rerank } from './rerank.ts';
 import { type Candidates, retrieve, toQuery } from './retrieve.ts';

@@ -1,10 +1,10 @@
 // The figures that search has found: those whose words are in a passage, and then those that one names or adjoins.
 import { figuresOf, type StoredFigure } from '../library/figures/rows.ts';
 import { captionLabel, labelsIn } from '../library/figures/words.ts';
-import type { Span } from '../library/sentences.ts';
 import { SELECT_HITS } from '../search/search.ts';
 import type { Hit } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
+import type { Span } from '../text/sentences.ts';
 import { titleOf } from './excerpts.ts';
 
 const POOL_SIZE = 10;

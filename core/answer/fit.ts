@@ -1,8 +1,8 @@
+import { CarrelError } from '../base/errors.ts';
 import type { LoadedModel } from '../engine/types.ts';
-import { CarrelError } from '../errors.ts';
+import { coverage, plural, terms } from '../text/words.ts';
 import type { PromptParts, Source } from './prompt.ts';
 import { sentencesOf } from './support.ts';
-import { coverage, plural, terms } from './words.ts';
 
 type Room = Pick<LoadedModel, 'kind' | 'contextSize'>;
 

@@ -1,6 +1,7 @@
 // Rewrites a follow-up so that it stands alone. It works by rule, for English, and so costs no pass over a model.
+
+import { isFunctionWord, names, terms, words } from '../text/words.ts';
 import type { Exchange } from './types.ts';
-import { isFunctionWord, names, terms, words } from './words.ts';
 
 /** One thing that a question may mean. */
 export interface Reading {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { append } from './drafted-text.ts';
+import { append } from '../text/drafted-text.ts';
 import { FramingFilter } from './framing.ts';
 import { buildPrompt, echoesInstructions } from './prompt.ts';
 

@@ -1,5 +1,5 @@
 // Finds the numbers of a reply's lists, which are neither the end of a sentence nor a claim about a number.
-import type { Span } from '../library/sentences.ts';
+import type { Span } from '../text/sentences.ts';
 
 const NUMBER = /(?<=^|[\s>])(?:\*\*|\()?(\d{1,3})[.)](?:\*\*)?(?=[ \t]+\S)/g;
 const OPENS_LINE = /(?:^|\n)[ \t>*+#-]*$/;

@@ -2,7 +2,7 @@ import type { DocumentInfo } from '../library/types.ts';
 import { inScope, scopeParameters } from '../search/scope.ts';
 import type { Scope } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
-import { terms } from './words.ts';
+import { terms } from '../text/words.ts';
 
 export type NamedDocument = Pick<DocumentInfo, 'id' | 'name' | 'path' | 'format'>;
 

@@ -1,10 +1,10 @@
 // Holds the numbers of a claim against the place that it cites.
 import type { Citation } from '../chats/types.ts';
 import { withHeading } from '../library/chunks.ts';
-import { splitSentences } from '../library/sentences.ts';
+import { splitSentences } from '../text/sentences.ts';
+import { terms, words } from '../text/words.ts';
 import { isRow } from './tables.ts';
 import type { Evidence } from './types.ts';
-import { terms, words } from './words.ts';
 
 const NUMBER = /\d+(?:[.,]\d+)*/g;
 /** One that is not part of a name, as in "SKU-12" or "A4". */

@@ -1,9 +1,9 @@
 // "What is this document about?" has no words to search for, so it is answered from the document's opening.
 import type { Scope } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
+import { terms } from '../text/words.ts';
 import { documentsNamed } from './named.ts';
 import type { Evidence } from './types.ts';
-import { terms } from './words.ts';
 
 const ASKS_FOR_OVERVIEW =
   /\b(?:summar(?:y|i[sz]e)|overview|gist|(?:main|key) (?:points?|ideas?|topics?))\b|\babout\W*$/i;

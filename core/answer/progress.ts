@@ -1,6 +1,6 @@
 import type { Answer, AnswerEvent } from '../chats/types.ts';
 import type { Stats } from '../engine/types.ts';
-import { append } from './drafted-text.ts';
+import { append } from '../text/drafted-text.ts';
 
 export function emptyAnswer(): Answer {
   return { text: '', abstained: false, citations: [], draftedRanges: [], timeline: [], notes: [] };

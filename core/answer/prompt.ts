@@ -1,7 +1,7 @@
 import type { ChatTurn, LoadedModel, Prompt } from '../engine/types.ts';
+import { words } from '../text/words.ts';
 import { quotedText, shownText } from './excerpts.ts';
 import type { Evidence, Exchange } from './types.ts';
-import { words } from './words.ts';
 
 export interface Source extends Evidence {
   /** The number by which the model cites it. */

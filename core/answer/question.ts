@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 
 const MAX_LENGTH = 500_000;
 

@@ -1,5 +1,5 @@
 // Tells when a model says that the passages hold no answer. Other languages are caught by having no support.
-import { words } from './words.ts';
+import { words } from '../text/words.ts';
 
 const NOT = String.raw`(?:\b(?:no|not|never|cannot|unable|nothing|insufficient)\b|n['’]t\b)`;
 const SOURCE = String.raw`(?:texts?|passages?|documents?|context|excerpts?|quotations?|information|sources?)\b`;

@@ -1,8 +1,8 @@
 import type { Search } from '../search/search.ts';
+import { coverage, terms } from '../text/words.ts';
 import type { Candidates } from './retrieve.ts';
 import type { Run } from './run.ts';
 import type { Evidence } from './types.ts';
-import { coverage, terms } from './words.ts';
 
 /** Logits by which a less likely reading must beat a likelier one. */
 const READING_MARGIN = 1;

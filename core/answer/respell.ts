@@ -1,5 +1,5 @@
 // T5's vocabulary lacks many letters, so it copies "Piłsudski" as "Pisudski".
-import { applyEdits } from './drafted-text.ts';
+import { applyEdits } from '../text/drafted-text.ts';
 import type { DraftedText } from './types.ts';
 
 const WORD = /[\p{L}\p{M}]+/gu;

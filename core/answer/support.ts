@@ -1,9 +1,9 @@
 // Finds the sentences of a passage that support a claim.
 import type { Citation } from '../chats/types.ts';
-import { splitSentences } from '../library/sentences.ts';
+import { splitSentences } from '../text/sentences.ts';
+import { addedTerms, coverage, terms, words } from '../text/words.ts';
 import { numbersIn } from './numbers.ts';
 import type { Evidence } from './types.ts';
-import { addedTerms, coverage, terms, words } from './words.ts';
 
 export interface Sentence {
   text: string;

@@ -1,7 +1,7 @@
 import type { AnswerEvent } from '../chats/types.ts';
 import type { ListOptions, Sampling, Speed, UpdateRule, Wishes } from '../engine/types.ts';
-import type { Span } from '../library/sentences.ts';
 import type { Hit, Scope } from '../search/types.ts';
+import type { Span } from '../text/sentences.ts';
 import type { Caution, Insist, StageSwitches } from './stages/types.ts';
 
 /** An earlier question and its answer, without citation markers. */

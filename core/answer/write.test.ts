@@ -7,8 +7,8 @@ import { Presets } from '../chats/presets.ts';
 import { Search } from '../search/search.ts';
 import { missingEncoders, storeDocument } from '../search/testing.ts';
 import { temporaryStore } from '../store/testing.ts';
+import { append } from '../text/drafted-text.ts';
 import { Answerer } from './answerer.ts';
-import { append } from './drafted-text.ts';
 import { emptyStats } from './progress.ts';
 import { ReplyStream } from './reply-stream.ts';
 

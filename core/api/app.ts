@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Failure } from '../errors.ts';
+import type { Failure } from '../base/errors.ts';
 import { nothing, text } from './fields.ts';
 import { type Settings, settingsSchema } from './settings.ts';
 

@@ -1,11 +1,11 @@
+import { CarrelError } from '../base/errors.ts';
 import type { Step } from '../engine/types.ts';
-import { CarrelError } from '../errors.ts';
 import type { Scope } from '../search/types.ts';
 import { type Database, purgeLog } from '../store/database.ts';
+import { withoutQuotes } from '../store/unquote.ts';
 import { TURN_COLUMNS, type TurnRow, toTurn } from './turn-rows.ts';
 import { busyChat, missingChat, TurnTree } from './turn-tree.ts';
 import type { ChatInfo, Preset, Rating, Turn } from './types.ts';
-import { withoutQuotes } from './unquote.ts';
 
 const TITLE_LENGTH = 80;
 const LONGEST_TITLE = 200;

@@ -4,7 +4,7 @@ import { applyEvent, closeUnfinished } from '../answer/progress.ts';
 import { checkQuestion } from '../answer/question.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
 import type { CoreEvent } from '../api.ts';
-import { type Failure, toFailure } from '../errors.ts';
+import { type Failure, toFailure } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
 import { ChatStore, type Claim, type Placement } from './chat-store.ts';

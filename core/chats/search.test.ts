@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fold } from '../search/fold.ts';
 import { temporaryStore } from '../store/testing.ts';
+import { fold } from '../text/fold.ts';
 import { ChatStore } from './chat-store.ts';
 import { searchChats } from './search.ts';
 import { snippetOf } from './snippet.ts';

@@ -1,7 +1,7 @@
 // Finds words anywhere inside other words, so that it works while they are typed, and in scripts without spaces.
-import { CarrelError } from '../errors.ts';
-import { fold } from '../search/fold.ts';
+import { CarrelError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
+import { fold } from '../text/fold.ts';
 import { snippetOf } from './snippet.ts';
 import type { ChatHit } from './types.ts';
 

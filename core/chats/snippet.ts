@@ -1,4 +1,4 @@
-import { fold } from '../search/fold.ts';
+import { fold } from '../text/fold.ts';
 import type { ChatHit } from './types.ts';
 
 const LEAD = 50;

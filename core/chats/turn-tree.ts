@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { TURN_COLUMNS, type TurnRow, toTurn } from './turn-rows.ts';
 import type { Turn } from './types.ts';

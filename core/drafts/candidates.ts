@@ -1,6 +1,6 @@
-import { toFailure } from '../errors.ts';
-import { draftMismatch, vocabularySizeOf } from '../models/compatibility.ts';
-import { inspectModel, type ModelFile } from '../models/inspect.ts';
+import { toFailure } from '../base/errors.ts';
+import { draftMismatch, vocabularySizeOf } from '../gguf/compatibility.ts';
+import { inspectModel, type ModelFile } from '../gguf/inspect.ts';
 import type { ModelInfo } from '../models/types.ts';
 import type { DraftCandidate } from './types.ts';
 

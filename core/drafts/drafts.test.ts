@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { chooseModel } from '../answer/choose-model.ts';
 import { ChatStore } from '../chats/chat-store.ts';
-import { inspectModel } from '../models/inspect.ts';
+import { inspectModel } from '../gguf/inspect.ts';
 import { ModelLibrary } from '../models/library.ts';
 import { testModel, testModelsFolder } from '../models/testing.ts';
 import { temporaryStore } from '../store/testing.ts';

@@ -1,9 +1,9 @@
 // The types of native/addon.cpp, and where it is found.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { CarrelError, type Failure } from '../errors.ts';
-import { addonPath } from '../kernels.ts';
+import { CarrelError, type Failure } from '../base/errors.ts';
 import type { Candidates, Gating, PassReport } from './backend.ts';
+import { addonPath } from './kernels.ts';
 import type { Kernel } from './planning/machine.ts';
 import type { Heads } from './skipping/heads.ts';
 

@@ -1,6 +1,6 @@
 // What a draft looks like in memory, where it is not held as its file has it.
-import { tensorBytes } from '../models/gguf/format.ts';
-import type { ModelFile, TensorInfo } from '../models/inspect.ts';
+import { tensorBytes } from '../gguf/format.ts';
+import type { ModelFile, TensorInfo } from '../gguf/inspect.ts';
 import { layersOf, sumBytes } from './layers.ts';
 
 /** Each tensor that is converted while it loads, with the type that it gets. */

@@ -1,11 +1,11 @@
 import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { CarrelError, toFailure } from '../errors.ts';
-import type { ModelFile } from '../models/inspect.ts';
-import { resolvePaths } from '../paths.ts';
-import { withoutUnset } from '../unset.ts';
-import { type CallOptions, WorkerProcess } from '../worker/process.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
+import { resolvePaths } from '../base/paths.ts';
+import { withoutUnset } from '../base/unset.ts';
+import { type CallOptions, WorkerProcess } from '../base/worker/process.ts';
+import type { ModelFile } from '../gguf/inspect.ts';
 import { sideFileFolder } from './folders.ts';
 import { Replay } from './replay.ts';
 import type { Effort } from './skipping/calibrate.ts';

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
-import { inspectModel } from '../models/inspect.ts';
+import { inspectModel } from '../gguf/inspect.ts';
 import { testModel } from '../models/testing.ts';
 import { lowBit } from './conversions.ts';
 import { Engine } from './engine.ts';

@@ -1,4 +1,4 @@
-import type { ModelFile, TensorInfo } from '../models/inspect.ts';
+import type { ModelFile, TensorInfo } from '../gguf/inspect.ts';
 
 export interface Layer {
   /** Such as `blk.3`, or `enc.blk.3` in an encoder. */

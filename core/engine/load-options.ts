@@ -1,6 +1,6 @@
 // Turns a plan's placement into what the addon loads.
-import { TENSOR_TYPES } from '../models/gguf/format.ts';
-import type { ModelFile, TensorInfo } from '../models/inspect.ts';
+import { TENSOR_TYPES } from '../gguf/format.ts';
+import type { ModelFile, TensorInfo } from '../gguf/inspect.ts';
 import type { NativeLayer, WeightSource } from './addon.ts';
 import type { Conversions } from './conversions.ts';
 import { layersOf } from './layers.ts';

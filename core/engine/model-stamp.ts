@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import type { ModelFile } from '../models/inspect.ts';
+import type { ModelFile } from '../gguf/inspect.ts';
 
 const SAMPLE_BYTES = 256;
 

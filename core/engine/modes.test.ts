@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { inspectModel } from '../models/inspect.ts';
+import { inspectModel } from '../gguf/inspect.ts';
 import { testModel } from '../models/testing.ts';
 import { temporaryFolder } from '../store/testing.ts';
 import { Engine } from './engine.ts';

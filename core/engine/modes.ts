@@ -1,5 +1,5 @@
 // Writes one answer in the mode that was asked for. Where that cannot be, it is exact, and a note says why.
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { seededRandom } from '../learning/random.ts';
 import { rewardFeatures, rewardHead, rewardOf } from './careful/reward.ts';
 import { search } from './careful/search.ts';

@@ -1,10 +1,10 @@
 // From a setup to a plan: reads the headers, measures the machine, and looks after the side file.
-import { CarrelError, toFailure } from '../errors.ts';
-import { draftMismatch, roleOf } from '../models/compatibility.ts';
-import { TENSOR_TYPES } from '../models/gguf/format.ts';
-import { inspectModel, type ModelFile } from '../models/inspect.ts';
-import { resolvePaths } from '../paths.ts';
-import type { Call } from '../worker/protocol.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
+import { resolvePaths } from '../base/paths.ts';
+import type { Call } from '../base/worker/protocol.ts';
+import { draftMismatch, roleOf } from '../gguf/compatibility.ts';
+import { TENSOR_TYPES } from '../gguf/format.ts';
+import { inspectModel, type ModelFile } from '../gguf/inspect.ts';
 import type { WeightSource } from './addon.ts';
 import { type Conversions, converted, halved, lowBit } from './conversions.ts';
 import { measurementsPath } from './folders.ts';

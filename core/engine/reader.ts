@@ -1,8 +1,8 @@
 // An extractive reader: a BERT model whose head marks where an answer starts and ends in a passage.
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
+import { SPAN_HEAD_KEY } from '../gguf/bert-keys.ts';
+import { inspectModel } from '../gguf/inspect.ts';
 import { affine, rowOf } from '../learning/maths.ts';
-import { SPAN_HEAD_KEY } from '../models/bert-keys.ts';
-import { inspectModel } from '../models/inspect.ts';
 import { LlamaModel } from './llama/model.ts';
 import type { ReadSpan } from './types.ts';
 

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
-import { CarrelError, toFailure } from '../errors.ts';
-import { withoutUnset } from '../unset.ts';
-import type { Call } from '../worker/protocol.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
+import { withoutUnset } from '../base/unset.ts';
+import type { Call } from '../base/worker/protocol.ts';
 import { capacityFor, draftNodes } from './capacity.ts';
 import { Drafting } from './drafting.ts';
 import { badFormat } from './grammar/gbnf.ts';

@@ -2,8 +2,8 @@ import { closeSync, mkdtempSync, openSync, rmSync, statSync, truncateSync, write
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
-import { int32, writeGguf } from '../models/gguf/write.ts';
-import { inspectModel } from '../models/inspect.ts';
+import { inspectModel } from '../gguf/inspect.ts';
+import { int32, writeGguf } from '../gguf/write.ts';
 import { capacityFor } from './capacity.ts';
 import { layersOf, sumBytes } from './layers.ts';
 import { LlamaModel } from './llama/model.ts';

@@ -1,4 +1,4 @@
-import type { Kernels } from '../kernels.ts';
+import type { Kernels } from './kernels.ts';
 import type { Plan, Wishes } from './planning/types.ts';
 import type { Speed, SpeedStats } from './speed-types.ts';
 

@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { logSumExp } from '../learning/maths.ts';
 import type { LlamaModel } from './llama/model.ts';
 import type { TreeModel } from './tree-model.ts';

@@ -1,8 +1,8 @@
 // The engine's process. `Engine` sends it one call at a time, and starts another process for another setup.
 
-import { CarrelError, toFailure } from '../errors.ts';
-import type { Call } from '../worker/protocol.ts';
-import { serve } from '../worker/serve.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
+import type { Call } from '../base/worker/protocol.ts';
+import { serve } from '../base/worker/serve.ts';
 import { runtime } from './llama/runtime.ts';
 import { buildSideFile, prepare, withNothingToRepack } from './prepare.ts';
 import { Reader } from './reader.ts';

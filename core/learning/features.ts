@@ -1,5 +1,5 @@
 // What the heads see of a question, a passage and a sentence. Each feature is scaled to about 1.
-import { coverage, names, terms, words } from '../answer/words.ts';
+import { coverage, names, terms, words } from '../text/words.ts';
 import { type Features, prefixed } from './head.ts';
 
 export interface Excerpt {

@@ -1,4 +1,4 @@
-import { gumbelNoise } from '../engine/samplers/noise.ts';
+import { gumbelNoise } from './noise.ts';
 
 /** Gives a number between 0 and 1. */
 export type Random = () => number;

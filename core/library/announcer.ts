@@ -1,5 +1,5 @@
 import type { CoreEvent } from '../api.ts';
-import { withoutUnset } from '../unset.ts';
+import { withoutUnset } from '../base/unset.ts';
 import type { DocumentRow, Documents } from './documents.ts';
 import type { Indexer } from './indexer.ts';
 import type { DocumentInfo, QueueState } from './types.ts';

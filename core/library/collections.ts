@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { preparedOnce } from './prepared.ts';
 import type { CollectionInfo } from './types.ts';

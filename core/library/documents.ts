@@ -1,5 +1,5 @@
 import { basename, join, sep } from 'node:path';
-import { CarrelError, type Failure } from '../errors.ts';
+import { CarrelError, type Failure } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
 import { formatByName } from './formats/detect.ts';

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { forgetRemovedWords } from '../search/removed-words.ts';
 import { type Database, purgeLog } from '../store/database.ts';
 import { CHUNK_BATCH, insertChunks } from './chunk-rows.ts';

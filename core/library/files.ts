@@ -1,6 +1,6 @@
 import type { BigIntStats } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
-import { CarrelError, toFailure } from '../errors.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
 import { checkSize } from './formats/detect.ts';
 
 const CAUSES: Record<string, string> = {

@@ -1,4 +1,4 @@
-import { CarrelError, type Failure, toFailure } from '../errors.ts';
+import { CarrelError, type Failure, toFailure } from '../base/errors.ts';
 import { explainStoreError } from '../store/failures.ts';
 import { CHUNK_BATCH } from './chunk-rows.ts';
 import { type DocumentRow, type Documents, FOR_FIGURES, isUnread } from './documents.ts';

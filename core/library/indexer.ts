@@ -1,4 +1,4 @@
-import { toFailure } from '../errors.ts';
+import { toFailure } from '../base/errors.ts';
 import { embedderState } from '../search/embedder-state.ts';
 import type { Encoders } from '../search/types.ts';
 import { sealFilledBlocks } from '../search/vector-blocks.ts';

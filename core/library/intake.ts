@@ -1,6 +1,6 @@
 // The ways by which a person puts files into the queue.
 import { win32 } from 'node:path';
-import { toFailure } from '../errors.ts';
+import { toFailure } from '../base/errors.ts';
 import { type Arrival, isUnread } from './documents.ts';
 import { checkSize } from './formats/detect.ts';
 import type { Parts } from './parts.ts';

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { missingEncoders, realEncoders } from '../search/testing.ts';
 import { temporaryFolder } from '../store/testing.ts';
 import { sections, statuses, testLibrary } from './testing/library.ts';

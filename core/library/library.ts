@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { CarrelError } from '../errors.ts';
-import { packageRoot } from '../paths.ts';
+import { CarrelError } from '../base/errors.ts';
+import { packageRoot } from '../base/paths.ts';
 import type { Collections } from './collections.ts';
 import type { DocumentRow } from './documents.ts';
 import { Folders } from './folders/folders.ts';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { CarrelError, toFailure } from '../errors.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
 import { Link } from '../network/link.ts';
 import { Network } from '../network/network.ts';
 import { connectionSettings } from '../network/settings.ts';

@@ -1,5 +1,5 @@
-import type { Call } from '../worker/protocol.ts';
-import { serve } from '../worker/serve.ts';
+import type { Call } from '../base/worker/protocol.ts';
+import { serve } from '../base/worker/serve.ts';
 import { parseDocument, type Source } from './parse.ts';
 
 const methods = {

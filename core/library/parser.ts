@@ -1,5 +1,5 @@
-import { CarrelError } from '../errors.ts';
-import { WorkerProcess } from '../worker/process.ts';
+import { CarrelError } from '../base/errors.ts';
+import { WorkerProcess } from '../base/worker/process.ts';
 import type { OnProgress, Source } from './formats/types.ts';
 import type { ParsedDocument } from './parse.ts';
 import type { ParserMethods } from './parse-worker.ts';

@@ -1,6 +1,6 @@
-import { CarrelError } from '../errors.ts';
-import { MAX_TOKENS_KEY } from '../models/bert-keys.ts';
-import { inspectModel } from '../models/inspect.ts';
+import { CarrelError } from '../base/errors.ts';
+import { MAX_TOKENS_KEY } from '../gguf/bert-keys.ts';
+import { inspectModel } from '../gguf/inspect.ts';
 import { type Count, unigramCounter, wordPieceCounter } from './token-count.ts';
 import { estimateTokens, estimateTokensSafely } from './token-estimate.ts';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { packageRoot } from '../paths.ts';
+import { packageRoot } from '../base/paths.ts';
 
 /** The figures of a model's published configuration, from which its header can be foreseen. */
 const shapeSchema = z.strictObject({

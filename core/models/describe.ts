@@ -1,10 +1,10 @@
 import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { roleOf } from '../gguf/compatibility.ts';
+import { inspectModel } from '../gguf/inspect.ts';
+import { splitParts } from '../gguf/split.ts';
 import { CATALOGUE } from './catalogue.ts';
-import { roleOf } from './compatibility.ts';
 import type { Installed } from './folder.ts';
-import { splitParts } from './gguf/split.ts';
-import { inspectModel } from './inspect.ts';
 import type { CopyReference, HubReference } from './model-id.ts';
 import type { ModelInfo } from './types.ts';
 

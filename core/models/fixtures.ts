@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { type Metadata, writeGguf } from './gguf/write.ts';
+import { type Metadata, writeGguf } from '../gguf/write.ts';
 
 export function temporaryFolder(): Promise<string> {
   return mkdtemp(join(tmpdir(), 'carrel módels '));

@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { done, type Handlers } from '../handlers.ts';
 import type { Runtime } from '../runtime.ts';
 import type { SettingsStore } from '../settings/settings.ts';

@@ -4,10 +4,10 @@ import { existsSync, globSync } from 'node:fs';
 import { mkdir, readFile, rm, truncate, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { inspectModel } from '../gguf/inspect.ts';
 import { CATALOGUE } from './catalogue.ts';
 import { temporaryFolder, tinyGguf, tinyGpt2Repository, tinySplitGguf } from './fixtures.ts';
 import { type StandInHub, startHub } from './hub/stand-in.ts';
-import { inspectModel } from './inspect.ts';
 import { ModelLibrary, STARTER_SET } from './library.ts';
 import type { ModelInfo } from './types.ts';
 

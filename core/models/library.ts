@@ -1,7 +1,11 @@
 import { rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { explainDiskError } from '../base/disk.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
 import { addonProblem } from '../engine/addon.ts';
-import { CarrelError, toFailure } from '../errors.ts';
+import { inspectModel } from '../gguf/inspect.ts';
+import { splitParts } from '../gguf/split.ts';
+import type { WriteOptions } from '../gguf/write.ts';
 import { Network } from '../network/network.ts';
 import { CATALOGUE } from './catalogue.ts';
 import {
@@ -12,13 +16,9 @@ import {
   describeLooseFiles,
   type ReadyModel,
 } from './describe.ts';
-import { explainDiskError } from './disk.ts';
 import { findInstalled, folderName, listInstalled, uninstall } from './folder.ts';
-import { splitParts } from './gguf/split.ts';
-import type { WriteOptions } from './gguf/write.ts';
 import { isRefusal } from './hub/refusal.ts';
 import type { HubAccess } from './hub/settings.ts';
-import { inspectModel } from './inspect.ts';
 import { lockModel } from './lock.ts';
 import { type CopyReference, fromCatalogue, type HubReference, parseReference } from './model-id.ts';
 import { findPaused, listPaused } from './paused.ts';

@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
-import { tryLock } from '../try-lock.ts';
+import { tryLock } from '../base/try-lock.ts';
 import { folderName } from './folder.ts';
 
 const POLL_MS = 100;

@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { CATALOGUE, type CatalogueEntry } from './catalogue.ts';
 import { hasTraces } from './folder.ts';
 import { fileTag } from './hub/quantizations.ts';

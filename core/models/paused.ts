@@ -2,8 +2,8 @@
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
+import { sizeOf } from '../base/disk.ts';
 import { describeAbsent } from './describe.ts';
-import { sizeOf } from './disk.ts';
 import { PARTIAL, partialFolder } from './folder.ts';
 import { readJson, writeJson } from './json-file.ts';
 import { parseReference } from './model-id.ts';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { packageRoot } from '../paths.ts';
+import { packageRoot } from '../base/paths.ts';
 import { findInstalled } from './folder.ts';
 
 export const testModelsFolder = resolve(process.env.CARREL_MODELS || join(packageRoot, '.cache', 'models'));

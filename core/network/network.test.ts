@@ -1,7 +1,7 @@
 import { appendFileSync, globSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { packageRoot } from '../paths.ts';
+import { packageRoot } from '../base/paths.ts';
 import { temporaryFolder } from '../store/testing.ts';
 import { Network } from './network.ts';
 

@@ -1,8 +1,8 @@
 // The one door to the network. Its switch and its list are plain files, so they hold for every process, locked or not.
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CarrelError, toFailure } from '../errors.ts';
-import { RollingFile } from '../rolling-file.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
+import { RollingFile } from '../base/rolling-file.ts';
 import type { NetworkRequest, NetworkState, Purpose } from './types.ts';
 
 export const offlineError = (): CarrelError =>

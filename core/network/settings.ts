@@ -1,7 +1,7 @@
 // The environment variables for proxies and certificates that curl, Node and Hugging Face's tools honour.
 import { readFileSync } from 'node:fs';
 import { getCACertificates } from 'node:tls';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 
 export interface ConnectionSettings {
   /** How long a connection may stay silent. */

@@ -1,6 +1,7 @@
 // Questions that take no model to write: a sentence with a name blanked, which a neighbouring passage also holds.
-import { names } from '../answer/words.ts';
-import { splitSentences } from '../library/sentences.ts';
+
+import { splitSentences } from '../text/sentences.ts';
+import { names } from '../text/words.ts';
 
 export interface Cloze {
   question: string;

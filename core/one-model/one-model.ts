@@ -1,12 +1,12 @@
 // One-model search: the chat model that is loaded anyway also finds and reranks passages.
 import { chooseModel, findWriter } from '../answer/choose-model.ts';
+import { CarrelError } from '../base/errors.ts';
+import { inTurn } from '../base/in-turn.ts';
 import { fingerprint, modelStamp } from '../engine/model-stamp.ts';
 import type { EngineSetup } from '../engine/types.ts';
-import { CarrelError } from '../errors.ts';
-import { inTurn } from '../in-turn.ts';
+import type { ModelFile } from '../gguf/inspect.ts';
 import { seededRandom } from '../learning/random.ts';
 import { withHeading } from '../library/chunks.ts';
-import type { ModelFile } from '../models/inspect.ts';
 import type { Runtime } from '../runtime.ts';
 import { embedderState, isOneModel, ONE_MODEL } from '../search/embedder-state.ts';
 import { RERANK_COUNT, type Search } from '../search/search.ts';

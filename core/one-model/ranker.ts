@@ -1,11 +1,11 @@
 // Embeds and reranks with a chat model's own layers.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { inTurn } from '../in-turn.ts';
+import { inTurn } from '../base/in-turn.ts';
+import { packageRoot } from '../base/paths.ts';
 import type { Features } from '../learning/head.ts';
 import { mean } from '../learning/maths.ts';
-import { splitSentences } from '../library/sentences.ts';
-import { packageRoot } from '../paths.ts';
+import { splitSentences } from '../text/sentences.ts';
 import { type Basis, fitBasis, pooled, standardised } from './basis.ts';
 import { matchFeatures } from './heads.ts';
 import type { Job, ReadStates } from './layers.ts';

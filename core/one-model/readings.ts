@@ -1,5 +1,5 @@
 // Has the model read passages for questions about the library, which is what the heads learn from.
-import { inTurn } from '../in-turn.ts';
+import { inTurn } from '../base/in-turn.ts';
 import type { Teacher } from '../learning/judge.ts';
 import { withHeading } from '../library/chunks.ts';
 import type { Search } from '../search/search.ts';

@@ -1,5 +1,5 @@
 // What one-model search keeps of each model. A trigger erases the heads with any document that they learned from.
-import { pack, unpack } from '../packing.ts';
+import { pack, unpack } from '../base/packing.ts';
 import type { Database } from '../store/database.ts';
 import { libraryChanged } from '../tuning/tunings.ts';
 import type { Heads } from './heads.ts';

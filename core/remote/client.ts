@@ -2,7 +2,7 @@
 import { createParser } from 'eventsource-parser';
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
-import { CarrelError, toFailure } from '../errors.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
 import { Link } from '../network/link.ts';
 import type { Network } from '../network/network.ts';
 import { connectionSettings } from '../network/settings.ts';

@@ -1,5 +1,5 @@
+import { withoutUnset } from '../base/unset.ts';
 import type { ChatTurn, GenerateRequest, Prompt, ReplyFormat, Tool } from '../engine/types.ts';
-import { withoutUnset } from '../unset.ts';
 
 /** The shapes of control tokens in common chat templates. */
 const CONTROL_TOKEN = /<(?=[|｜][^\s<>]{1,40}>|\/?s>|\w+_of_turn>|[be]os>)|\[(?=\/?(?:INST|SYSTEM_PROMPT)\])/g;

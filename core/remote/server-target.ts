@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { CarrelError } from '../base/errors.ts';
 import type { EngineSetup, GenerateRequest, Generation, Prompt } from '../engine/types.ts';
 import type { CallOptions, TextWriter, WriterModel } from '../engine/writer.ts';
-import { CarrelError } from '../errors.ts';
 import type { Network } from '../network/network.ts';
 import type { Database } from '../store/database.ts';
 import { StoredValue } from '../store/stored-value.ts';

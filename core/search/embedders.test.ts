@@ -1,5 +1,5 @@
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { Indexer } from '../library/indexer.ts';
 import { MULTILINGUAL_EMBEDDER as NEXT } from '../models/catalogue.ts';
 import { testModel } from '../models/testing.ts';

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { CoreEvent } from '../api.ts';
-import { CarrelError, toFailure, warn } from '../errors.ts';
+import { CarrelError, toFailure, warn } from '../base/errors.ts';
+import { Turns } from '../base/turns.ts';
 import { withHeading } from '../library/chunks.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { ModelLibrary } from '../models/library.ts';
@@ -8,6 +9,7 @@ import { parseReference } from '../models/model-id.ts';
 import type { ModelInfo } from '../models/types.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
+import { foreignShare } from '../text/language.ts';
 import {
   changeProgress,
   chooseEmbedder,
@@ -19,8 +21,6 @@ import {
   saveNextVectors,
   switchEmbedder,
 } from './embedder-state.ts';
-import { foreignShare } from './language.ts';
-import { Turns } from './turns.ts';
 import type { EmbedderStatus, Encoders } from './types.ts';
 
 export interface EmbeddersOptions {

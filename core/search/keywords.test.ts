@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { temporaryStore } from '../store/testing.ts';
+import { isForeign } from '../text/language.ts';
 import { keywordScores, toPhrases } from './keywords.ts';
-import { isForeign } from './language.ts';
 import { selectChunks } from './scope.ts';
 import { storeDocument } from './testing.ts';
 

@@ -1,9 +1,9 @@
 // BM25 costs time for each chunk that it scores. So in a large library the rarer words of a question choose the chunks,
 // as in MaxScore (Turtle and Flood, 1995), and the commoner words only add to their scores.
 import type { Database } from '../store/database.ts';
-import { fold } from './fold.ts';
+import { fold } from '../text/fold.ts';
+import { ENGLISH_STOP_WORDS } from '../text/language.ts';
 import type { Scores } from './fusion.ts';
-import { ENGLISH_STOP_WORDS } from './language.ts';
 import { type Selection, selectChunks } from './scope.ts';
 
 /** Bounds the time that a pasted page can take. */

@@ -1,7 +1,8 @@
-import { toFailure } from '../errors.ts';
+import { toFailure } from '../base/errors.ts';
 import { withHeading } from '../library/chunks.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { Database } from '../store/database.ts';
+import { isForeign } from '../text/language.ts';
 import { type Adapter, adapt, StoredAdapter } from './adapter.ts';
 import { embedderState, isOneModel } from './embedder-state.ts';
 import {
@@ -13,7 +14,6 @@ import {
   type Scores,
 } from './fusion.ts';
 import { keywordScores } from './keywords.ts';
-import { isForeign } from './language.ts';
 import { inScope, scopeParameters, selectChunks } from './scope.ts';
 import type { Encoders, Hit, Scope } from './types.ts';
 import { VectorIndex } from './vector-index.ts';

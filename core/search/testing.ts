@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { testModel } from '../models/testing.ts';
 import type { Database } from '../store/database.ts';
 import { toBlob } from '../store/vector.ts';

@@ -1,7 +1,7 @@
 // A chat completion that answers from the library, as the window does.
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
+import { toFailure } from '../base/errors.ts';
 import type { AnswerEvent } from '../chats/types.ts';
-import { toFailure } from '../errors.ts';
 import type { ChatReply } from './chat-reply.ts';
 import { toTurns, wantsReasoning } from './conversation.ts';
 import { citationSchema, scopeOfCollections } from './documents.ts';

@@ -1,10 +1,10 @@
 // From a chat request to the engine's prompt and format.
 
+import { toFailure } from '../base/errors.ts';
 import { Rules } from '../engine/grammar/gbnf.ts';
 import { unenforcedKeywords } from '../engine/grammar/json.ts';
 import { withInstruction } from '../engine/tools/tool-turns.ts';
 import type { ChatTurn, JsonSchema, ReplyFormat, Tool } from '../engine/types.ts';
-import { toFailure } from '../errors.ts';
 import { isDeeper } from './exchange.ts';
 import type { ChatParameters } from './parameters.ts';
 import { invalid, unsupported } from './refusal.ts';

@@ -1,6 +1,6 @@
 // The library, as other programs name and see it.
 import { z } from 'zod';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import type { Library } from '../library/library.ts';
 import type { Scope } from '../search/types.ts';
 

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { formatSize } from '../size.ts';
+import { formatSize } from '../base/size.ts';
 import { Refusal, toRefusal } from './refusal.ts';
 
 const LARGEST_BODY = 4_000_000;

@@ -1,11 +1,11 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { z } from 'zod';
 import type { CoreEvent } from '../api.ts';
-import { type Failure, toFailure } from '../errors.ts';
+import { type Failure, toFailure } from '../base/errors.ts';
+import { Turns } from '../base/turns.ts';
+import { withoutUnset } from '../base/unset.ts';
 import type { Runtime } from '../runtime.ts';
-import { Turns } from '../search/turns.ts';
 import { StoredValue } from '../store/stored-value.ts';
-import { withoutUnset } from '../unset.ts';
 import type { Workspace } from '../workspace.ts';
 import { Endpoint } from './endpoint.ts';
 import { listen, newSecret, stopListening } from './loopback.ts';

@@ -3,7 +3,7 @@ import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import type { IncomingHttpHeaders, IncomingMessage, Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 
 const HOST = '127.0.0.1';
 

@@ -1,6 +1,6 @@
 // What a request may hold. Anything else is refused by name.
 import { z } from 'zod';
-import { withoutUnset } from '../unset.ts';
+import { withoutUnset } from '../base/unset.ts';
 import { invalid, Refusal, unsupported } from './refusal.ts';
 
 /** OpenAI's parameters that Carrel lacks, each with the values, as JSON, that ask for nothing. */

@@ -1,5 +1,5 @@
 // Failures, as OpenAI's clients expect them.
-import { toFailure } from '../errors.ts';
+import { toFailure } from '../base/errors.ts';
 
 export class Refusal extends Error {
   readonly status: number;

@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import { requireModel } from '../answer/choose-model.ts';
 import type { Decoding, ModelChoice } from '../answer/types.ts';
+import { CarrelError } from '../base/errors.ts';
+import { withoutUnset } from '../base/unset.ts';
 import type { GenerateRequest, Generation, Stats } from '../engine/types.ts';
 import { SERVER, type WriterModel } from '../engine/writer.ts';
-import { CarrelError } from '../errors.ts';
-import { withoutUnset } from '../unset.ts';
 import type { Exchange } from './exchange.ts';
 import type { GenerationParameters } from './parameters.ts';
 import type { Services } from './services.ts';

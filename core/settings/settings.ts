@@ -1,9 +1,9 @@
 import type { AnswerRequest } from '../answer/types.ts';
 import { type Settings, settingsSchema } from '../api.ts';
+import { withoutUnset } from '../base/unset.ts';
 import { listOptions } from '../engine/drafters/list-drafter.ts';
 import { draftNeed, speedOf } from '../speed/choice.ts';
 import type { Database } from '../store/database.ts';
-import { withoutUnset } from '../unset.ts';
 
 const DEFAULT_RULE = 'gradient';
 

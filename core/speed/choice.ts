@@ -1,8 +1,8 @@
 // From the user's choices, in the window or as flags, to the engine's.
 import type { ModelChoice } from '../answer/types.ts';
 import type { Settings } from '../api.ts';
+import { withoutUnset } from '../base/unset.ts';
 import type { Speed } from '../engine/types.ts';
-import { withoutUnset } from '../unset.ts';
 
 export type SpeedChoices = Partial<
   Pick<Settings, 'speed' | 'fastMethod' | 'cascadeRule' | 'cascadeAlpha' | 'skimBudget'>

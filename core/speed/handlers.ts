@@ -1,6 +1,6 @@
 import { requireModel } from '../answer/choose-model.ts';
 import type { CalibrationProgress, CoreEvent } from '../api.ts';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import type { Handlers } from '../handlers.ts';
 import type { Runtime } from '../runtime.ts';
 import { answerOptions } from '../settings/settings.ts';

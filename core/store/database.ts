@@ -1,10 +1,10 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { load as loadVectorFunctions } from 'sqlite-vec';
-import { registerUnquoting } from '../chats/unquote.ts';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { migrations } from './migrations/index.ts';
 import { registerSearchFunctions } from './search-functions.ts';
+import { registerUnquoting } from './unquote.ts';
 
 export type Database = Sqlite.Database;
 

@@ -1,4 +1,4 @@
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 
 const causes: [codes: RegExp, code: string, message: string][] = [
   [/^(SQLITE_FULL|SQLITE_IOERR_SHMSIZE|ENOSPC|EDQUOT)/, 'disk-full', 'The disk that holds the library is full.'],

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { moveIntoPlace } from './move.ts';
 
 const hex = (bytes: number) => z.hex().length(bytes * 2);

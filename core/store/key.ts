@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, randomBytes, randomUUID, type ScryptOptions, scrypt } from 'node:crypto';
-import { CarrelError, toFailure } from '../errors.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
 import type { KeyRecord, WrappedKey } from './key-file.ts';
 import type { Keychain } from './keychain.ts';
 

@@ -1,5 +1,5 @@
 import { Entry } from '@napi-rs/keyring';
-import { serve } from '../worker/serve.ts';
+import { serve } from '../base/worker/serve.ts';
 
 // Unpinned, Linux falls back to the kernel's keyring, which forgets the key at the next boot.
 const entry = (account: string): Entry => new Entry('Carrel', account, { linux: { store: 'secret-service' } });

@@ -1,4 +1,4 @@
-import { WorkerProcess } from '../worker/process.ts';
+import { WorkerProcess } from '../base/worker/process.ts';
 import type { KeychainMethods } from './keychain-worker.ts';
 
 /** Every method rejects when the keychain is absent, locked or silent. */

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
-import { CarrelError } from '../errors.ts';
-import { tryLock } from '../try-lock.ts';
+import { CarrelError } from '../base/errors.ts';
+import { tryLock } from '../base/try-lock.ts';
 
 const PATIENCE_MS = 180_000;
 

@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { connect } from './database.ts';
 import { withLock } from './lock.ts';
 import { moveIntoPlace } from './move.ts';

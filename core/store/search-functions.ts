@@ -1,5 +1,5 @@
 import type Sqlite from 'better-sqlite3';
-import { fold } from '../search/fold.ts';
+import { fold } from '../text/fold.ts';
 
 /** What the triggers on `chunks` call. Every connection that writes needs it, before it migrates. */
 export function registerSearchFunctions(db: Sqlite.Database): void {

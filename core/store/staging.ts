@@ -2,8 +2,8 @@
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { CarrelError } from '../errors.ts';
-import { tryLock } from '../try-lock.ts';
+import { CarrelError } from '../base/errors.ts';
+import { tryLock } from '../base/try-lock.ts';
 
 export interface Staging extends Disposable {
   path: string;

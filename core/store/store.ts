@@ -1,6 +1,6 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import { type Database, openDatabase } from './database.ts';
 import { explainStoreError } from './failures.ts';
 import { createKey, recoverKey, unwrapKey, wrapKey } from './key.ts';

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { resolvePaths } from '../base/paths.ts';
 import { openCarrel } from '../carrel.ts';
-import { resolvePaths } from '../paths.ts';
 import { ask, call } from './client.ts';
 
 const [documents, kept, secret] = process.argv.slice(2) as [string, string, string];

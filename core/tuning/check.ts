@@ -5,8 +5,8 @@ import type { Gate } from '../answer/stages/heads.ts';
 import { averagePrecision, fitGate } from '../answer/training/gate.ts';
 import { ndcg } from '../learning/grading.ts';
 import { mean } from '../learning/maths.ts';
-import { isForeign } from '../search/language.ts';
 import type { Hit } from '../search/types.ts';
+import { isForeign } from '../text/language.ts';
 import { questionKey, type Signal } from './signals.ts';
 import type { TuningReport } from './types.ts';
 

@@ -1,6 +1,5 @@
 // A signal, with the passages that search finds for it and the models that can be asked about them.
 import { buildPrompt } from '../answer/prompt.ts';
-import { words } from '../answer/words.ts';
 import type { Prompt } from '../engine/types.ts';
 import type { Teacher } from '../learning/judge.ts';
 import { dot } from '../learning/maths.ts';
@@ -10,6 +9,7 @@ import type { KnownScores, Search } from '../search/search.ts';
 import type { Hit } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
 import { fromBlob } from '../store/vector.ts';
+import { words } from '../text/words.ts';
 import { guideScore } from './objectives/renyi.ts';
 import type { Signal } from './signals.ts';
 import { type Lesson, TEMPERATURE } from './trainer.ts';

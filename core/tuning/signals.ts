@@ -1,8 +1,8 @@
 // What the chats say about search: thumbs, opened citations and corrected answers.
 import type { Answer, Citation, Rating } from '../chats/types.ts';
-import { splitSentences } from '../library/sentences.ts';
-import { fold } from '../search/fold.ts';
 import type { Database } from '../store/database.ts';
+import { fold } from '../text/fold.ts';
+import { splitSentences } from '../text/sentences.ts';
 import { MOST_QUESTIONS } from './types.ts';
 
 /** All that is known of one question. Passages are chunk ids. */

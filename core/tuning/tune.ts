@@ -1,13 +1,13 @@
 // One run of "Tune to my library": gather questions, train on most, check on the rest, and keep what is better.
 import { shippedHeads } from '../answer/stages/heads.ts';
-import { plural } from '../answer/words.ts';
-import { CarrelError } from '../errors.ts';
-import { inTurn } from '../in-turn.ts';
+import { CarrelError } from '../base/errors.ts';
+import { inTurn } from '../base/in-turn.ts';
 import { seededRandom } from '../learning/random.ts';
 import type { Adapter } from '../search/adapter.ts';
 import { embedderState } from '../search/embedder-state.ts';
 import { RERANK_COUNT } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
+import { plural } from '../text/words.ts';
 import { compare, heldOut, refitGate } from './check.ts';
 import { type LessonParts, Lessons } from './lessons.ts';
 import { DEFAULT_RECIPE, phasesOf } from './recipe.ts';

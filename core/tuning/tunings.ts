@@ -1,6 +1,6 @@
 // The stored tunings. Triggers erase one with any document or turn that it learned from.
 import type { Gate } from '../answer/stages/heads.ts';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import type { Adapter } from '../search/adapter.ts';
 import { embedderState } from '../search/embedder-state.ts';
 import { type Database, purgeLog } from '../store/database.ts';

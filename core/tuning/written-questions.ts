@@ -1,11 +1,11 @@
 // Questions that the local model writes about the documents, where the user's own are too few.
 import { isRow } from '../answer/tables.ts';
-import { coverage, terms } from '../answer/words.ts';
 import type { Teacher } from '../learning/judge.ts';
 import { inBatches } from '../learning/maths.ts';
 import { withHeading } from '../library/chunks.ts';
-import { splitSentences } from '../library/sentences.ts';
 import type { Database } from '../store/database.ts';
+import { splitSentences } from '../text/sentences.ts';
+import { coverage, terms } from '../text/words.ts';
 import type { Signal } from './signals.ts';
 
 interface Subject {

@@ -7,7 +7,7 @@ import { delimiter, join, sep } from 'node:path';
 import { createInterface } from 'node:readline';
 import { _electron, type Browser, chromium, type Page } from '@playwright/test';
 import { findElectron, reasonForNoWindow } from '../../cli/electron-launcher.ts';
-import { packageRoot } from '../../core/paths.ts';
+import { packageRoot } from '../../core/base/paths.ts';
 
 export interface Host {
   page: Page;

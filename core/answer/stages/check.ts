@@ -1,11 +1,11 @@
 // Tests each sentence of an answer against the passages that it cites.
 import type { Answer } from '../../chats/types.ts';
 import { type Features, prefixed, scoreOf } from '../../learning/head.ts';
+import { coverage, names, terms, words } from '../../text/words.ts';
 import { citedClaims } from '../cite.ts';
 import { lacksNumber, placesOf, sourceOf } from '../numbers.ts';
 import { withHeader } from '../tables.ts';
 import type { Evidence, Range } from '../types.ts';
-import { coverage, names, terms, words } from '../words.ts';
 import type { StageContext } from './stage.ts';
 
 /** A claim with fewer says little without its question, and an uncited one is small talk. */

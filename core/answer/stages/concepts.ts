@@ -1,10 +1,10 @@
 // After "Concept than Document": of the shown sentences, only the spans that were hard to predict stay.
 // By default a concept is a word or a name, and its score is its surprisal to a small language model.
 import { mean } from '../../learning/maths.ts';
-import type { Span } from '../../library/sentences.ts';
+import type { Span } from '../../text/sentences.ts';
+import { isFunctionWord } from '../../text/words.ts';
 import { spansOf, staysWhole } from '../excerpts.ts';
 import type { Evidence } from '../types.ts';
-import { isFunctionWord } from '../words.ts';
 import { importedConcepts } from './graphs.ts';
 import type { EvidenceStage, Surprise } from './stage.ts';
 import { NEGATION, wordsIn } from './word-spans.ts';

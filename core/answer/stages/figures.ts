@@ -1,15 +1,16 @@
 // Chooses the figures that go with an answer: by the reranker, or by a model's helpfulness probe (see helpfulness.ts).
+
+import { toFailure } from '../../base/errors.ts';
 import type { Prompt } from '../../engine/types.ts';
-import { toFailure } from '../../errors.ts';
 import { figureContent } from '../../library/figures/rows.ts';
 import { captionLabel, labelsIn } from '../../library/figures/words.ts';
 import type { Database } from '../../store/database.ts';
+import { plural } from '../../text/words.ts';
 import type { ChosenFigure } from '../figure-evidence.ts';
 import { descriptionOf, figurePool, type PooledFigure, touches } from '../figure-pool.ts';
 import type { Run } from '../run.ts';
 import { select } from '../select.ts';
 import type { Evidence } from '../types.ts';
-import { plural } from '../words.ts';
 import type { Writer } from '../write.ts';
 import { chanceOf, type Inquiry, LABELS, probe, probePrompt, rankBy } from './helpfulness.ts';
 import type { StageContext } from './stage.ts';

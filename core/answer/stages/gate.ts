@@ -1,10 +1,10 @@
 // After "Towards Trustworthy Reranking": the pattern of the reranker's scores tells whether a search has failed.
 import { type Features, scoreOf } from '../../learning/head.ts';
 import { matchesInMeaning } from '../../search/fusion.ts';
+import { coverage, terms } from '../../text/words.ts';
 import { excerptOf, staysWhole } from '../excerpts.ts';
 import { withHeader } from '../tables.ts';
 import type { Evidence } from '../types.ts';
-import { coverage, terms } from '../words.ts';
 import type { Gate } from './heads.ts';
 import type { Caution } from './types.ts';
 

@@ -1,11 +1,11 @@
 // The user's own AMR graphs, kept as spans of the passages that hold their sentences, and removed with those.
 import { setImmediate } from 'node:timers/promises';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { inBatches } from '../../learning/maths.ts';
-import type { Span } from '../../library/sentences.ts';
 import { keywordScores } from '../../search/keywords.ts';
 import type { Database } from '../../store/database.ts';
-import { terms } from '../words.ts';
+import type { Span } from '../../text/sentences.ts';
+import { terms } from '../../text/words.ts';
 import type { Concept } from './concepts.ts';
 import { type Graph, labelsOf, parsePenman } from './penman.ts';
 import { NEGATION, wordsIn } from './word-spans.ts';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { packageRoot } from '../../paths.ts';
+import { packageRoot } from '../../base/paths.ts';
 import { CAUTIONS, STAGE_NAMES, type StageInfo, type StageName, type StageSwitches } from './types.ts';
 
 const head = z.record(z.string(), z.number());

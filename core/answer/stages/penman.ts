@@ -1,5 +1,5 @@
 // Reads AMR graphs in PENMAN notation, and finds each node's words in the sentence. The edges are dropped.
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 interface GraphNode {
   variable: string;

@@ -1,4 +1,4 @@
-import { toFailure } from '../../errors.ts';
+import { toFailure } from '../../base/errors.ts';
 import type { Run } from '../run.ts';
 import type { Evidence } from '../types.ts';
 import { isOn } from './heads.ts';

@@ -2,10 +2,10 @@
 import { evidenceFeatures, mentions, questionFeatures } from '../../learning/features.ts';
 import { type Features, type Head, prefixed, scoreOf } from '../../learning/head.ts';
 import type { Search, SearchOptions } from '../../search/search.ts';
+import { coverage, isFunctionWord, names, terms, words } from '../../text/words.ts';
 import { excerptOf, titleOf } from '../excerpts.ts';
 import { sentencesOf } from '../support.ts';
 import type { Evidence } from '../types.ts';
-import { coverage, isFunctionWord, names, terms, words } from '../words.ts';
 
 export const MOST_SEARCHES = 3;
 /** A further search looks over this many passages, and has the reranker read the most promising. */

@@ -2,14 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { packageRoot } from '../../base/paths.ts';
 import type { Answer } from '../../chats/types.ts';
 import { type Features, type Head, scoreOf } from '../../learning/head.ts';
-import { packageRoot } from '../../paths.ts';
+import { addedTerms, coverage, terms } from '../../text/words.ts';
 import { citedClaims } from '../cite.ts';
 import { lacksNumber, placesOf } from '../numbers.ts';
 import { isRefusal } from '../refusal.ts';
 import type { Evidence } from '../types.ts';
-import { addedTerms, coverage, terms } from '../words.ts';
 import type { StageContext } from './stage.ts';
 import type { Caution } from './types.ts';
 

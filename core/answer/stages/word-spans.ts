@@ -1,4 +1,4 @@
-import type { Span } from '../../library/sentences.ts';
+import type { Span } from '../../text/sentences.ts';
 
 /** With the marks that belong to it, as in "$1,200", "4.5%" and "isn't". */
 const WORD = /\p{Sc}?[\p{L}\p{N}][\p{L}\p{M}\p{N}]*(?:[.,'’:/-][\p{L}\p{N}]+)*%?/gu;

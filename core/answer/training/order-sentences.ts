@@ -1,6 +1,6 @@
 // KO-RAG's training. The teacher rates sentences one at a time by the chance of the right answer, and then whole lists.
 
-import { inTurn } from '../../in-turn.ts';
+import { inTurn } from '../../base/in-turn.ts';
 import { logChanceOfList, logChanceOfPick, logSigmoid, sampleList } from '../../learning/choices.ts';
 import {
   addScaled,

@@ -1,6 +1,6 @@
 // RES-RAG's training: first to pick the supporting passages, then for the answers that its picks lead to.
 
-import { inTurn } from '../../in-turn.ts';
+import { inTurn } from '../../base/in-turn.ts';
 import { logChanceOfList, negated, sampleList } from '../../learning/choices.ts';
 import { wordF1 } from '../../learning/grading.ts';
 import { addScaled, fitHead, type Head, type Sloped, zero } from '../../learning/head.ts';

@@ -1,6 +1,6 @@
 // EffComp's training: first to keep the sentences that hold the answer, then for right answers from less text.
 
-import { inTurn } from '../../in-turn.ts';
+import { inTurn } from '../../base/in-turn.ts';
 import { logChanceOfMask, maskEntropy, negated, scaled } from '../../learning/choices.ts';
 import { sentenceFeatures } from '../../learning/features.ts';
 import { containsGold, isRight, isYesOrNo } from '../../learning/grading.ts';

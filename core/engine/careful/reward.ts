@@ -1,8 +1,8 @@
 // Foretells whether a partial answer will end up right, from how it sits in its passages and how sure the target is.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { packageRoot } from '../../base/paths.ts';
 import { affine, sigmoid } from '../../learning/maths.ts';
-import { packageRoot } from '../../paths.ts';
 import type { Grounds, LoadedModel } from '../types.ts';
 import type { Attempt, SearchOptions } from './search.ts';
 

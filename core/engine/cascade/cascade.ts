@@ -1,6 +1,6 @@
 // Samples each walked node from a blend of draft and target. The noise is that of exact decoding, which the drafter
 // already ranks by, so a token that the draft may keep is nearly always in the tree.
-import { toFailure } from '../../errors.ts';
+import { toFailure } from '../../base/errors.ts';
 import { mean, softmax } from '../../learning/maths.ts';
 import type { Logits } from '../backend.ts';
 import type { Shortcut } from '../decode.ts';

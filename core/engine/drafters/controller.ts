@@ -1,6 +1,6 @@
 // Chooses drafters and tree size for each step, for the most tokens per second.
 // Times are counted in plain passes, and a step is worth its tokens less the tokens that its time usually brings.
-import { toFailure } from '../../errors.ts';
+import { toFailure } from '../../base/errors.ts';
 import { pathTokens, type TreeNode } from '../tree.ts';
 import type { DraftChoice, DraftReason, Step, StepCosts } from '../types.ts';
 import { type Drafter, type DraftRequest, lostDraftNote, type Verdict } from './drafter.ts';

@@ -1,4 +1,4 @@
-import { toFailure } from '../../errors.ts';
+import { toFailure } from '../../base/errors.ts';
 import type { Logits } from '../backend.ts';
 import type { Sampler } from '../samplers/sampler.ts';
 import type { TreeLimits, TreeNode } from '../tree.ts';

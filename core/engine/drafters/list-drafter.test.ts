@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { gumbelNoise } from '../../learning/noise.ts';
 import { listNoise } from '../samplers/list-noise.ts';
-import { gumbelNoise } from '../samplers/noise.ts';
 import { createSampler, samplerWith } from '../samplers/sampler.ts';
 import { logitsOf, randomTable } from '../testing/table-backend.ts';
 import { modelOf, PROMPT, PURE, plainly, run, similar, truth } from '../testing/toy-decode.ts';

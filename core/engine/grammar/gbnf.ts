@@ -1,5 +1,5 @@
 // Writes GBNF, llama.cpp's notation for grammars.
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 /** Code points, both ends included. */
 export type CharRange = [from: number, to: number];

@@ -3,7 +3,7 @@ import { AjvJsonSchemaValidator } from '@modelcontextprotocol/server/validators/
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { inspectModel } from '../../models/inspect.ts';
+import { inspectModel } from '../../gguf/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { openGrammar } from '../llama/constraint.ts';
 import { LlamaModel } from '../llama/model.ts';

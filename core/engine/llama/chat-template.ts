@@ -1,5 +1,5 @@
 import { Template } from '@huggingface/jinja';
-import { CarrelError, toFailure } from '../../errors.ts';
+import { CarrelError, toFailure } from '../../base/errors.ts';
 import { THINK_CLOSE, THINK_OPEN } from '../reasoning.ts';
 import { probeCallSyntax } from '../tools/call-syntax.ts';
 import { asNativeTurns, asPlainTurns } from '../tools/tool-turns.ts';

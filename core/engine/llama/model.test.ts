@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { inspectModel } from '../../gguf/inspect.ts';
 import { logSumExp } from '../../learning/maths.ts';
 import reference from '../../models/convert/reference.json' with { type: 'json' };
-import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { capacityFor } from '../capacity.ts';
 import { halved } from '../conversions.ts';

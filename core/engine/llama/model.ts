@@ -1,5 +1,5 @@
-import { TENSOR_TYPES } from '../../models/gguf/format.ts';
-import type { ModelFile } from '../../models/inspect.ts';
+import { TENSOR_TYPES } from '../../gguf/format.ts';
+import type { ModelFile } from '../../gguf/inspect.ts';
 import { asCarrelError, type NativeFacts, type NativeModel, type NativeStreaming } from '../addon.ts';
 import type { Capacity } from '../backend.ts';
 import { namePattern } from '../layers.ts';

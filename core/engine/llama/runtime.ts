@@ -1,10 +1,10 @@
 import { cpus } from 'node:os';
 import { getLlama, getLlamaGpuTypes, type Llama, LlamaLogLevel } from 'node-llama-cpp';
-import { bindAddon, type Kernels } from '../../kernels.ts';
-import { TENSOR_TYPES } from '../../models/gguf/format.ts';
-import type { TensorInfo } from '../../models/inspect.ts';
-import { inferenceThreads } from '../../threads.ts';
+import { inferenceThreads } from '../../base/threads.ts';
+import { TENSOR_TYPES } from '../../gguf/format.ts';
+import type { TensorInfo } from '../../gguf/inspect.ts';
 import { type Addon, loadAddon, type NativeMatrix } from '../addon.ts';
+import { bindAddon, type Kernels } from '../kernels.ts';
 
 export interface Runtime {
   addon: Addon;

@@ -1,4 +1,4 @@
-import type { ModelFile } from '../../models/inspect.ts';
+import type { ModelFile } from '../../gguf/inspect.ts';
 import type { NativeFacts, NativeModel } from '../addon.ts';
 import type { Vocabulary } from '../decode.ts';
 import { THINK_CLOSE, THINK_OPEN } from '../reasoning.ts';

@@ -1,4 +1,4 @@
-import type { TensorType } from '../../models/gguf/format.ts';
+import type { TensorType } from '../../gguf/format.ts';
 
 export const BATCH_SIZES = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512];
 

@@ -1,6 +1,6 @@
 // Chooses how to run a model on a machine. A pure function: every measurement comes in as an argument.
-import { CarrelError } from '../../errors.ts';
-import { formatSize } from '../../size.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { formatSize } from '../../base/size.ts';
 import { sumBytes } from '../layers.ts';
 import { type Arrangement, movingParts, nodeLimit, usesFlashAttention } from './arrangement.ts';
 import {

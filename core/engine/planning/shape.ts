@@ -1,4 +1,4 @@
-import type { ModelFile, TensorInfo } from '../../models/inspect.ts';
+import type { ModelFile, TensorInfo } from '../../gguf/inspect.ts';
 import { layersOf, sumBytes } from '../layers.ts';
 import type { MatrixKind } from './machine.ts';
 

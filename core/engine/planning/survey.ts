@@ -2,8 +2,8 @@
 import { hash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
-import { TENSOR_TYPES, tensorBytes } from '../../models/gguf/format.ts';
-import type { ModelFile } from '../../models/inspect.ts';
+import { TENSOR_TYPES, tensorBytes } from '../../gguf/format.ts';
+import type { ModelFile } from '../../gguf/inspect.ts';
 import { asCarrelError } from '../addon.ts';
 import type { Runtime } from '../llama/runtime.ts';
 import { availableRam } from './available-ram.ts';

@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import type { Candidates, Logits } from '../backend.ts';
 import type { Sampler } from './sampler.ts';
 

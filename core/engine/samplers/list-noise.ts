@@ -1,5 +1,5 @@
 // The shared noise of Gumbel-max List Sampling (Rowan et al., 2025): one row for each draft.
-import { gumbelNoise, type Noise } from './noise.ts';
+import { gumbelNoise, type Noise } from '../../learning/noise.ts';
 
 /** Far apart, so that no seed's streams are another seed's. */
 const STREAM = 2 ** 40 + 1;

@@ -1,7 +1,8 @@
 // Sampling by the Gumbel-max trick, with the position-keyed noise of Gumbel-max List Sampling.
+
+import { gumbelNoise, type Noise } from '../../learning/noise.ts';
 import type { Logits } from '../backend.ts';
 import type { Sampling } from '../types.ts';
-import { gumbelNoise, type Noise } from './noise.ts';
 
 export const DEFAULT_SAMPLING: Sampling = {
   temperature: 0.7,

@@ -1,7 +1,7 @@
 // The weights of FBS's three modules, laid out as native/skipping/heads.h reads them.
 
+import type { ModelFile } from '../../gguf/inspect.ts';
 import type { Random } from '../../learning/random.ts';
-import type { ModelFile } from '../../models/inspect.ts';
 
 export const RANK = 32;
 export const WINDOW = 4;

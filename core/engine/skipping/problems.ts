@@ -1,5 +1,5 @@
 // Why layers cannot be skipped, in words for the user.
-import type { ModelFile } from '../../models/inspect.ts';
+import type { ModelFile } from '../../gguf/inspect.ts';
 import type { Plan } from '../types.ts';
 import { headShapeOf } from './heads.ts';
 

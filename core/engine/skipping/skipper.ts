@@ -1,6 +1,6 @@
-import { CarrelError } from '../../errors.ts';
-import type { ModelFile } from '../../models/inspect.ts';
-import { resolvePaths } from '../../paths.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { resolvePaths } from '../../base/paths.ts';
+import type { ModelFile } from '../../gguf/inspect.ts';
 import type { LlamaModel } from '../llama/model.ts';
 import type { Vocabulary } from '../reply.ts';
 import type { TreeModel } from '../tree-model.ts';

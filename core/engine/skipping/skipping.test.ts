@@ -1,8 +1,8 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { inspectModel } from '../../gguf/inspect.ts';
 import { seededRandom } from '../../learning/random.ts';
-import { inspectModel } from '../../models/inspect.ts';
 import { testModel } from '../../models/testing.ts';
 import { temporaryFolder } from '../../store/testing.ts';
 import { decode } from '../decode.ts';

@@ -1,7 +1,7 @@
 // Models and machines described by round figures, for planning what cannot be measured here.
 
-import { tensorBytes } from '../../models/gguf/format.ts';
-import type { ModelFile, TensorInfo } from '../../models/inspect.ts';
+import { tensorBytes } from '../../gguf/format.ts';
+import type { ModelFile, TensorInfo } from '../../gguf/inspect.ts';
 import {
   ATTENTION_KIND,
   BATCH_SIZES,

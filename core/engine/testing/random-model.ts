@@ -1,7 +1,7 @@
 // Models with random weights, of any size, for tests and benchmarks. They compute like real ones and say nothing.
-import { encodeFloats } from '../../models/gguf/encode.ts';
-import { TENSOR_TYPES, TOKEN_TYPES, tensorBytes } from '../../models/gguf/format.ts';
-import { float32, type GgufContent, int32, type Metadata, type TensorSource, uint32 } from '../../models/gguf/write.ts';
+import { encodeFloats } from '../../gguf/encode.ts';
+import { TENSOR_TYPES, TOKEN_TYPES, tensorBytes } from '../../gguf/format.ts';
+import { float32, type GgufContent, int32, type Metadata, type TensorSource, uint32 } from '../../gguf/write.ts';
 
 /** Both have blocks of a scale and 32 nibbles. These are the typical sizes of what a nibble stands for. */
 const NIBBLE_SIZES = { Q4_0: 4.6, IQ4_NL: 68 };

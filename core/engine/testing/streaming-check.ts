@@ -1,7 +1,7 @@
 // Shared by the CPU and the Vulkan tests, which need a process each.
 import { join } from 'node:path';
-import { writeGguf } from '../../models/gguf/write.ts';
-import { inspectModel, type ModelFile } from '../../models/inspect.ts';
+import { inspectModel, type ModelFile } from '../../gguf/inspect.ts';
+import { writeGguf } from '../../gguf/write.ts';
 import type { Logits } from '../backend.ts';
 import { capacityFor } from '../capacity.ts';
 import { LlamaModel, type LoadOptions } from '../llama/model.ts';

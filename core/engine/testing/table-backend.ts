@@ -1,5 +1,5 @@
+import { gumbelNoise } from '../../learning/noise.ts';
 import type { Backend, BatchToken, Capacity, Logits, PassCost } from '../backend.ts';
-import { gumbelNoise } from '../samplers/noise.ts';
 import { storedLogits } from '../samplers/stored-logits.ts';
 
 export type Table = (text: readonly number[]) => number[];

@@ -1,12 +1,12 @@
 // The figures of Office files and books. What a picture says joins its page's text, where search and citations find it.
 import { type Image, loadImage } from '@napi-rs/canvas';
 import { imageSize } from 'image-size';
+import type { Span } from '../../text/sentences.ts';
 import { unpackPicture } from '../formats/archive.ts';
 import { oneLine } from '../formats/blocks.ts';
 import type { OnProgress, Parsed, ParsedPage, Source } from '../formats/types.ts';
 import { Ocr } from '../ocr/ocr.ts';
 import { MOST_PIXELS, toPicture } from '../ocr/picture.ts';
-import type { Span } from '../sentences.ts';
 import { drawChart } from './draw-chart.ts';
 import { Gallery, LONGEST_SHAPE, REPEATS, resized, type StoredImage, toStoredImage } from './gallery.ts';
 import type { Embedded, ParsedFigure } from './types.ts';

@@ -1,5 +1,6 @@
 // Draws the figures of a PDF page by page, and ties them to their words once the pages have their text.
 import type { PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import type { Span } from '../../text/sentences.ts';
 import { areaOf, common } from '../formats/pdf-boxes.ts';
 import type { Drawing } from '../formats/pdf-drawing.ts';
 import { boundsOf } from '../formats/pdf-fragments.ts';
@@ -7,7 +8,6 @@ import { type Block, insertBlocks } from '../formats/pdf-layout.ts';
 import type { Box, Line } from '../formats/pdf-lines.ts';
 import { drawPart } from '../formats/pdf-scan.ts';
 import type { ParsedPage } from '../formats/types.ts';
-import type { Span } from '../sentences.ts';
 import { Gallery, REPEATS, STORED_SIDE, type StoredImage, toStoredImage } from './gallery.ts';
 import { type Caption, findRegions, liesIn, type Region } from './pdf-regions.ts';
 import type { ParsedFigure } from './types.ts';

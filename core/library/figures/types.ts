@@ -1,4 +1,4 @@
-import type { Span } from '../sentences.ts';
+import type { Span } from '../../text/sentences.ts';
 import type { PageWord } from '../types.ts';
 
 /** `start` and `end` span its own words in the page's text or, if it has none, the text beside it. */

@@ -1,5 +1,5 @@
 // The words that belong to a figure: its caption, what is written in it, and what the text says of it.
-import { splitSentences } from '../sentences.ts';
+import { splitSentences } from '../../text/sentences.ts';
 
 const NAME =
   '(?:Fig(?:ure|ura)?|Chart|Diagram|Exhibit|Graph|Illustration|Map|Photo|Plate|Abb(?:ildung)?|Рис(?:унок)?|[图図圖])';

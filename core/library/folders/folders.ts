@@ -1,7 +1,7 @@
 import { opendir, realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { CarrelError } from '../../errors.ts';
-import { withoutUnset } from '../../unset.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { withoutUnset } from '../../base/unset.ts';
 import { explainFileError } from '../files.ts';
 import type { Parts } from '../parts.ts';
 import { removeDocuments } from '../removal.ts';

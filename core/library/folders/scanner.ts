@@ -1,4 +1,4 @@
-import { toFailure } from '../../errors.ts';
+import { toFailure } from '../../base/errors.ts';
 import { CLOCK_STEP_MS } from '../files.ts';
 import type { Parts } from '../parts.ts';
 import { findMoves, removeDeleted, takeIn } from './reconcile.ts';

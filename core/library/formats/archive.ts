@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { type UnzipFileInfo, type Unzipped, unzipSync } from 'fflate';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { MAX_PICTURE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE } from './limits.ts';
 import { damaged } from './refusals.ts';
 

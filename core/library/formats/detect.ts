@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import type { DocumentInfo } from '../types.ts';
 import { MEGABYTE } from './limits.ts';
 import { binaryFormat, markedTextFormat } from './signatures.ts';

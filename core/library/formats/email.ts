@@ -1,5 +1,5 @@
 import PostalMime, { type Address, type Attachment, type Email } from 'postal-mime';
-import { CarrelError, toFailure } from '../../errors.ts';
+import { CarrelError, toFailure } from '../../base/errors.ts';
 import { type Block, oneLine, Pages, paragraph, toPage } from './blocks.ts';
 import { decodeText } from './encoding.ts';
 import { readHtml } from './html.ts';

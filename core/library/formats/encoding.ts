@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { stripVTControlCharacters } from 'node:util';
 import iconv from 'iconv-lite';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { guessLegacyEncoding } from './encoding-guess.ts';
 
 export interface Decoded {

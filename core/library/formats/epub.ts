@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { Archive, resolvePart } from './archive.ts';
 import { oneLine, Pages, toPage } from './blocks.ts';
 import { decodeHtml, readHtml } from './html.ts';

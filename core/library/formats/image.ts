@@ -1,6 +1,6 @@
 import { type Canvas, loadImage } from '@napi-rs/canvas';
 import { imageSize } from 'image-size';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { resized, toStoredImage } from '../figures/gallery.ts';
 import type { ParsedFigure } from '../figures/types.ts';
 import { describeFigure, isScanOfText } from '../figures/words.ts';

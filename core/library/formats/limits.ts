@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 export const MEGABYTE = 2 ** 20;
 /** Of the parts of an Office file or a book that hold text. Pictures are unpacked one at a time, and films never. */

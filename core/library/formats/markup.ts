@@ -1,6 +1,6 @@
 // XML and HTML as a light tree. Names lose their prefixes, which differ between writers. No DTD is read.
 import { type Handler, Parser } from 'htmlparser2';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { checkDepth, checkLength } from './limits.ts';
 import { damaged } from './refusals.ts';
 

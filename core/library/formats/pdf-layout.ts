@@ -1,5 +1,5 @@
 // Finds paragraphs, tables and their order among the pieces of text on a page.
-import { startsItem } from '../sentences.ts';
+import { startsItem } from '../../text/sentences.ts';
 import { columnOf, findColumns, toRegions, untangle } from './pdf-columns.ts';
 import type { Grid } from './pdf-grid.ts';
 import {

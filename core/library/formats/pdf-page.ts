@@ -1,6 +1,6 @@
 // Reads one page: its typed text, what was filled in, and what only OCR can read.
 import type { PDFDocumentProxy, PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import type { PdfFigures } from '../figures/pdf-figures.ts';
 import { findCaptions } from '../figures/pdf-regions.ts';
 import type { Ocr, OcrRemark } from '../ocr/ocr.ts';

@@ -1,5 +1,5 @@
 // Turns the blocks of a PDF into running text with headings and tables.
-import { type Span, startsItem } from '../sentences.ts';
+import { type Span, startsItem } from '../../text/sentences.ts';
 import type { PageWord } from '../types.ts';
 import type { Row } from './pdf-grid.ts';
 import type { Block } from './pdf-layout.ts';

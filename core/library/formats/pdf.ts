@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { getDocument, type PDFDocumentProxy, VerbosityLevel } from 'pdfjs-dist/legacy/build/pdf.mjs';
-import { CarrelError, toFailure } from '../../errors.ts';
+import { CarrelError, toFailure } from '../../base/errors.ts';
+import type { Span } from '../../text/sentences.ts';
 import { PdfFigures } from '../figures/pdf-figures.ts';
 import { OCR_NOTES, Ocr } from '../ocr/ocr.ts';
 import { MOST_PIXELS } from '../ocr/picture.ts';
-import type { Span } from '../sentences.ts';
 import type { Block } from './pdf-layout.ts';
 import { type PageReading, type Remark, readPage } from './pdf-page.ts';
 import { toPages } from './pdf-prose.ts';

@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { checkSize, detectFormat, type Format, mislabelNotes } from './detect.ts';
 import { parseText } from './text.ts';
 import type { OnProgress, Parsed, Source } from './types.ts';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { parseDocument } from '../parse.ts';
 import { buildPdf } from '../testing.ts';
 import { buildDocx, buildEmail, buildXlsx, links, zip } from './testing.ts';

@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 export function damaged(detail: string): CarrelError {
   return new CarrelError('broken-file', `The file is damaged: ${detail}.`);

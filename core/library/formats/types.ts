@@ -1,5 +1,5 @@
+import type { Span } from '../../text/sentences.ts';
 import type { Embedded, ParsedFigure } from '../figures/types.ts';
-import type { Span } from '../sentences.ts';
 import type { Page } from '../types.ts';
 
 export interface Heading extends Span {

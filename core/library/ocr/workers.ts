@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type Tesseract from 'tesseract.js';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import type { OnProgress, Source } from '../formats/types.ts';
 import { DATA_SUFFIX, isLanguage, SHIPPED_LANGUAGE, shippedFolder } from './trained-data.ts';
 

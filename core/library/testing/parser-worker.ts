@@ -1,6 +1,6 @@
 // A parser process that misbehaves as a file's name tells it to.
-import type { Call } from '../../worker/protocol.ts';
-import { serve } from '../../worker/serve.ts';
+import type { Call } from '../../base/worker/protocol.ts';
+import { serve } from '../../base/worker/serve.ts';
 import { parseDocument, type Source } from '../parse.ts';
 
 const block = (ms: number): unknown => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { MAX_TOKENS_KEY, SECOND_SEGMENT_KEY } from '../bert-keys.ts';
-import type { StorageType } from '../gguf/encode.ts';
-import { float32, type GgufContent, type Metadata, type TensorSource, uint32 } from '../gguf/write.ts';
+import { MAX_TOKENS_KEY, SECOND_SEGMENT_KEY } from '../../gguf/bert-keys.ts';
+import type { StorageType } from '../../gguf/encode.ts';
+import { float32, type GgufContent, type Metadata, type TensorSource, uint32 } from '../../gguf/write.ts';
 import type { StoredTensor } from './safetensors.ts';
 import { readJson, unsupported } from './source.ts';
 import { bertVocabulary } from './tokenizer.ts';

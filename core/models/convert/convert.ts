@@ -1,10 +1,10 @@
 import { readdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import { CarrelError } from '../../errors.ts';
-import { explainDiskError, requireFreeSpace } from '../disk.ts';
-import type { StorageType } from '../gguf/encode.ts';
-import { type GgufContent, ggufDataBytes, uint32, type WriteOptions, writeGguf } from '../gguf/write.ts';
+import { explainDiskError, requireFreeSpace } from '../../base/disk.ts';
+import { CarrelError } from '../../base/errors.ts';
+import type { StorageType } from '../../gguf/encode.ts';
+import { type GgufContent, ggufDataBytes, uint32, type WriteOptions, writeGguf } from '../../gguf/write.ts';
 import { convertBert } from './bert.ts';
 import { convertDistilBert } from './distilbert.ts';
 import { convertGpt2 } from './gpt2.ts';

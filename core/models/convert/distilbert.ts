@@ -1,8 +1,8 @@
 // DistilBERT is BERT without segments and under other names. Only its question-answering form is of use here.
 import { z } from 'zod';
-import { SPAN_HEAD_KEY } from '../bert-keys.ts';
-import type { StorageType } from '../gguf/encode.ts';
-import { float32, type GgufContent } from '../gguf/write.ts';
+import { SPAN_HEAD_KEY } from '../../gguf/bert-keys.ts';
+import type { StorageType } from '../../gguf/encode.ts';
+import { float32, type GgufContent } from '../../gguf/write.ts';
 import { convertBertLayers } from './bert.ts';
 import { readJson } from './source.ts';
 import type { Weights } from './weights.ts';

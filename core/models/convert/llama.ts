@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { StorageType } from '../gguf/encode.ts';
-import { float32, type GgufContent, uint32 } from '../gguf/write.ts';
+import type { StorageType } from '../../gguf/encode.ts';
+import { float32, type GgufContent, uint32 } from '../../gguf/write.ts';
 import type { StoredTensor } from './safetensors.ts';
 import { readJson } from './source.ts';
 import { bytePairVocabulary } from './tokenizer.ts';

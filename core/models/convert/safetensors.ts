@@ -1,7 +1,7 @@
 import { open, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 export interface StoredTensor {
   /** In PyTorch's order: the length of a row comes last. */

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { z } from 'zod';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 /** Conversion errors are clauses, which `convertModel` completes with the model's name. */
 export function unsupported(reason: string): CarrelError {

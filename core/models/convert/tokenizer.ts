@@ -1,7 +1,7 @@
 // From a Hugging Face tokenizer.json to llama.cpp's vocabulary keys.
 import { z } from 'zod';
-import { TOKEN_TYPES } from '../gguf/format.ts';
-import { float32, int32, type Metadata, uint32 } from '../gguf/write.ts';
+import { TOKEN_TYPES } from '../../gguf/format.ts';
+import { float32, int32, type Metadata, uint32 } from '../../gguf/write.ts';
 import { readJson, unsupported } from './source.ts';
 
 const id = z.int().min(0);

@@ -1,6 +1,6 @@
-import { encodeFloats, type StorageType } from '../gguf/encode.ts';
-import { TENSOR_TYPES } from '../gguf/format.ts';
-import type { TensorSource } from '../gguf/write.ts';
+import { encodeFloats, type StorageType } from '../../gguf/encode.ts';
+import { TENSOR_TYPES } from '../../gguf/format.ts';
+import type { TensorSource } from '../../gguf/write.ts';
 import type { StoredTensor } from './safetensors.ts';
 import { unsupported } from './source.ts';
 

@@ -1,5 +1,5 @@
-import type { Call } from '../../worker/protocol.ts';
-import { serve } from '../../worker/serve.ts';
+import type { Call } from '../../base/worker/protocol.ts';
+import { serve } from '../../base/worker/serve.ts';
 import { type Conversion, convertModel } from './convert.ts';
 
 const methods = {

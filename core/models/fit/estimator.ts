@@ -1,10 +1,10 @@
+import { CarrelError, toFailure } from '../../base/errors.ts';
+import { WorkerProcess } from '../../base/worker/process.ts';
 import { addonProblem } from '../../engine/addon.ts';
 import type { Engine } from '../../engine/engine.ts';
-import { CarrelError, toFailure } from '../../errors.ts';
-import { WorkerProcess } from '../../worker/process.ts';
+import { roleOf } from '../../gguf/compatibility.ts';
+import type { ModelFile } from '../../gguf/inspect.ts';
 import { CATALOGUE } from '../catalogue.ts';
-import { roleOf } from '../compatibility.ts';
-import type { ModelFile } from '../inspect.ts';
 import type { ModelLibrary } from '../library.ts';
 import type { ModelEstimates, ModelFit, ModelInfo, RepositoryEstimates } from '../types.ts';
 import { recommend } from './fit.ts';

@@ -1,10 +1,11 @@
 // From the planner's plans to what a list of models shows.
+
+import { toFailure } from '../../base/errors.ts';
 import type { Machine } from '../../engine/planning/machine.ts';
 import { total } from '../../engine/planning/memory.ts';
 import { plan } from '../../engine/planning/planner.ts';
 import type { ModelShape } from '../../engine/planning/shape.ts';
 import type { Plan } from '../../engine/planning/types.ts';
-import { toFailure } from '../../errors.ts';
 import { type CatalogueEntry, RANKED } from '../catalogue.ts';
 import type { ModelFit, ModelPair } from '../types.ts';
 

@@ -1,8 +1,8 @@
 // Stand-ins for the header of a file that has not been downloaded.
 import { sumBytes } from '../../engine/layers.ts';
+import { type TensorType, tensorBytes } from '../../gguf/format.ts';
+import type { ModelFile, TensorInfo } from '../../gguf/inspect.ts';
 import type { CatalogueEntry, CatalogueShape } from '../catalogue.ts';
-import { type TensorType, tensorBytes } from '../gguf/format.ts';
-import type { ModelFile, TensorInfo } from '../inspect.ts';
 
 type Matrix = [name: string, shape: number[]];
 

@@ -1,6 +1,8 @@
 // Measures this machine and plans for many models. It loads none of them.
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import type { Call } from '../../base/worker/protocol.ts';
+import { serve } from '../../base/worker/serve.ts';
 import { measurementsPath } from '../../engine/folders.ts';
 import { matrixOf, runtime } from '../../engine/llama/runtime.ts';
 import { measureDiskSpeed } from '../../engine/planning/disk-speed.ts';
@@ -8,9 +10,7 @@ import type { Measurements } from '../../engine/planning/measurements.ts';
 import { shapeOf } from '../../engine/planning/shape.ts';
 import { surveyMachine } from '../../engine/planning/survey.ts';
 import type { Plan } from '../../engine/planning/types.ts';
-import type { Call } from '../../worker/protocol.ts';
-import { serve } from '../../worker/serve.ts';
-import { inspectModel, type ModelFile } from '../inspect.ts';
+import { inspectModel, type ModelFile } from '../../gguf/inspect.ts';
 import type { ModelFit } from '../types.ts';
 import { fitOf } from './fit.ts';
 import { WaryMeasurements } from './wary-measurements.ts';

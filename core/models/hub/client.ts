@@ -1,6 +1,6 @@
 import type { Dispatcher } from 'undici';
 import { z } from 'zod';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import { Link } from '../../network/link.ts';
 import { TransientError, withRetries } from './retry.ts';
 import { type HubAccess, type HubSettings, hubSettings } from './settings.ts';

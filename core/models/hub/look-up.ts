@@ -1,9 +1,10 @@
 // What a repository offers, before anything is downloaded.
+
+import { CarrelError } from '../../base/errors.ts';
 import { sumBytes } from '../../engine/layers.ts';
-import { CarrelError } from '../../errors.ts';
-import { readGguf } from '../gguf/read.ts';
-import { modelStem } from '../gguf/split.ts';
-import { joinParts, type ModelFile } from '../inspect.ts';
+import { joinParts, type ModelFile } from '../../gguf/inspect.ts';
+import { readGguf } from '../../gguf/read.ts';
+import { modelStem } from '../../gguf/split.ts';
 import { type HubReference, parseReference } from '../model-id.ts';
 import type { RepositoryInfo } from '../types.ts';
 import { HubClient, type HubFile } from './client.ts';

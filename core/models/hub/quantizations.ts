@@ -1,5 +1,5 @@
 // The models among a repository's files, and the tags that name them after the colon of an id.
-import { modelStem, splitParts } from '../gguf/split.ts';
+import { modelStem, splitParts } from '../../gguf/split.ts';
 import type { HubFile } from './client.ts';
 
 export interface Quantization {

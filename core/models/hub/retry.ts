@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 const FIRST_DELAY_MS = 250;
 const MAX_DELAY_MS = 60_000;

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import type { HubReference } from '../model-id.ts';
 import type { HubFile } from './client.ts';
 import { chooseQuantization, type Quantization, quantizationsOf } from './quantizations.ts';

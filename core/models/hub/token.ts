@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 import type { Database } from '../../store/database.ts';
 import { StoredValue } from '../../store/stored-value.ts';
 import type { TokenSource } from '../types.ts';

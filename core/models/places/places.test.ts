@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { findWriter } from '../../answer/choose-model.ts';
-import { packageRoot } from '../../paths.ts';
+import { packageRoot } from '../../base/paths.ts';
+import { uint32 } from '../../gguf/write.ts';
 import { pullIntoOllama, putFile, temporaryFolder, tinyGguf, tinySplitGguf } from '../fixtures.ts';
-import { uint32 } from '../gguf/write.ts';
 import { ModelLibrary } from '../library.ts';
 
 const words = { 'tokenizer.ggml.tokens': ['a', 'b'] };

@@ -1,7 +1,7 @@
 // Finds the model files of one place.
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { splitParts } from '../gguf/split.ts';
+import { splitParts } from '../../gguf/split.ts';
 import { ollamaModels } from './ollama.ts';
 
 export interface FoundFile {

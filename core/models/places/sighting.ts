@@ -2,10 +2,10 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { toFailure } from '../../errors.ts';
-import { roleOf, vocabularySizeOf } from '../compatibility.ts';
-import { modelStem, splitParts } from '../gguf/split.ts';
-import { inspectModel } from '../inspect.ts';
+import { toFailure } from '../../base/errors.ts';
+import { roleOf, vocabularySizeOf } from '../../gguf/compatibility.ts';
+import { inspectModel } from '../../gguf/inspect.ts';
+import { modelStem, splitParts } from '../../gguf/split.ts';
 import type { ModelInfo } from '../types.ts';
 import { ollamaId } from './ollama.ts';
 import type { FoundFile } from './search.ts';

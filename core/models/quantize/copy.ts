@@ -1,11 +1,11 @@
 // A quantised copy is a model of its own in the model folder, named NAME:TYPE. Its original is only read.
 import { mkdir, rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { sizeOf } from '../../base/disk.ts';
+import { modelStem } from '../../gguf/split.ts';
+import type { WriteOptions } from '../../gguf/write.ts';
 import type { ReadyModel } from '../describe.ts';
-import { sizeOf } from '../disk.ts';
 import { findInstalled, type Installed, partialFolder, publish } from '../folder.ts';
-import { modelStem } from '../gguf/split.ts';
-import type { WriteOptions } from '../gguf/write.ts';
 import { withoutLabel } from '../hub/quantizations.ts';
 import { lockModel } from '../lock.ts';
 import { quantizeFile } from './quantize.ts';

@@ -3,10 +3,10 @@ import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { addonProblem } from '../../engine/addon.ts';
+import { inspectModel } from '../../gguf/inspect.ts';
 import { convertModel } from '../convert/convert.ts';
 import { putFile, temporaryFolder, tinyGguf, tinyLlamaRepository } from '../fixtures.ts';
 import { startHub } from '../hub/stand-in.ts';
-import { inspectModel } from '../inspect.ts';
 import { ModelLibrary } from '../library.ts';
 import { testModel } from '../testing.ts';
 

@@ -1,6 +1,6 @@
 import { open, rm } from 'node:fs/promises';
-import { WorkerProcess } from '../../worker/process.ts';
-import type { WriteOptions } from '../gguf/write.ts';
+import { WorkerProcess } from '../../base/worker/process.ts';
+import type { WriteOptions } from '../../gguf/write.ts';
 import type { QuantizerMethods, Quantizing } from './worker.ts';
 
 /** Writes `target` whole, or leaves none of it. */

@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
 
 /** The values of `general.file_type` that llama.cpp can make without a table of importances, largest first. */
 export const QUANTIZATIONS = {

@@ -1,12 +1,12 @@
 import { basename, dirname } from 'node:path';
+import { requireFreeSpace, sizeOf } from '../../base/disk.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { formatSize } from '../../base/size.ts';
+import type { Call } from '../../base/worker/protocol.ts';
+import { serve } from '../../base/worker/serve.ts';
 import { sumBytes } from '../../engine/layers.ts';
 import { runtime } from '../../engine/llama/runtime.ts';
-import { CarrelError } from '../../errors.ts';
-import { formatSize } from '../../size.ts';
-import type { Call } from '../../worker/protocol.ts';
-import { serve } from '../../worker/serve.ts';
-import { requireFreeSpace, sizeOf } from '../disk.ts';
-import { inspectModel } from '../inspect.ts';
+import { inspectModel } from '../../gguf/inspect.ts';
 import { QUANTIZATIONS, type QuantizationType } from './types.ts';
 
 export interface Quantizing {

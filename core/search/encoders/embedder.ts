@@ -1,4 +1,4 @@
-import { MAX_TOKENS_KEY } from '../../models/bert-keys.ts';
+import { MAX_TOKENS_KEY } from '../../gguf/bert-keys.ts';
 import { leadingTokens, loadEncoderModel } from './model.ts';
 
 export interface Embedder extends AsyncDisposable {

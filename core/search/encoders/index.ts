@@ -1,6 +1,6 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { WorkerProcess } from '../../base/worker/process.ts';
 import { DEFAULT_EMBEDDER } from '../../models/catalogue.ts';
-import { WorkerProcess } from '../../worker/process.ts';
 import type { EmbedderSource, Encoders } from '../types.ts';
 import { Holds } from './holds.ts';
 import type { EncoderMethods } from './worker.ts';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { getLlama, type Llama, LlamaLogLevel, type LlamaModel, type Token } from 'node-llama-cpp';
-import { CarrelError } from '../../errors.ts';
-import { addonPath, bindAddon } from '../../kernels.ts';
-import { roleOf } from '../../models/compatibility.ts';
-import { inspectModel } from '../../models/inspect.ts';
-import { inferenceThreads } from '../../threads.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { inferenceThreads } from '../../base/threads.ts';
+import { addonPath, bindAddon } from '../../engine/kernels.ts';
+import { roleOf } from '../../gguf/compatibility.ts';
+import { inspectModel } from '../../gguf/inspect.ts';
 import type { EncoderRole } from './index.ts';
 
 export interface EncoderModel {

@@ -1,5 +1,5 @@
 import type { Token } from 'node-llama-cpp';
-import { SECOND_SEGMENT_KEY } from '../../models/bert-keys.ts';
+import { SECOND_SEGMENT_KEY } from '../../gguf/bert-keys.ts';
 import { leadingTokens, loadEncoderModel } from './model.ts';
 
 export interface Reranker extends AsyncDisposable {

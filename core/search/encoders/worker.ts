@@ -1,6 +1,6 @@
-import type { Call } from '../../worker/protocol.ts';
-import { serve } from '../../worker/serve.ts';
-import { Turns } from '../turns.ts';
+import { Turns } from '../../base/turns.ts';
+import type { Call } from '../../base/worker/protocol.ts';
+import { serve } from '../../base/worker/serve.ts';
 import { loadEmbedder } from './embedder.ts';
 import { Holds } from './holds.ts';
 import { loadReranker } from './reranker.ts';

@@ -5,10 +5,10 @@ import { emptyStats } from '../../answer/progress.ts';
 import { ChatStore } from '../../chats/chat-store.ts';
 import { searchChats } from '../../chats/search.ts';
 import { addTurn } from '../../chats/testing.ts';
-import { registerUnquoting } from '../../chats/unquote.ts';
 import { connect, openDatabase } from '../database.ts';
 import { registerSearchFunctions } from '../search-functions.ts';
 import { temporaryFolder } from '../testing.ts';
+import { registerUnquoting } from '../unquote.ts';
 import { migrations } from './index.ts';
 
 test('a chat of schema 5 opens whole, can be searched, and comes back after an edit of its first question', () => {

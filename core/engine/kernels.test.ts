@@ -2,12 +2,12 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, it, vi } from 'vitest';
-import { layersOf } from './engine/layers.ts';
-import { runtime } from './engine/llama/runtime.ts';
-import { draftLoadOptions } from './engine/load-options.ts';
-import { logitsUnder, SMALL_MODELS, writeRandomModel } from './engine/testing/streaming-check.ts';
+import { realEncoders } from '../search/testing.ts';
 import { bindAddon } from './kernels.ts';
-import { realEncoders } from './search/testing.ts';
+import { layersOf } from './layers.ts';
+import { runtime } from './llama/runtime.ts';
+import { draftLoadOptions } from './load-options.ts';
+import { logitsUnder, SMALL_MODELS, writeRandomModel } from './testing/streaming-check.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'carrel kernels '));
 beforeAll(runtime);

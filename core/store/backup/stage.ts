@@ -1,9 +1,9 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { CarrelError, toFailure } from '../errors.ts';
-import { changeKey, connect, openDatabase } from '../store/database.ts';
-import { explainStoreError } from '../store/failures.ts';
-import { unwrapKey } from '../store/key.ts';
+import { CarrelError, toFailure } from '../../base/errors.ts';
+import { changeKey, connect, openDatabase } from '../database.ts';
+import { explainStoreError } from '../failures.ts';
+import { unwrapKey } from '../key.ts';
 import type { BackupJob } from './create.ts';
 import { damaged, type Label, readLabel, tooNew } from './label.ts';
 

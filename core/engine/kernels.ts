@@ -1,8 +1,8 @@
 // The addon's kernels serve every model of a process, node-llama-cpp's too, so the engine and search both start here.
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
-import { CarrelError, toFailure } from './errors.ts';
-import { packageRoot } from './paths.ts';
+import { CarrelError, toFailure } from '../base/errors.ts';
+import { packageRoot } from '../base/paths.ts';
 
 export const addonPath = join(packageRoot, 'native', 'build', 'carrel.node');
 

@@ -1,8 +1,8 @@
 // A removed document takes its words out of the chats. A citation keeps only the name and the page.
 import type Sqlite from 'better-sqlite3';
-import { applyEdits } from '../answer/drafted-text.ts';
 import { emptyAnswer } from '../answer/progress.ts';
-import type { Answer } from './types.ts';
+import type { Answer } from '../chats/types.ts';
+import { applyEdits } from '../text/drafted-text.ts';
 
 const GAP = '(removed with its document)';
 /** Without quotation marks, anything shorter may stand in the answer by chance. */

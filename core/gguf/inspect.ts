@@ -1,8 +1,8 @@
 import { open, stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
-import { CarrelError } from '../errors.ts';
-import { type GgufHeader, readGguf, type TensorInfo } from './gguf/read.ts';
-import { splitParts } from './gguf/split.ts';
+import { CarrelError } from '../base/errors.ts';
+import { type GgufHeader, readGguf, type TensorInfo } from './read.ts';
+import { splitParts } from './split.ts';
 
 export type { TensorInfo };
 

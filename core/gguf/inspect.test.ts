@@ -2,13 +2,13 @@ import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
-import { CarrelError } from '../errors.ts';
+import { CarrelError } from '../base/errors.ts';
+import { temporaryFolder, tinyGguf, tinySplitGguf } from '../models/fixtures.ts';
+import { testModel } from '../models/testing.ts';
 import { draftMismatch } from './compatibility.ts';
-import { temporaryFolder, tinyGguf, tinySplitGguf } from './fixtures.ts';
-import { encodeFloats } from './gguf/encode.ts';
-import { float32, int32, uint32, writeGguf } from './gguf/write.ts';
+import { encodeFloats } from './encode.ts';
 import { inspectModel } from './inspect.ts';
-import { testModel } from './testing.ts';
+import { float32, int32, uint32, writeGguf } from './write.ts';
 
 const folder = await temporaryFolder();
 afterAll(() => rm(folder, { recursive: true }));

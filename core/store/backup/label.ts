@@ -2,8 +2,8 @@
 // wrapped by the passphrase. The label comes last, so the database is written in place and a cut file has none.
 import { appendFileSync, closeSync, openSync, readSync, statSync } from 'node:fs';
 import { z } from 'zod';
-import { CarrelError } from '../errors.ts';
-import { wrappedKeySchema } from '../store/key-file.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { wrappedKeySchema } from '../key-file.ts';
 
 const LABEL_BYTES = 1024;
 const FORMAT = 1;

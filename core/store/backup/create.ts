@@ -1,11 +1,11 @@
 import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { CarrelError, toFailure } from '../errors.ts';
-import { changeKey, connect } from '../store/database.ts';
-import { explainStoreError } from '../store/failures.ts';
-import { randomKey, wrapKey } from '../store/key.ts';
-import { moveIntoPlace } from '../store/move.ts';
-import { type Access, databaseIn } from '../store/store.ts';
+import { CarrelError, toFailure } from '../../base/errors.ts';
+import { changeKey, connect } from '../database.ts';
+import { explainStoreError } from '../failures.ts';
+import { randomKey, wrapKey } from '../key.ts';
+import { moveIntoPlace } from '../move.ts';
+import { type Access, databaseIn } from '../store.ts';
 import { appendLabel, isBackup } from './label.ts';
 
 export interface BackupJob extends Access {

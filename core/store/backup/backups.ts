@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import type { Input, Replies } from '../api.ts';
-import { CarrelError } from '../errors.ts';
-import { replaceDatabase } from '../store/replace.ts';
-import { openStaging } from '../store/staging.ts';
-import type { Access } from '../store/store.ts';
-import { WorkerProcess } from '../worker/process.ts';
+import type { Input, Replies } from '../../api.ts';
+import { CarrelError } from '../../base/errors.ts';
+import { WorkerProcess } from '../../base/worker/process.ts';
+import { replaceDatabase } from '../replace.ts';
+import { openStaging } from '../staging.ts';
+import type { Access } from '../store.ts';
 import type { BackupMethods } from './worker.ts';
 
 /** Closes the store, calls `replace`, and opens the store again whether that succeeded or not. */

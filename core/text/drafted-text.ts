@@ -1,4 +1,4 @@
-import type { DraftedText, Range } from './types.ts';
+import type { DraftedText, Range } from '../answer/types.ts';
 
 /** Replaces `[start, end)` by `text`, which counts as not drafted. */
 export interface Edit {

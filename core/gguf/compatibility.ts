@@ -1,5 +1,5 @@
 import { SPAN_HEAD_KEY } from './bert-keys.ts';
-import { TOKEN_TYPES } from './gguf/format.ts';
+import { TOKEN_TYPES } from './format.ts';
 import type { ModelFile } from './inspect.ts';
 
 /** Why `draft` cannot propose tokens for `target`, as a sentence, or `undefined` if it can. */

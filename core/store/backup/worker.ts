@@ -1,5 +1,5 @@
 // Copying and checking a large library takes minutes, which the core spends answering.
-import { serve } from '../worker/serve.ts';
+import { serve } from '../../base/worker/serve.ts';
 import { createBackup } from './create.ts';
 import { stageBackup } from './stage.ts';
 

@@ -1,4 +1,4 @@
-import { CarrelError } from '../../errors.ts';
+import { CarrelError } from '../base/errors.ts';
 import {
   alignUp,
   DEFAULT_ALIGNMENT,

@@ -1,6 +1,6 @@
 import { stat, statfs } from 'node:fs/promises';
-import { CarrelError } from '../errors.ts';
-import { formatSize } from '../size.ts';
+import { CarrelError } from './errors.ts';
+import { formatSize } from './size.ts';
 
 /** Left free, so that a model never takes the room that the library needs for its next write. */
 const RESERVE_BYTES = 100_000_000;
