@@ -2,7 +2,7 @@ import { unsupportedSentences } from '../core/answer/cite.ts';
 import { storedPassages } from '../core/answer/handlers.ts';
 import { emptyStats } from '../core/answer/progress.ts';
 import type { Answer, StoredPassage } from '../core/api.ts';
-import { figureContent } from '../core/library/figures/rows.ts';
+import { figureContent } from '../core/library/figures.ts';
 import type { Database } from '../core/store/database.ts';
 import { describeStats, notice, oneLine, print } from './terminal.ts';
 

@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { harvestReport } from '../core/library/figures/testing.ts';
+import { harvestReport } from '../core/documents/figures/testing.ts';
 import { putFile, tinyLlamaRepository } from '../core/models/fixtures.ts';
 import { partialFolder } from '../core/models/folder.ts';
 import { startHub } from '../core/models/hub/stand-in.ts';

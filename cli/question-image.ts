@@ -1,7 +1,7 @@
 import { imageSize } from 'image-size';
 import { CarrelError, toFailure } from '../core/base/errors.ts';
+import { MEGABYTE } from '../core/documents/limits.ts';
 import { loadFile } from '../core/library/files.ts';
-import { MEGABYTE } from '../core/library/formats/limits.ts';
 
 const MOST_MEGABYTES = 20;
 

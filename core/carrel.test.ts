@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openCarrel } from './carrel.ts';
-import { buildPdf } from './library/testing.ts';
+import { buildPdf } from './documents/pdf/small-pdf-testing.ts';
 import { testModel, testModelsFolder } from './models/testing.ts';
 import { temporaryFolder, temporaryStore } from './store/testing.ts';
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import type { CoreEvent } from './api.ts';
 import type { Paths } from './base/paths.ts';
+import { OcrLanguages } from './documents/ocr/languages.ts';
 import { Engine } from './engine/engine.ts';
 import { inspectModel } from './gguf/inspect.ts';
-import { OcrLanguages } from './library/ocr-languages.ts';
 import { Estimator } from './models/fit/estimator.ts';
 import { ModelLibrary } from './models/library.ts';
 import { Network } from './network/network.ts';

@@ -1,4 +1,4 @@
-import { buildPdf } from '../core/library/testing.ts';
+import { buildPdf } from '../core/documents/pdf/small-pdf-testing.ts';
 import { expect, test } from './support/carrel.ts';
 
 test('documents are found, gathered in a collection, asked about and removed', async ({ carrel }) => {

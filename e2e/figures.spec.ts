@@ -1,4 +1,4 @@
-import { buildDeck, harvestReport, pictureOf } from '../core/library/figures/testing.ts';
+import { buildDeck, harvestReport, pictureOf } from '../core/documents/figures/testing.ts';
 import { audit } from './support/audit.ts';
 import { expect, test } from './support/carrel.ts';
 

@@ -1,4 +1,4 @@
-import { buildPdf } from '../core/library/testing.ts';
+import { buildPdf } from '../core/documents/pdf/small-pdf-testing.ts';
 import { expect, test } from './support/carrel.ts';
 import { startHub } from './support/hub.ts';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Locator } from '@playwright/test';
-import { PHOTO, photograph, withScan } from '../core/library/formats/pdf-testing.ts';
-import { buildPdf } from '../core/library/testing.ts';
+import { buildPdf } from '../core/documents/pdf/small-pdf-testing.ts';
+import { PHOTO, photograph, withScan } from '../core/documents/pdf/testing.ts';
 import { type Carrel, expect, test } from './support/carrel.ts';
 
 /** With no model, an answer quotes the documents word for word. */

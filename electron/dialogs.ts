@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { FileFilter, OpenDialogOptions, SaveDialogOptions } from 'electron';
 import type { DesktopBridge } from '../core/api.ts';
-import { DOCUMENT_EXTENSIONS } from '../core/library/formats/detect.ts';
+import { DOCUMENT_EXTENSIONS } from '../core/documents/detect.ts';
 
 type Kind = Parameters<DesktopBridge['chooseFiles']>[0];
 

@@ -2,8 +2,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../core/base/paths.ts';
+import { buildDeck, pictureOf } from '../../core/documents/figures/testing.ts';
 import { seededRandom } from '../../core/learning/random.ts';
-import { buildDeck, pictureOf } from '../../core/library/figures/testing.ts';
 import { Library } from '../../core/library/library.ts';
 import { type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';
 import type { Lab, Shelf } from '../evidence/lab.ts';

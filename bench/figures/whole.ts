@@ -6,7 +6,7 @@ import { plainText } from '../../core/answer/cite.ts';
 import type { StageSwitches } from '../../core/answer/stages/types.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { isRight } from '../../core/learning/grading.ts';
-import { figureContent } from '../../core/library/figures/rows.ts';
+import { figureContent } from '../../core/library/figures.ts';
 import { dataFolder, type Question } from '../datasets.ts';
 import type { Lab, Shelf } from '../evidence/lab.ts';
 import { median, type Row, round } from '../report.ts';

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildPdf } from '../../core/library/testing.ts';
+import { buildPdf } from '../../core/documents/pdf/small-pdf-testing.ts';
 
 export const FILES = ['a.txt', 'b.md', 'c.pdf', 'd.csv', 'e.html', 'f.txt', 'g.md', 'h.csv'];
 /** Too large to be stored in one transaction. */

@@ -9,8 +9,8 @@ import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { expect } from 'vitest';
-import { photograph, withScan } from '../../core/library/formats/pdf-testing.ts';
-import { buildPdf } from '../../core/library/testing.ts';
+import { buildPdf } from '../../core/documents/pdf/small-pdf-testing.ts';
+import { photograph, withScan } from '../../core/documents/pdf/testing.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
 
 const SCANNED = 'The harbour master keeps the keys.';

@@ -1,6 +1,7 @@
 // The figures that search has found: those whose words are in a passage, and then those that one names or adjoins.
-import { figuresOf, type StoredFigure } from '../library/figures/rows.ts';
-import { captionLabel, labelsIn } from '../library/figures/words.ts';
+
+import { captionLabel, labelsIn } from '../documents/figures/words.ts';
+import { figuresOf, type StoredFigure } from '../library/figures.ts';
 import { SELECT_HITS } from '../search/search.ts';
 import type { Hit } from '../search/types.ts';
 import type { Database } from '../store/database.ts';

@@ -1,5 +1,5 @@
 import type { Handlers } from '../handlers.ts';
-import { figureContent } from '../library/figures/rows.ts';
+import { figureContent } from '../library/figures.ts';
 import type { Database } from '../store/database.ts';
 import { importGraphs } from './stages/graphs.ts';
 import { stageInfos } from './stages/heads.ts';

@@ -1,7 +1,7 @@
 import type { CoreEvent } from '../api.ts';
 import { withoutUnset } from '../base/unset.ts';
+import type { Indexer } from '../search/indexer.ts';
 import type { DocumentRow, Documents } from './documents.ts';
-import type { Indexer } from './indexer.ts';
 import type { DocumentInfo, QueueState } from './types.ts';
 
 export interface AnnouncerParts {

@@ -1,8 +1,8 @@
 // Where a section is cut: between paragraphs and table rows, then sentences and cells, then lines and words.
 
+import { CELL_SEPARATOR } from '../documents/tables.ts';
+import type { Table } from '../documents/types.ts';
 import { type Span, splitSentences, trimSpan } from '../text/sentences.ts';
-import { CELL_SEPARATOR } from './formats/tables.ts';
-import type { Table } from './formats/types.ts';
 import type { Count } from './token-count.ts';
 
 export interface HeadedTable extends Table {

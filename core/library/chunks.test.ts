@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { parseText } from '../documents/text/text.ts';
 import { CHUNK_TOKENS, chunkPages, withHeading } from './chunks.ts';
-import { parseText } from './formats/text.ts';
 import { parseDocument } from './parse.ts';
 import { estimateTokens } from './token-estimate.ts';
 

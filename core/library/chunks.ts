@@ -1,7 +1,7 @@
+import { CELL_SEPARATOR } from '../documents/tables.ts';
+import type { Heading, ParsedPage } from '../documents/types.ts';
 import type { Span } from '../text/sentences.ts';
 import { clip, cut, type HeadedTable, type Piece, type Ruler, SMALLEST_LIMIT, type Stretch } from './chunk-cuts.ts';
-import { CELL_SEPARATOR } from './formats/tables.ts';
-import type { Heading, ParsedPage } from './formats/types.ts';
 import { ESTIMATED_BUDGET, FULL_ROOM, type TokenBudget } from './token-budget.ts';
 
 export interface Chunk extends Span {

@@ -1,8 +1,8 @@
 import { basename, join, sep } from 'node:path';
 import { CarrelError, type Failure } from '../base/errors.ts';
+import { formatByName } from '../documents/detect.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
-import { formatByName } from './formats/detect.ts';
 import { preparedOnce } from './prepared.ts';
 import type { DocumentInfo } from './types.ts';
 

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CarrelError } from '../base/errors.ts';
+import { CHUNK_BATCH, insertChunks } from '../search/chunk-rows.ts';
 import { forgetRemovedWords } from '../search/removed-words.ts';
 import { type Database, purgeLog } from '../store/database.ts';
-import { CHUNK_BATCH, insertChunks } from './chunk-rows.ts';
 import type { Chunk } from './chunks.ts';
 
 /** Erasing a chunk from the keyword index costs far more than adding it. */

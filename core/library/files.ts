@@ -1,7 +1,7 @@
 import type { BigIntStats } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { CarrelError, toFailure } from '../base/errors.ts';
-import { checkSize } from './formats/detect.ts';
+import { checkSize } from '../documents/detect.ts';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'There is no such file or folder.',

@@ -1,6 +1,6 @@
+import type { OcrLanguages } from '../documents/ocr/languages.ts';
 import { done, type Handlers } from '../handlers.ts';
 import type { Library } from './library.ts';
-import type { OcrLanguages } from './ocr-languages.ts';
 
 /** `onResume` restarts other work that the queue's pause has stopped. */
 export function libraryHandlers(

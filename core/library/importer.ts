@@ -1,11 +1,11 @@
 import { CarrelError, type Failure, toFailure } from '../base/errors.ts';
+import type { Source } from '../documents/types.ts';
+import { CHUNK_BATCH } from '../search/chunk-rows.ts';
+import type { Indexer } from '../search/indexer.ts';
 import { explainStoreError } from '../store/failures.ts';
-import { CHUNK_BATCH } from './chunk-rows.ts';
 import { type DocumentRow, type Documents, FOR_FIGURES, isUnread } from './documents.ts';
 import type { Drafts } from './drafts.ts';
 import { loadFile, sha256Of } from './files.ts';
-import type { Source } from './formats/types.ts';
-import type { Indexer } from './indexer.ts';
 import type { ParseOptions, Parser } from './parser.ts';
 import type { Version, Versions } from './versions.ts';
 

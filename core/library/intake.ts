@@ -1,8 +1,8 @@
 // The ways by which a person puts files into the queue.
 import { win32 } from 'node:path';
 import { toFailure } from '../base/errors.ts';
+import { checkSize } from '../documents/detect.ts';
 import { type Arrival, isUnread } from './documents.ts';
-import { checkSize } from './formats/detect.ts';
 import type { Parts } from './parts.ts';
 import type { AddedFile } from './types.ts';
 import { findNamedFiles } from './walk.ts';

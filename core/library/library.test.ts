@@ -2,10 +2,10 @@ import { readFileSync, rmSync, symlinkSync, truncateSync, utimesSync } from 'nod
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { CarrelError } from '../base/errors.ts';
+import { buildPdf } from '../documents/pdf/small-pdf-testing.ts';
 import { missingEncoders, realEncoders } from '../search/testing.ts';
 import { temporaryFolder } from '../store/testing.ts';
 import { sections, statuses, testLibrary } from './testing/library.ts';
-import { buildPdf } from './testing.ts';
 
 const real = realEncoders();
 afterAll(() => real.close());

@@ -1,8 +1,8 @@
+import { titleFromName } from '../documents/clean.ts';
+import type { Format } from '../documents/detect.ts';
+import { readSource } from '../documents/read.ts';
+import type { OnProgress, Parsed, Source } from '../documents/types.ts';
 import { type Chunk, chunkPages } from './chunks.ts';
-import { titleFromName } from './formats/clean.ts';
-import type { Format } from './formats/detect.ts';
-import { readSource } from './formats/read.ts';
-import type { OnProgress, Parsed, Source } from './formats/types.ts';
 import { loadTokenBudget } from './token-budget.ts';
 
 export type { Source };

@@ -1,6 +1,6 @@
 import { CarrelError } from '../base/errors.ts';
 import { WorkerProcess } from '../base/worker/process.ts';
-import type { OnProgress, Source } from './formats/types.ts';
+import type { OnProgress, Source } from '../documents/types.ts';
 import type { ParsedDocument } from './parse.ts';
 import type { ParserMethods } from './parse-worker.ts';
 

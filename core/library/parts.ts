@@ -1,5 +1,7 @@
 import { dirname } from 'node:path';
 import type { CoreEvent } from '../api.ts';
+import type { OcrLanguages } from '../documents/ocr/languages.ts';
+import { Indexer } from '../search/indexer.ts';
 import type { Encoders } from '../search/types.ts';
 import type { Database } from '../store/database.ts';
 import { Announcer } from './announcer.ts';
@@ -8,8 +10,6 @@ import { Documents } from './documents.ts';
 import { Drafts } from './drafts.ts';
 import { FolderTable } from './folders/table.ts';
 import { Importer } from './importer.ts';
-import { Indexer } from './indexer.ts';
-import type { OcrLanguages } from './ocr-languages.ts';
 import { Parser, type ParserOptions } from './parser.ts';
 import { Pause } from './pause.ts';
 import { Queue } from './queue.ts';

@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { afterAll, expect, test, vi } from 'vitest';
+import { buildPdf } from '../documents/pdf/small-pdf-testing.ts';
+import { photograph } from '../documents/pdf/testing.ts';
 import { realEncoders } from '../search/testing.ts';
 import { Drafts } from './drafts.ts';
-import { photograph } from './formats/pdf-testing.ts';
 import { Pace } from './pace.ts';
 import { sections, statuses, testLibrary } from './testing/library.ts';
-import { buildPdf } from './testing.ts';
 
 const real = realEncoders();
 afterAll(() => real.close());

@@ -1,6 +1,6 @@
+import type { Indexer } from '../search/indexer.ts';
 import { type DocumentRow, type Documents, isUnread } from './documents.ts';
 import { type Change, type Importer, REMOVED } from './importer.ts';
-import type { Indexer } from './indexer.ts';
 import { Pace, startMeter } from './pace.ts';
 import type { Pause } from './pause.ts';
 import { Stage } from './stage.ts';

@@ -1,7 +1,7 @@
+import { CHUNK_BATCH, insertChunks } from '../search/chunk-rows.ts';
 import type { Database } from '../store/database.ts';
-import { CHUNK_BATCH, insertChunks } from './chunk-rows.ts';
 import type { Drafts } from './drafts.ts';
-import { insertFigures } from './figures/rows.ts';
+import { insertFigures } from './figures.ts';
 import type { ParsedDocument } from './parse.ts';
 import type { Page, PageWord } from './types.ts';
 

@@ -1,9 +1,9 @@
 import type { BigIntStats } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
+import { looksLikeDocument } from '../documents/detect.ts';
 import type { Arrival } from './documents.ts';
 import { explainFileError, NOT_A_FILE, stampOf } from './files.ts';
-import { looksLikeDocument } from './formats/detect.ts';
 
 export interface Obstacle {
   path: string;

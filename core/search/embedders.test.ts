@@ -1,11 +1,11 @@
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { CarrelError } from '../base/errors.ts';
-import { Indexer } from '../library/indexer.ts';
 import { MULTILINGUAL_EMBEDDER as NEXT } from '../models/catalogue.ts';
 import { testModel } from '../models/testing.ts';
 import { temporaryStore } from '../store/testing.ts';
 import { chooseEmbedder, saveNextVectors } from './embedder-state.ts';
 import { Embedders } from './embedders.ts';
+import { Indexer } from './indexer.ts';
 import { Search } from './search.ts';
 import { realEncoders, storeDocument } from './testing.ts';
 import type { Encoders } from './types.ts';

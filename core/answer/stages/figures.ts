@@ -1,9 +1,9 @@
 // Chooses the figures that go with an answer: by the reranker, or by a model's helpfulness probe (see helpfulness.ts).
 
 import { toFailure } from '../../base/errors.ts';
+import { captionLabel, labelsIn } from '../../documents/figures/words.ts';
 import type { Prompt } from '../../engine/types.ts';
-import { figureContent } from '../../library/figures/rows.ts';
-import { captionLabel, labelsIn } from '../../library/figures/words.ts';
+import { figureContent } from '../../library/figures.ts';
 import type { Database } from '../../store/database.ts';
 import { plural } from '../../text/words.ts';
 import type { ChosenFigure } from '../figure-evidence.ts';

@@ -1,0 +1,63 @@
+// Scans and unusual PDFs for tests, made without the computer's own fonts.
+import { fileURLToPath } from 'node:url';
+import { PDFDocument, PDFName, PDFString } from '@cantoo/pdf-lib';
+import { type Canvas, createCanvas } from '@napi-rs/canvas';
+import { getDocument } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { buildPdf, type PlacedText } from './small-pdf-testing.ts';
+
+/** Of the part of a page that `photograph` shows, in points. */
+export const PHOTO = { width: 400, height: 200 };
+const SCALE = 2.5;
+
+/** The top left of a page as pixels, turned clockwise. */
+export async function photograph(content: PlacedText[], rotation = 0): Promise<Canvas> {
+  const fonts = fileURLToPath(new URL('standard_fonts', import.meta.resolve('pdfjs-dist/package.json')));
+  const source = await PDFDocument.load(await buildPdf([content]));
+  const sheet = source.getPage(0);
+  sheet.setCropBox(0, sheet.getHeight() - PHOTO.height, PHOTO.width, PHOTO.height);
+  const task = getDocument({ data: await source.save(), standardFontDataUrl: `${fonts}/` });
+  const page = await (await task.promise).getPage(1);
+  const viewport = page.getViewport({ scale: SCALE, rotation });
+  const canvas = createCanvas(viewport.width, viewport.height);
+  await page.render({ canvas: canvas as never, viewport }).promise;
+  await task.destroy();
+  return canvas;
+}
+
+/** Puts a picture on the last page of a PDF, with its top left corner 100 points from the page's. */
+export async function withScan(bytes: Uint8Array, scan: Canvas): Promise<Uint8Array> {
+  const pdf = await PDFDocument.load(bytes);
+  const page = pdf.getPage(pdf.getPageCount() - 1);
+  const [width, height] = [scan.width / SCALE, scan.height / SCALE];
+  const image = await pdf.embedPng(scan.toBuffer('image/png'));
+  page.drawImage(image, { x: 100, y: page.getHeight() - 100 - height, width, height });
+  return pdf.save();
+}
+
+export const utf16 = (text: string): string => `<${Buffer.from(text, 'utf16le').swap16().toString('hex')}>`;
+
+/**
+ * One page with the given operators. In the font `/Mapped` the letters a, b, c… stand for `glyphs`, and `/Vertical`
+ * writes UTF-16 downwards.
+ */
+export async function rawPdf(operators: string, glyphs: string[] = []): Promise<Uint8Array> {
+  const pdf = await PDFDocument.create();
+  const { context } = pdf;
+  const pairs = glyphs.map((glyph, index) => `<${(97 + index).toString(16)}> ${utf16(glyph)}`);
+  const map = `1 begincodespacerange <00> <ff> endcodespacerange ${pairs.length} beginbfchar ${pairs.join(' ')} endbfchar`;
+  const japanese = context.obj({
+    Type: 'Font',
+    Subtype: 'CIDFontType0',
+    BaseFont: 'HeiseiMin-W3',
+    CIDSystemInfo: { Registry: PDFString.of('Adobe'), Ordering: PDFString.of('Japan1'), Supplement: 2 },
+    FontDescriptor: { Type: 'FontDescriptor', FontName: 'HeiseiMin-W3', Flags: 6 },
+  });
+  const { node } = pdf.addPage();
+  const Font = {
+    Mapped: { Type: 'Font', Subtype: 'Type1', BaseFont: 'Courier', ToUnicode: context.register(context.stream(map)) },
+    Vertical: { Type: 'Font', Subtype: 'Type0', Encoding: 'UniJIS-UCS2-V', DescendantFonts: [japanese] },
+  };
+  node.set(PDFName.of('Resources'), context.obj({ Font }));
+  node.addContentStream(context.register(context.stream(operators)));
+  return pdf.save();
+}
