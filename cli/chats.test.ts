@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { ChatStore } from '../core/chats/chat-store.ts';
 import { addTurn } from '../core/chats/testing.ts';
-import { startServer } from '../core/remote/stand-in.ts';
+import { startServer } from '../core/models/own-server/stand-in.ts';
 import { temporaryFolder, temporaryStore } from '../core/store/testing.ts';
 import { createProgram } from './program.ts';
 

@@ -6,7 +6,7 @@ import { withoutUnset } from '../core/base/unset.ts';
 import { CASCADE_RULES } from '../core/engine/cascade/rules.ts';
 import { listOptions } from '../core/engine/drafters/list-drafter.ts';
 import type { ListOptions, Sampling, Wishes } from '../core/engine/types.ts';
-import { draftNeed, type SpeedChoices, speedOf } from '../core/speed/choice.ts';
+import { draftNeed, type SpeedChoices, speedOf } from '../core/models/choice/speed.ts';
 
 export interface JsonFlag {
   json?: boolean;

@@ -1,9 +1,10 @@
 // Running a command is the user's request for the models that it needs.
-import { DRAFT_MODES, requireModel } from '../core/answer/choose-model.ts';
+
 import type { ModelChoice } from '../core/answer/types.ts';
 import { toFailure } from '../core/base/errors.ts';
 import { addonProblem } from '../core/engine/addon.ts';
-import { SERVER } from '../core/engine/writer.ts';
+import { DRAFT_MODES, requireModel } from '../core/models/choice/choose-model.ts';
+import { SERVER } from '../core/models/choice/writer.ts';
 import { embedderState, isOneModel } from '../core/search/embedder-state.ts';
 import { describeSpeed } from './plan-text.ts';
 import { notice } from './terminal.ts';

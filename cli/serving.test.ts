@@ -9,7 +9,7 @@ import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js'
 import OpenAI from 'openai';
 import { expect, onTestFinished, test } from 'vitest';
 import { openCarrel } from '../core/carrel.ts';
-import { freePort } from '../core/serving/testing.ts';
+import { freePort } from '../core/http-api/testing.ts';
 import { temporaryFolder, temporaryStore } from '../core/store/testing.ts';
 import { call } from '../core/testing/client.ts';
 

@@ -15,18 +15,18 @@ import type { Failure } from './base/errors.ts';
 export type * from './answer/stages/types.ts';
 export type { Status } from './api/app.ts';
 export type * from './api/desktop.ts';
-export { type Settings, settingsSchema } from './api/settings.ts';
 export type { Failure } from './base/errors.ts';
 export type * from './chats/types.ts';
-export type * from './drafts/types.ts';
 export type * from './engine/types.ts';
+export type * from './http-api/types.ts';
 export type * from './library/types.ts';
+export type * from './models/choice/draft-types.ts';
+export type * from './models/choice/speed-types.ts';
+export type * from './models/own-server/types.ts';
 export type * from './models/types.ts';
 export type * from './network/types.ts';
-export type * from './remote/types.ts';
 export type { EmbedderStatus, Hit, OneModelEstimate, Scope } from './search/types.ts';
-export type * from './serving/types.ts';
-export type * from './speed/types.ts';
+export { type Settings, settingsSchema } from './settings/schema.ts';
 export type * from './tuning/types.ts';
 
 export const requestSchemas = {

@@ -1,5 +1,5 @@
 import OpenAI from 'openai';
-import { takePort } from '../core/serving/testing.ts';
+import { takePort } from '../core/http-api/testing.ts';
 import { expect, test } from './support/carrel.ts';
 
 test('the API is switched on in Settings, names a taken port, renews its key and outlasts a restart', async ({

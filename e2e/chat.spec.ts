@@ -4,7 +4,7 @@ import { AxeBuilder } from '@axe-core/playwright';
 import type { Page } from '@playwright/test';
 import { ChatStore } from '../core/chats/chat-store.ts';
 import { addTurn } from '../core/chats/testing.ts';
-import { startServer } from '../core/remote/stand-in.ts';
+import { startServer } from '../core/models/own-server/stand-in.ts';
 import { openStore } from '../core/store/store.ts';
 import { expect, test } from './support/carrel.ts';
 import { nextReply, prepareLibrary } from './support/scripted.ts';

@@ -1,4 +1,4 @@
-import { startServer } from '../core/remote/stand-in.ts';
+import { startServer } from '../core/models/own-server/stand-in.ts';
 import { expect, test } from './support/carrel.ts';
 import { nextReply, prepareLibrary, QUESTION } from './support/scripted.ts';
 

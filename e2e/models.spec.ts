@@ -2,7 +2,7 @@ import { readdir, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SMALL_MODELS, writeRandomModel } from '../core/engine/testing/streaming-check.ts';
 import { pullIntoOllama, putFile, tinyGguf } from '../core/models/fixtures.ts';
-import { startServer } from '../core/remote/stand-in.ts';
+import { startServer } from '../core/models/own-server/stand-in.ts';
 import { type Carrel, expect, test } from './support/carrel.ts';
 import { borrow, startHub } from './support/hub.ts';
 

@@ -3,8 +3,8 @@ import { Answerer } from '../../core/answer/answerer.ts';
 import type { AnswerRequest } from '../../core/answer/types.ts';
 import type { Answer } from '../../core/chats/types.ts';
 import type { Generation } from '../../core/engine/types.ts';
-import type { TextWriter } from '../../core/engine/writer.ts';
 import { remembered } from '../../core/learning/judge.ts';
+import type { TextWriter } from '../../core/models/choice/writer.ts';
 import type { Asked, Lab, Shelf } from '../evidence/lab.ts';
 import type { Case } from './cases.ts';
 

@@ -8,12 +8,6 @@ import { dot, mean, toUnit } from '../../core/learning/maths.ts';
 import { seededRandom } from '../../core/learning/random.ts';
 import { withHeading } from '../../core/library/chunks.ts';
 import { type TestModel, testModel, testModelsFolder } from '../../core/models/testing.ts';
-import { withOneModel } from '../../core/one-model/encoders.ts';
-import { fitHeads } from '../../core/one-model/fit.ts';
-import { UNTRAINED } from '../../core/one-model/heads.ts';
-import { layerFor, type ReadStates, rowsOf } from '../../core/one-model/layers.ts';
-import { calibrate, Ranker } from '../../core/one-model/ranker.ts';
-import { gatherReadings } from '../../core/one-model/readings.ts';
 import {
   chooseEmbedder,
   ONE_MODEL,
@@ -25,6 +19,12 @@ import { best } from '../../core/search/fusion.ts';
 import { RERANK_COUNT, Search } from '../../core/search/search.ts';
 import type { Hit } from '../../core/search/types.ts';
 import { fromBlob, toBlob } from '../../core/store/vector.ts';
+import { withOneModel } from '../../core/tuning/one-model/encoders.ts';
+import { fitHeads } from '../../core/tuning/one-model/fit.ts';
+import { UNTRAINED } from '../../core/tuning/one-model/heads.ts';
+import { layerFor, type ReadStates, rowsOf } from '../../core/tuning/one-model/layers.ts';
+import { calibrate, Ranker } from '../../core/tuning/one-model/ranker.ts';
+import { gatherReadings } from '../../core/tuning/one-model/readings.ts';
 import { LONGEST_REPLY } from '../../core/tuning/teacher.ts';
 import { passageId, type Question, readQuestions, stableSample } from '../datasets.ts';
 import { Lab } from '../evidence/lab.ts';

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import type { Browser, Page } from '@playwright/test';
 import { ensureRenderer } from '../../build/bundles.ts';
-import { type StandInServer, startServer } from '../../core/remote/stand-in.ts';
+import { type StandInServer, startServer } from '../../core/models/own-server/stand-in.ts';
 import { launchChromium, startInBrowser } from '../../e2e/support/hosts.ts';
 import { nextReply, prepareLibrary, QUESTION, RICH_ANSWER } from '../../e2e/support/scripted.ts';
 import { median, type Result, round } from '../report.ts';

@@ -1,10 +1,10 @@
-import { DRAFT_MODES } from '../../core/answer/choose-model.ts';
 import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
 import type { AnswerEvent, Phase, StageName } from '../../core/api.ts';
 import { Presets } from '../../core/chats/presets.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
+import { DRAFT_MODES } from '../../core/models/choice/choose-model.ts';
+import { draftNeed, speedOf } from '../../core/models/choice/speed.ts';
 import { answerOptions } from '../../core/settings/settings.ts';
-import { draftNeed, speedOf } from '../../core/speed/choice.ts';
 import { answerJson, printAnswer } from '../answer-text.ts';
 import { installOwnWriter } from '../first-run.ts';
 import { decodingOf, type GenerationFlags, wishesOf } from '../flags.ts';

@@ -1,7 +1,7 @@
-import { findWriter, requireModel } from '../../core/answer/choose-model.ts';
 import { CarrelError } from '../../core/base/errors.ts';
 import { fileProblem } from '../../core/engine/skipping/problems.ts';
 import type { CalibrationProgress } from '../../core/engine/types.ts';
+import { findWriter, requireModel } from '../../core/models/choice/choose-model.ts';
 import { choiceOf, type EngineFlags } from '../flags.ts';
 import { install } from '../install.ts';
 import { print, printJson, printTable, progress } from '../terminal.ts';

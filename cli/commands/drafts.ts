@@ -1,6 +1,6 @@
-import { findWriter } from '../../core/answer/choose-model.ts';
 import { CarrelError } from '../../core/base/errors.ts';
-import { draftCandidates } from '../../core/drafts/candidates.ts';
+import { findWriter } from '../../core/models/choice/choose-model.ts';
+import { draftCandidates } from '../../core/models/choice/draft-candidates.ts';
 import type { JsonFlag } from '../flags.ts';
 import { print, printJson, printTable } from '../terminal.ts';
 import { withRuntime, withWorkspace } from '../with-core.ts';

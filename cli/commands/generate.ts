@@ -1,6 +1,6 @@
-import { requireModel } from '../../core/answer/choose-model.ts';
 import { CarrelError } from '../../core/base/errors.ts';
 import type { EngineEvent, Grounds, Prompt } from '../../core/engine/types.ts';
+import { requireModel } from '../../core/models/choice/choose-model.ts';
 import { choiceOf, decodingOf, type GenerationFlags } from '../flags.ts';
 import { announce, installWriters } from '../install.ts';
 import { showRepacking } from '../plan-text.ts';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
-import { createMcpServer } from '../../core/serving/mcp.ts';
+import { createMcpServer } from '../../core/http-api/mcp.ts';
 import { notice } from '../terminal.ts';
 import { withWorkspace } from '../with-core.ts';
 

@@ -1,5 +1,5 @@
-import { requireModel } from '../../core/answer/choose-model.ts';
 import type { EngineSetup, Plan } from '../../core/engine/types.ts';
+import { requireModel } from '../../core/models/choice/choose-model.ts';
 import { choiceOf, type EngineFlags } from '../flags.ts';
 import { installWriters } from '../install.ts';
 import { printPlan, showRepacking } from '../plan-text.ts';

@@ -1,5 +1,5 @@
-import { forgetServer } from '../../core/remote/handlers.ts';
-import type { ServerInfo } from '../../core/remote/types.ts';
+import { forgetServer } from '../../core/models/own-server/handlers.ts';
+import type { ServerInfo } from '../../core/models/own-server/types.ts';
 import type { JsonFlag } from '../flags.ts';
 import { print, printJson } from '../terminal.ts';
 import { withWorkspace } from '../with-core.ts';

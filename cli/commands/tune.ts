@@ -1,5 +1,5 @@
 import { withoutUnset } from '../../core/base/unset.ts';
-import { SERVER } from '../../core/engine/writer.ts';
+import { SERVER } from '../../core/models/choice/writer.ts';
 import { plural } from '../../core/text/words.ts';
 import { requirePassages } from '../../core/tuning/tune.ts';
 import type { Recipe, TuningReport } from '../../core/tuning/types.ts';

@@ -1,4 +1,4 @@
-import { isSecret, newSecret } from '../../core/serving/loopback.ts';
+import { isSecret, newSecret } from '../../core/http-api/loopback.ts';
 
 /** The server's token, and tickets that stand in for it once. */
 export class Access {

@@ -1,10 +1,10 @@
 import { createServer } from 'node:http';
 import { WebSocketServer } from 'ws';
 import type { Connection, RefusedCode } from '../../core/api.ts';
-import { Exchange } from '../../core/serving/exchange.ts';
-import type { LocalApi } from '../../core/serving/local-api.ts';
-import { isOwnOrigin, listen, stopListening, targetOf } from '../../core/serving/loopback.ts';
-import { Refusal } from '../../core/serving/refusal.ts';
+import { Exchange } from '../../core/http-api/exchange.ts';
+import type { LocalApi } from '../../core/http-api/local-api.ts';
+import { isOwnOrigin, listen, stopListening, targetOf } from '../../core/http-api/loopback.ts';
+import { Refusal } from '../../core/http-api/refusal.ts';
 import { Access } from './access.ts';
 import { readAsset, rendererFolder, textPage } from './assets.ts';
 import { serveSocket } from './socket.ts';

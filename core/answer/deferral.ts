@@ -2,9 +2,9 @@
 import { z } from 'zod';
 import type { Answer } from '../chats/types.ts';
 import type { Head } from '../learning/head.ts';
+import type { Models } from '../models/choice/choose-model.ts';
 import type { Database } from '../store/database.ts';
 import { StoredValue } from '../store/stored-value.ts';
-import type { Models } from './choose-model.ts';
 import { spansOf } from './excerpts.ts';
 import { freeNumbers } from './markers.ts';
 import type { SmallEngine } from './small-models.ts';

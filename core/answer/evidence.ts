@@ -1,5 +1,5 @@
 // From a question to the evidence that a model reads: search and rerank, abstain, search again, select, order, compress.
-import type { WriterModel } from '../engine/writer.ts';
+import type { WriterModel } from '../models/choice/writer.ts';
 import type { Search } from '../search/search.ts';
 import { isForeign } from '../text/language.ts';
 import { shouldAbstain } from './abstain.ts';

@@ -1,7 +1,7 @@
 import { toFailure } from '../base/errors.ts';
-import type { Lesson } from '../drafts/learned.ts';
 import type { EngineEvent, GenerateRequest, Generation } from '../engine/types.ts';
-import type { TextWriter } from '../engine/writer.ts';
+import type { Lesson } from '../models/choice/learned-drafts.ts';
+import type { TextWriter } from '../models/choice/writer.ts';
 import { ReplyStream } from './reply-stream.ts';
 import type { Run } from './run.ts';
 

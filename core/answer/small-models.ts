@@ -1,6 +1,6 @@
 // The small models that serve a stage. They have an engine of their own, so the target is never unloaded for them.
 import type { Engine } from '../engine/engine.ts';
-import type { Models } from './choose-model.ts';
+import type { Models } from '../models/choice/choose-model.ts';
 import { StandAside, type Surprise } from './stages/stage.ts';
 
 export type SmallEngine = Pick<Engine, 'load' | 'countTokens' | 'generate' | 'score' | 'weigh' | 'readSpan'>;

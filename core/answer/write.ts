@@ -1,7 +1,8 @@
 // Fits the prompt to a loaded model, and has that model write.
-import { LearnedDrafts } from '../drafts/learned.ts';
+
 import type { EngineSetup } from '../engine/types.ts';
-import { SERVER, type TextWriter, type WriterModel } from '../engine/writer.ts';
+import { LearnedDrafts } from '../models/choice/learned-drafts.ts';
+import { SERVER, type TextWriter, type WriterModel } from '../models/choice/writer.ts';
 import type { Database } from '../store/database.ts';
 import { NOT_FOUND } from './abstain.ts';
 import { measureContext, withReply } from './context-use.ts';

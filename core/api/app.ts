@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Failure } from '../base/errors.ts';
+import { type Settings, settingsSchema } from '../settings/schema.ts';
 import { nothing, text } from './fields.ts';
-import { type Settings, settingsSchema } from './settings.ts';
 
 export interface Status {
   version: string;

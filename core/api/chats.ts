@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { AnswerEvent, ChatExport, ChatHit, ChatInfo, Preset, PresetList, Turn } from '../chats/types.ts';
 import type { Step } from '../engine/types.ts';
+import { presetSchema } from '../settings/schema.ts';
 import { id, nothing, scope, text } from './fields.ts';
-import { presetSchema } from './settings.ts';
 
 export const chatRequests = {
   'chats.list': nothing,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { DraftCandidate, LearnedDraft } from '../drafts/types.ts';
 import type { Plan } from '../engine/types.ts';
+import type { DraftCandidate, LearnedDraft } from '../models/choice/draft-types.ts';
 import type {
   ModelEstimates,
   ModelInfo,
@@ -10,8 +10,8 @@ import type {
   RepositoryInfo,
   TokenSource,
 } from '../models/types.ts';
+import { settingsSchema } from '../settings/schema.ts';
 import { id, nothing, text } from './fields.ts';
-import { settingsSchema } from './settings.ts';
 
 const repository = text.max(2000);
 const pair = z.strictObject({ target: text, draft: text.optional() });

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { AnswerRequest } from '../answer/types.ts';
-import { presetSchema } from '../api/settings.ts';
 import { CarrelError } from '../base/errors.ts';
+import { presetSchema } from '../settings/schema.ts';
 import type { Database } from '../store/database.ts';
 import { StoredValue } from '../store/stored-value.ts';
 import type { Preset, PresetList } from './types.ts';

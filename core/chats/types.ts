@@ -1,10 +1,10 @@
 import type { z } from 'zod';
 import type { StageReport } from '../answer/stages/types.ts';
-import type { presetSchema } from '../api/settings.ts';
 import type { Failure } from '../base/errors.ts';
 import type { Stats, Step } from '../engine/types.ts';
 import type { PageWord, Passage } from '../library/types.ts';
 import type { Scope } from '../search/types.ts';
+import type { presetSchema } from '../settings/schema.ts';
 
 export interface ChatInfo {
   id: number;

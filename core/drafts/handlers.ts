@@ -1,8 +1,8 @@
-import { findWriter, type Models } from '../answer/choose-model.ts';
 import { done, type Handlers } from '../handlers.ts';
+import { findWriter, type Models } from '../models/choice/choose-model.ts';
+import { draftCandidates } from '../models/choice/draft-candidates.ts';
+import type { LearnedDrafts } from '../models/choice/learned-drafts.ts';
 import type { SettingsStore } from '../settings/settings.ts';
-import { draftCandidates } from './candidates.ts';
-import type { LearnedDrafts } from './learned.ts';
 
 export function draftHandlers(learned: LearnedDrafts, models: Models, settings: SettingsStore): Handlers<'drafts'> {
   return {

@@ -1,6 +1,6 @@
-import { checkDraft, DRAFT_MODES, findWriter, type Models } from '../answer/choose-model.ts';
 import type { Settings } from '../api.ts';
 import type { Handlers } from '../handlers.ts';
+import { checkDraft, DRAFT_MODES, findWriter, type Models } from '../models/choice/choose-model.ts';
 import type { SettingsStore } from './settings.ts';
 
 export function settingsHandlers(settings: SettingsStore, models: Models): Handlers<'settings'> {

@@ -1,9 +1,9 @@
-import { requireModel } from '../answer/choose-model.ts';
 import type { CoreEvent, Settings } from '../api.ts';
 import { CarrelError } from '../base/errors.ts';
 import type { LoadEvent } from '../engine/types.ts';
-import { SERVER } from '../engine/writer.ts';
 import { done, type Handlers } from '../handlers.ts';
+import { requireModel } from '../models/choice/choose-model.ts';
+import { SERVER } from '../models/choice/writer.ts';
 import type { Runtime } from '../runtime.ts';
 import { answerOptions, type SettingsStore } from './settings.ts';
 

@@ -2,7 +2,7 @@ import type { AnswerRequest } from '../answer/types.ts';
 import { type Settings, settingsSchema } from '../api.ts';
 import { withoutUnset } from '../base/unset.ts';
 import { listOptions } from '../engine/drafters/list-drafter.ts';
-import { draftNeed, speedOf } from '../speed/choice.ts';
+import { draftNeed, speedOf } from '../models/choice/speed.ts';
 import type { Database } from '../store/database.ts';
 
 const DEFAULT_RULE = 'gradient';

@@ -1,7 +1,7 @@
-import { requireModel } from '../answer/choose-model.ts';
 import type { CalibrationProgress, CoreEvent } from '../api.ts';
 import { CarrelError } from '../base/errors.ts';
 import type { Handlers } from '../handlers.ts';
+import { requireModel } from '../models/choice/choose-model.ts';
 import type { Runtime } from '../runtime.ts';
 import { answerOptions } from '../settings/settings.ts';
 import type { Workspace } from '../workspace.ts';

@@ -1,14 +1,15 @@
 // What each mode would do with the chosen models, found without loading them.
-import { chooseModel, findWriter } from '../answer/choose-model.ts';
+
+import { measured } from '../chats/measured-speed.ts';
 import { DEFAULT_CASCADE } from '../engine/cascade/cascade.ts';
 import { DEFAULT_BUDGET } from '../engine/skipping/curve.ts';
 import { calibrationProblem, fileProblem } from '../engine/skipping/problems.ts';
-import { SERVER } from '../engine/writer.ts';
+import { chooseModel, findWriter } from '../models/choice/choose-model.ts';
+import type { SpeedState } from '../models/choice/speed-types.ts';
+import { SERVER } from '../models/choice/writer.ts';
 import type { Runtime } from '../runtime.ts';
 import { answerOptions } from '../settings/settings.ts';
 import type { Workspace } from '../workspace.ts';
-import { measured } from './measured.ts';
-import type { SpeedState } from './types.ts';
 
 const NO_DRAFT = 'It needs a draft model. Choose one under Models.';
 

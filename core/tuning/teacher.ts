@@ -1,11 +1,12 @@
 // The local model, as a teacher that gives way to the user's questions.
-import { chooseModel, type Models } from '../answer/choose-model.ts';
+
 import type { ModelChoice } from '../answer/types.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { EngineSetup } from '../engine/types.ts';
-import { SERVER } from '../engine/writer.ts';
 import type { Teacher } from '../learning/judge.ts';
+import { chooseModel, type Models } from '../models/choice/choose-model.ts';
+import { SERVER } from '../models/choice/writer.ts';
 import type { Encoders } from '../search/types.ts';
 
 export const LONGEST_REPLY = 48;

@@ -1,11 +1,11 @@
 // Runs one tuning at a time, in the background of whatever else the user does.
 import { setImmediate } from 'node:timers/promises';
 import type { CoreEvent } from '../api.ts';
-import type { OneModel } from '../one-model/one-model.ts';
 import type { Runtime } from '../runtime.ts';
 import type { Search } from '../search/search.ts';
 import { answerOptions, type SettingsStore } from '../settings/settings.ts';
 import type { Database } from '../store/database.ts';
+import type { OneModel } from './one-model/one-model.ts';
 import { localSetup, localTeacher } from './teacher.ts';
 import { requirePassages, type TuneOptions, tune } from './tune.ts';
 import { Tunings } from './tunings.ts';

@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import type { Step } from '../../core/api.ts';
 import { openCarrel } from '../../core/carrel.ts';
-import { LAST_EVENTS, type StandInServer, toDelta } from '../../core/remote/stand-in.ts';
+import { LAST_EVENTS, type StandInServer, toDelta } from '../../core/models/own-server/stand-in.ts';
 import type { Keychain } from '../../core/store/keychain.ts';
 import { openStore } from '../../core/store/store.ts';
 import { ask, call } from '../../core/testing/client.ts';

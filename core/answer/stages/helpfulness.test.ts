@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { openingTokens } from '../../engine/weigh.ts';
-import { labelLogits } from '../../remote/weigh.ts';
+import { labelLogits } from '../../models/own-server/weigh.ts';
 import { keep } from './figures.ts';
 import { chanceOf, LABELS, probe, probePrompt, rankBy } from './helpfulness.ts';
 

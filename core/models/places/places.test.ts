@@ -4,9 +4,9 @@ import { mkdir, rename, rm, symlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { findWriter } from '../../answer/choose-model.ts';
 import { packageRoot } from '../../base/paths.ts';
 import { uint32 } from '../../gguf/write.ts';
+import { findWriter } from '../choice/choose-model.ts';
 import { pullIntoOllama, putFile, temporaryFolder, tinyGguf, tinySplitGguf } from '../fixtures.ts';
 import { ModelLibrary } from '../library.ts';
 

@@ -1,0 +1,43 @@
+import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadedModel, Prompt } from '../../engine/types.ts';
+
+/** The target that stands for the user's own server. */
+export const SERVER = 'server';
+
+export type WriterModel = Pick<
+  LoadedModel,
+  'name' | 'kind' | 'contextSize' | 'canThink' | 'callSyntax' | 'draftName' | 'notes'
+> & {
+  canSee?: boolean;
+  /** Unknown of a server. */
+  parameters?: number;
+};
+
+export interface CallOptions {
+  signal?: AbortSignal;
+  onEvent?(event: EngineEvent): void;
+}
+
+/** Whatever writes text: the engine, or a server. */
+export interface TextWriter {
+  load(setup: EngineSetup, options?: Pick<CallOptions, 'signal'>): Promise<WriterModel>;
+  countTokens(setup: EngineSetup, prompts: Prompt[], options?: Pick<CallOptions, 'signal'>): Promise<number[]>;
+  /** Each label's logit as the opening of the reply, up to a constant. A label is a list of its spellings. */
+  weigh(
+    setup: EngineSetup,
+    prompt: Prompt,
+    labels: string[][],
+    options?: Pick<CallOptions, 'signal'>,
+  ): Promise<number[]>;
+  generate(request: GenerateRequest, options?: CallOptions): Promise<Generation>;
+}
+
+/** Passes each call to the writer that its target names. */
+export function eitherWriter(engine: TextWriter, server: TextWriter): TextWriter {
+  const of = ({ target }: EngineSetup): TextWriter => (target === SERVER ? server : engine);
+  return {
+    load: (setup, options) => of(setup).load(setup, options),
+    countTokens: (setup, prompts, options) => of(setup).countTokens(setup, prompts, options),
+    weigh: (setup, prompt, labels, options) => of(setup).weigh(setup, prompt, labels, options),
+    generate: (request, options) => of(request.setup).generate(request, options),
+  };
+}
