@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildPrompt, type Source } from '../core/answer/prompt.ts';
+import { buildPrompt, type Source } from '../core/answer/write/prompt.ts';
 import type { LoadedModel, Prompt } from '../core/engine/types.ts';
 import { dataFolder, evenSample, readCorpus, readLines, readQuestions } from './datasets.ts';
 

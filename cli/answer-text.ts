@@ -1,4 +1,4 @@
-import { unsupportedSentences } from '../core/answer/cite.ts';
+import { unsupportedSentences } from '../core/answer/cite/cite.ts';
 import { storedPassages } from '../core/answer/handlers.ts';
 import { emptyStats } from '../core/answer/progress.ts';
 import type { Answer, StoredPassage } from '../core/api.ts';

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { checkQuestion } from '../core/answer/question.ts';
+import { checkQuestion } from '../core/answer/understand/question.ts';
 import { CarrelError, toFailure } from '../core/base/errors.ts';
 import { decodeText } from '../core/documents/text/encoding.ts';
 import type { JsonFlag } from './flags.ts';

@@ -1,6 +1,7 @@
 // Questions, each with two passages that hold its answer or lie beside it, as the app would put them to a model.
-import { buildPrompt } from '../../core/answer/prompt.ts';
+
 import type { Evidence } from '../../core/answer/types.ts';
+import { buildPrompt } from '../../core/answer/write/prompt.ts';
 import type { EngineSetup, Grounds, LoadedModel, Prompt } from '../../core/engine/types.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { evenSample, type Question, readCorpus, readQuestions } from '../datasets.ts';

@@ -1,12 +1,12 @@
 // Public questions, each with its library and the chunks that support its answer.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bestScores, SCORES_READ } from '../../core/answer/stages/gate.ts';
-import { afterSearching, beforeSearching, MOST_SEARCHES, searchAgain } from '../../core/answer/stages/search-policy.ts';
-import { averagePrecision, type Ranking } from '../../core/answer/training/gate.ts';
+import { bestScores, SCORES_READ } from '../../core/answer/gather/gate.ts';
+import { afterSearching, beforeSearching, MOST_SEARCHES, searchAgain } from '../../core/answer/gather/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import type { Features } from '../../core/learning/head.ts';
+import { averagePrecision, type Ranking } from '../../core/tuning/fit-gate.ts';
 import { indexedCorpus, passageId, type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';
 import type { Asked, Lab, Shelf } from './lab.ts';
 

@@ -2,18 +2,17 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { type Found, findEvidence } from '../../core/answer/evidence.ts';
-import { labelSources } from '../../core/answer/markers.ts';
-import { buildPrompt } from '../../core/answer/prompt.ts';
+import { type Found, findEvidence } from '../../core/answer/gather/evidence.ts';
+import { select } from '../../core/answer/gather/select.ts';
+import { Surprisal } from '../../core/answer/gather/small-models.ts';
 import { Run } from '../../core/answer/run.ts';
-import { select } from '../../core/answer/select.ts';
-import { Surprisal } from '../../core/answer/small-models.ts';
 import type { Heads } from '../../core/answer/stages/heads.ts';
 import { StageRunner } from '../../core/answer/stages/runner.ts';
 import type { StageContext } from '../../core/answer/stages/stage.ts';
 import { STAGE_NAMES, type StageName } from '../../core/answer/stages/types.ts';
-import type { Tutor } from '../../core/answer/training/lesson.ts';
 import type { Evidence } from '../../core/answer/types.ts';
+import { labelSources } from '../../core/answer/write/markers.ts';
+import { buildPrompt } from '../../core/answer/write/prompt.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { packageRoot } from '../../core/base/paths.ts';
 import { capacityFor } from '../../core/engine/capacity.ts';
@@ -33,6 +32,7 @@ import type { Database } from '../../core/store/database.ts';
 import { openStore, type Store } from '../../core/store/store.ts';
 import type { LessonParts } from '../../core/tuning/lessons.ts';
 import { noKeychain } from '../datasets.ts';
+import type { Tutor } from './training/lesson.ts';
 
 /** More than the starter model's own 512, so that no baseline's prompt is cut. Its positions are relative. */
 const CONTEXT = 2048;

@@ -1,16 +1,15 @@
 // What the models make of a question's evidence.
-import { quoteAnswer } from '../../core/answer/deferral.ts';
-import { shownText } from '../../core/answer/excerpts.ts';
-import { gateDeclines } from '../../core/answer/stages/gate.ts';
+
+import { shownText } from '../../core/answer/gather/excerpts.ts';
+import { gateDeclines } from '../../core/answer/gather/gate.ts';
+import { pickPassages } from '../../core/answer/gather/pick-passages.ts';
+import { pruneSentences } from '../../core/answer/gather/prune-sentences.ts';
 import type { Heads } from '../../core/answer/stages/heads.ts';
-import { pickPassages } from '../../core/answer/stages/pick-passages.ts';
-import { pruneSentences } from '../../core/answer/stages/prune-sentences.ts';
-import { type Outcome, routeFeatures } from '../../core/answer/stages/router.ts';
 import type { StageContext } from '../../core/answer/stages/stage.ts';
 import type { StageName } from '../../core/answer/stages/types.ts';
-import { replyFrom, type Tutor } from '../../core/answer/training/lesson.ts';
-import type { SearchTable } from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
+import { quoteAnswer } from '../../core/answer/write/deferral.ts';
+import { type Outcome, routeFeatures } from '../../core/answer/write/router.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { isRight, isYesOrNo, wordF1 } from '../../core/learning/grading.ts';
 import { remembered } from '../../core/learning/judge.ts';
@@ -19,6 +18,8 @@ import { testModel } from '../../core/models/testing.ts';
 import { pairedDifference, type Row, round } from '../report.ts';
 import { type Case, everySearch } from './cases.ts';
 import type { Asked, Lab } from './lab.ts';
+import { replyFrom, type Tutor } from './training/lesson.ts';
+import type { SearchTable } from './training/search-policy.ts';
 
 /** The default stages that choose the evidence. The search policy and the router are trained behind them. */
 export const DEFAULT_STAGES: StageName[] = ['search-again', 'select', 'prune'];

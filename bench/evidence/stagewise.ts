@@ -1,12 +1,11 @@
 // Each stage beside its card's baseline, on the same passages and with the same generator.
 import { readFileSync } from 'node:fs';
-import { type Sentence, sentencesIn, showing, shownText, spansOf } from '../../core/answer/excerpts.ts';
-import { compressConcepts, conceptsOf, showingConcepts } from '../../core/answer/stages/concepts.ts';
+import { compressConcepts, conceptsOf, showingConcepts } from '../../core/answer/gather/concepts/concepts.ts';
+import { type Sentence, sentencesIn, showing, shownText, spansOf } from '../../core/answer/gather/excerpts.ts';
+import { orderSentences } from '../../core/answer/gather/order-sentences.ts';
+import { pickPassages } from '../../core/answer/gather/pick-passages.ts';
+import { pruneSentences } from '../../core/answer/gather/prune-sentences.ts';
 import type { Heads } from '../../core/answer/stages/heads.ts';
-import { orderSentences } from '../../core/answer/stages/order-sentences.ts';
-import { pickPassages } from '../../core/answer/stages/pick-passages.ts';
-import { pruneSentences } from '../../core/answer/stages/prune-sentences.ts';
-import type { Tutor } from '../../core/answer/training/lesson.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { seededRandom } from '../../core/learning/random.ts';
@@ -16,6 +15,7 @@ import { type Case, firstSearch } from './cases.ts';
 import type { Lab } from './lab.ts';
 import { compared, grade } from './outcomes.ts';
 import { FIRST_PHASES_FILE } from './train.ts';
+import type { Tutor } from './training/lesson.ts';
 
 const lengthOf = (passages: Evidence[]): number => passages.map(shownText).join('').length;
 

@@ -1,31 +1,18 @@
 // Trains the heads that ship, on the train splits, each behind the stages before it.
 import { writeFileSync } from 'node:fs';
-import { shownText } from '../../core/answer/excerpts.ts';
+import { shownText } from '../../core/answer/gather/excerpts.ts';
+import { pickPassages } from '../../core/answer/gather/pick-passages.ts';
+import { pruneSentences } from '../../core/answer/gather/prune-sentences.ts';
 import { HEADS_FILE, type Heads, PROBE } from '../../core/answer/stages/heads.ts';
-import { pickPassages } from '../../core/answer/stages/pick-passages.ts';
-import { pruneSentences } from '../../core/answer/stages/prune-sentences.ts';
-import { RESPONDENTS } from '../../core/answer/stages/router.ts';
 import type { EvidenceStage } from '../../core/answer/stages/stage.ts';
-import { fitGate } from '../../core/answer/training/gate.ts';
-import type { Lesson } from '../../core/answer/training/lesson.ts';
-import { learnSentenceOrder, preferLists } from '../../core/answer/training/order-sentences.ts';
-import { rewardPicking, warmUpPicking } from '../../core/answer/training/pick-passages.ts';
-import { learnAnswerSentences, rewardPruning } from '../../core/answer/training/prune-sentences.ts';
-import {
-  exponentialHelp,
-  type Help,
-  optimalHelp,
-  productivity,
-  type SearchTable,
-  searchesChosen,
-  trainSearchPolicy,
-} from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
+import { RESPONDENTS } from '../../core/answer/write/router.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { logChanceOfMask, negated } from '../../core/learning/choices.ts';
 import { fitHead, type Head, scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { seededRandom } from '../../core/learning/random.ts';
+import { fitGate } from '../../core/tuning/fit-gate.ts';
 import { type Row, round, sum } from '../report.ts';
 import {
   type Case,
@@ -39,6 +26,19 @@ import {
 import { claimsOf } from './claims.ts';
 import type { Lab } from './lab.ts';
 import { DEFAULT_STAGES, routeOutcome, searchTable, survival } from './outcomes.ts';
+import type { Lesson } from './training/lesson.ts';
+import { learnSentenceOrder, preferLists } from './training/order-sentences.ts';
+import { rewardPicking, warmUpPicking } from './training/pick-passages.ts';
+import { learnAnswerSentences, rewardPruning } from './training/prune-sentences.ts';
+import {
+  exponentialHelp,
+  type Help,
+  optimalHelp,
+  productivity,
+  type SearchTable,
+  searchesChosen,
+  trainSearchPolicy,
+} from './training/search-policy.ts';
 
 /** The heads before their reward stage, which the benchmark reports beside the final ones. */
 export const FIRST_PHASES_FILE = `${import.meta.dirname}/first-phases.json`;

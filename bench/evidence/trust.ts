@@ -1,21 +1,21 @@
 // Declining, the decision to search, the router and the citation check.
-import { shouldAbstain } from '../../core/answer/abstain.ts';
-import { gateDeclines, scoreFeatures } from '../../core/answer/stages/gate.ts';
+import { shouldAbstain } from '../../core/answer/gather/abstain.ts';
+import { gateDeclines, scoreFeatures } from '../../core/answer/gather/gate.ts';
 import type { Heads } from '../../core/answer/stages/heads.ts';
-import { fitRouter, type Outcome, PRICE, RESPONDENTS, route, storedOutcomes } from '../../core/answer/stages/router.ts';
 import { CAUTIONS, type Respondent } from '../../core/answer/stages/types.ts';
-import { fitConfidence, normalisedArea, PLAIN_CONFIDENCES } from '../../core/answer/training/gate.ts';
-import type { Tutor } from '../../core/answer/training/lesson.ts';
-import { productivity, type SearchTable, searchesChosen } from '../../core/answer/training/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
+import { fitRouter, type Outcome, PRICE, RESPONDENTS, route, storedOutcomes } from '../../core/answer/write/router.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';
+import { fitConfidence, normalisedArea, PLAIN_CONFIDENCES } from '../../core/tuning/fit-gate.ts';
 import { pairedDifference, type Row, round } from '../report.ts';
 import { type Case, casesOf, firstSearch, gateLessons, generalCases, rankingOf } from './cases.ts';
 import { claimsOf } from './claims.ts';
 import type { Generator, Lab } from './lab.ts';
 import { DEFAULT_STAGES, readerSays, routeOutcome, searchTable } from './outcomes.ts';
+import type { Tutor } from './training/lesson.ts';
+import { productivity, type SearchTable, searchesChosen } from './training/search-policy.ts';
 
 const percent = (flags: boolean[]): number => round(100 * mean(flags.map(Number)));
 

@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Heads } from '../../core/answer/stages/heads.ts';
-import type { Tutor } from '../../core/answer/training/lesson.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { mean } from '../../core/learning/maths.ts';
@@ -11,6 +10,7 @@ import { type Row, ratioOf, round } from '../report.ts';
 import { type Case, casesOf, firstSearch } from './cases.ts';
 import type { Asked, Generator, Lab } from './lab.ts';
 import { compared, DEFAULT_STAGES, grade, survival } from './outcomes.ts';
+import type { Tutor } from './training/lesson.ts';
 
 const topFive = async (asked: Asked): Promise<Evidence[]> => (await firstSearch(asked)).slice(0, 5);
 const byDefault = async (lab: Lab, heads: Heads, asked: Asked): Promise<Evidence[]> =>

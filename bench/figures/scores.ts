@@ -1,6 +1,7 @@
 // Each ranker's scores for the figures that hybrid search finds.
-import { descriptionOf, figurePool, type PooledFigure } from '../../core/answer/figure-pool.ts';
-import { chanceOf, LABELS, probePrompt, type Wording } from '../../core/answer/stages/helpfulness.ts';
+
+import { chanceOf, LABELS, probePrompt, type Wording } from '../../core/answer/gather/figures/helpfulness.ts';
+import { descriptionOf, figurePool, type PooledFigure } from '../../core/answer/gather/figures/pool.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { remembered } from '../../core/learning/judge.ts';
 import { testModel } from '../../core/models/testing.ts';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Answerer } from '../../core/answer/answerer.ts';
-import { plainText } from '../../core/answer/cite.ts';
+import { plainText } from '../../core/answer/cite/cite.ts';
 import type { StageSwitches } from '../../core/answer/stages/types.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { isRight } from '../../core/learning/grading.ts';

@@ -1,6 +1,6 @@
 // Answerable SQuAD 2.0 questions over the whole corpus, through the pipeline that `carrel ask` runs, with the starter set.
 import { parseArgs } from 'node:util';
-import { plainText } from '../../core/answer/cite.ts';
+import { plainText } from '../../core/answer/cite/cite.ts';
 import { CarrelError } from '../../core/base/errors.ts';
 import type { Answer } from '../../core/chats/types.ts';
 import { containsGold } from '../../core/learning/grading.ts';

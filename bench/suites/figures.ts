@@ -1,8 +1,8 @@
 // Which figure goes with a question. `--split train` compares the probe's wordings and chooses the cuts, which the test
 // split then reports. `--only PART` is repeatable, `--questions N` is for each seed, and `--fresh` imports again.
 import { parseArgs } from 'node:util';
-import { CUTS } from '../../core/answer/stages/figures.ts';
-import { TEXT_WORDING, WORDINGS } from '../../core/answer/stages/helpfulness.ts';
+import { CUTS } from '../../core/answer/gather/figures/chooser.ts';
+import { TEXT_WORDING, WORDINGS } from '../../core/answer/gather/figures/helpfulness.ts';
 import { CarrelError } from '../../core/base/errors.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { Lab } from '../evidence/lab.ts';

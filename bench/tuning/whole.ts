@@ -1,5 +1,5 @@
 // "Tune to my library" from start to end, scored on a test split after reranking.
-import { gateDeclines } from '../../core/answer/stages/gate.ts';
+import { gateDeclines } from '../../core/answer/gather/gate.ts';
 import { shippedHeads } from '../../core/answer/stages/heads.ts';
 import { inTurn } from '../../core/base/in-turn.ts';
 import { mean } from '../../core/learning/maths.ts';

@@ -1,4 +1,4 @@
-import { importGraphs } from '../../core/answer/stages/graphs.ts';
+import { importGraphs } from '../../core/answer/gather/concepts/graphs.ts';
 import type { JsonFlag } from '../flags.ts';
 import { readText } from '../questions.ts';
 import { print, printJson } from '../terminal.ts';

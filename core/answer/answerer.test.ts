@@ -6,8 +6,8 @@ import { testModel } from '../models/testing.ts';
 import { createRuntime } from '../runtime.ts';
 import { absentKeychain } from '../store/testing.ts';
 import { openWorkspace } from '../workspace.ts';
-import { NOT_FOUND } from './abstain.ts';
-import { buildPrompt } from './prompt.ts';
+import { NOT_FOUND } from './gather/abstain.ts';
+import { buildPrompt } from './write/prompt.ts';
 
 const home = mkdtempSync(join(tmpdir(), 'carrel-'));
 const runtime = createRuntime({ models: join(home, 'models') });

@@ -1,7 +1,7 @@
 import type { Handlers } from '../handlers.ts';
 import { figureContent } from '../library/figures.ts';
 import type { Database } from '../store/database.ts';
-import { importGraphs } from './stages/graphs.ts';
+import { importGraphs } from './gather/concepts/graphs.ts';
 import { stageInfos } from './stages/heads.ts';
 import type { StoredPassage } from './stages/types.ts';
 

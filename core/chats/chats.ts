@@ -1,8 +1,8 @@
 import type { Answerer } from '../answer/answerer.ts';
-import { plainText } from '../answer/cite.ts';
+import { plainText } from '../answer/cite/cite.ts';
 import { applyEvent, closeUnfinished } from '../answer/progress.ts';
-import { checkQuestion } from '../answer/question.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
+import { checkQuestion } from '../answer/understand/question.ts';
 import type { CoreEvent } from '../api.ts';
 import { type Failure, toFailure } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';

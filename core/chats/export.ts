@@ -1,4 +1,4 @@
-import { unsupportedSentences } from '../answer/cite.ts';
+import { unsupportedSentences } from '../answer/cite/cite.ts';
 import type { ChatStore } from './chat-store.ts';
 import { plainLine, quoteMarkdown } from './inert-markdown.ts';
 import type { ChatExport, Citation, ExportFormat, Turn } from './types.ts';

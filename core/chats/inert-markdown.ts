@@ -1,7 +1,7 @@
 // Markdown from a user, a document or a model, made safe to stand in a file of ours. Whatever a reader's parser makes of
 // it, it cannot end its quotation, hold HTML, show an image or define a link. None of that rests on telling code from
 // prose as that parser would: only the fences written here hold text that is not escaped.
-import { closesFence, findLiterals, type Literal } from '../answer/literals.ts';
+import { closesFence, findLiterals, type Literal } from '../answer/cite/literals.ts';
 
 const TAG = /<(?=[a-z/!?])/gi;
 const IMAGE_OR_DEFINITION = /!(?=\[)|\](?=:)/g;

@@ -1,12 +1,12 @@
 // Holds a tuning against questions that it has not seen.
 import { hash } from 'node:crypto';
-import { bestScores, gateDeclines } from '../answer/stages/gate.ts';
+import { bestScores, gateDeclines } from '../answer/gather/gate.ts';
 import type { Gate } from '../answer/stages/heads.ts';
-import { averagePrecision, fitGate } from '../answer/training/gate.ts';
 import { ndcg } from '../learning/grading.ts';
 import { mean } from '../learning/maths.ts';
 import type { Hit } from '../search/types.ts';
 import { isForeign } from '../text/language.ts';
+import { averagePrecision, fitGate } from './fit-gate.ts';
 import { questionKey, type Signal } from './signals.ts';
 import type { TuningReport } from './types.ts';
 

@@ -1,5 +1,5 @@
 // A signal, with the passages that search finds for it and the models that can be asked about them.
-import { buildPrompt } from '../answer/prompt.ts';
+import { buildPrompt } from '../answer/write/prompt.ts';
 import type { Prompt } from '../engine/types.ts';
 import type { Teacher } from '../learning/judge.ts';
 import { dot } from '../learning/maths.ts';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { gateDeclines } from '../answer/stages/gate.ts';
+import { gateDeclines } from '../answer/gather/gate.ts';
 import { shippedHeads } from '../answer/stages/heads.ts';
 import { ChatStore } from '../chats/chat-store.ts';
 import { remembered } from '../learning/judge.ts';

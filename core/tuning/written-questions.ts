@@ -1,5 +1,5 @@
 // Questions that the local model writes about the documents, where the user's own are too few.
-import { isRow } from '../answer/tables.ts';
+import { isRow } from '../answer/gather/tables.ts';
 import type { Teacher } from '../learning/judge.ts';
 import { inBatches } from '../learning/maths.ts';
 import { withHeading } from '../library/chunks.ts';

@@ -1,0 +1,18 @@
+import type { DocumentInfo } from '../../library/types.ts';
+import { inScope, scopeParameters } from '../../search/scope.ts';
+import type { Scope } from '../../search/types.ts';
+import type { Database } from '../../store/database.ts';
+import { terms } from '../../text/words.ts';
+
+export type NamedDocument = Pick<DocumentInfo, 'id' | 'name' | 'path' | 'format'>;
+
+/** The stored documents whose file names hold all of these terms, newest first. */
+export function* documentsNamed(db: Database, named: Set<string>, scope?: Scope): Generator<NamedDocument> {
+  const documents = db
+    .prepare<[Record<string, string>], NamedDocument>(
+      `SELECT id, name, path, format FROM documents
+       WHERE page_count > 0 AND ${scope ? inScope('id') : 'TRUE'} ORDER BY id DESC`,
+    )
+    .all(scope ? scopeParameters(scope) : {});
+  for (const document of documents) if (named.isSubsetOf(terms(document.name))) yield document;
+}
