@@ -1,7 +1,7 @@
 import { unsupportedSentences } from '../core/answer/cite/cite.ts';
 import { storedPassages } from '../core/answer/handlers.ts';
 import { emptyStats } from '../core/answer/progress.ts';
-import type { Answer, StoredPassage } from '../core/api.ts';
+import type { Answer, StoredPassage } from '../core/app/api.ts';
 import { figureContent } from '../core/library/figures.ts';
 import type { Database } from '../core/store/database.ts';
 import { describeStats, notice, oneLine, print } from './terminal.ts';

@@ -26,7 +26,7 @@ async function tryElectron(stop: AbortSignal): Promise<string | undefined> {
 async function serveToBrowser(reason: string, stop: AbortSignal): Promise<void> {
   // Loaded here because Electron brings its own core.
   const [{ openCarrel }, { startServer }] = await Promise.all([
-    import('../core/carrel.ts'),
+    import('../core/app/carrel.ts'),
     import('./server/server.ts'),
   ]);
   const core = await openCarrel({ passphrase: process.env.CARREL_PASSPHRASE || undefined });

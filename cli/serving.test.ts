@@ -8,10 +8,10 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import OpenAI from 'openai';
 import { expect, onTestFinished, test } from 'vitest';
-import { openCarrel } from '../core/carrel.ts';
+import { openCarrel } from '../core/app/carrel.ts';
+import { call } from '../core/app/testing/client.ts';
 import { freePort } from '../core/http-api/testing.ts';
 import { temporaryFolder, temporaryStore } from '../core/store/testing.ts';
-import { call } from '../core/testing/client.ts';
 
 const main = join(import.meta.dirname, 'main.ts');
 const envFor = (home, more) => ({

@@ -1,9 +1,9 @@
-import type { CoreEvent } from '../core/api.ts';
+import type { CoreEvent } from '../core/app/api.ts';
+import { createRuntime, type Runtime } from '../core/app/runtime.ts';
+import type { Workspace } from '../core/app/workspace.ts';
 import { CarrelError, toFailure } from '../core/base/errors.ts';
 import { resolvePaths } from '../core/base/paths.ts';
 import { formatSize } from '../core/base/size.ts';
-import { createRuntime, type Runtime } from '../core/runtime.ts';
-import type { Workspace } from '../core/workspace.ts';
 import { interruptSignal } from './interrupt.ts';
 import { percent, progress } from './terminal.ts';
 
@@ -27,7 +27,7 @@ export async function withRuntime<Result>(work: (context: RuntimeContext) => Pro
 
 export function withWorkspace<Result>(work: (context: WorkspaceContext) => Promise<Result>): Promise<Result> {
   return withRuntime(async (runtime) => {
-    const { openWorkspace } = await import('../core/workspace.ts');
+    const { openWorkspace } = await import('../core/app/workspace.ts');
     const options = { home: resolvePaths().home, passphrase };
     const workspace = await openWorkspace(options, runtime, showProgress).catch((error: unknown) => {
       if (toFailure(error).code !== 'locked') throw error;

@@ -1,4 +1,4 @@
-import type { Input, Replies, RequestName } from './api.ts';
+import type { Input, Replies, RequestName } from './app/api.ts';
 
 /** The handlers of every request whose name begins with `Feature`. Their input has been validated. */
 export type Handlers<Feature extends string = string> = {

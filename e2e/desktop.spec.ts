@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { openCarrel } from '../core/carrel.ts';
+import { openCarrel } from '../core/app/carrel.ts';
 import { expect, test } from './support/carrel.ts';
 import { electronBinary } from './support/hosts.ts';
 

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import type { CoreEvent, Input, LinkState, Outcome, Replies, RequestName } from '../core/api.ts';
+import type { CoreEvent, Input, LinkState, Outcome, Replies, RequestName } from '../core/app/api.ts';
 import { toFailure } from '../core/base/errors.ts';
 import { WorkerProcess } from '../core/base/worker/process.ts';
 import type { CoreMethods, Report } from './core-process.ts';

@@ -1,8 +1,8 @@
 // The child process in which the desktop app's core runs.
-import type { CoreEvent, RequestName } from '../core/api.ts';
+import type { CoreEvent, RequestName } from '../core/app/api.ts';
+import { openCarrel } from '../core/app/carrel.ts';
 import type { Call } from '../core/base/worker/protocol.ts';
 import { serve } from '../core/base/worker/serve.ts';
-import { openCarrel } from '../core/carrel.ts';
 import { pack, unpack } from './wire.ts';
 
 export type Report = CoreEvent | { type: 'started' };

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { FileFilter, OpenDialogOptions, SaveDialogOptions } from 'electron';
-import type { DesktopBridge } from '../core/api.ts';
+import type { DesktopBridge } from '../core/app/api.ts';
 import { DOCUMENT_EXTENSIONS } from '../core/documents/detect.ts';
 
 type Kind = Parameters<DesktopBridge['chooseFiles']>[0];

@@ -1,9 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { app, dialog } from 'electron';
+import { Log } from '../core/app/log.ts';
 import { toFailure } from '../core/base/errors.ts';
 import { resolvePaths } from '../core/base/paths.ts';
-import { Log } from '../core/log.ts';
 import { Network } from '../core/network/network.ts';
 import { commandArguments, runCommand } from './command.ts';
 import { CoreHost } from './core-host.ts';

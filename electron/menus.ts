@@ -1,9 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { app, type BrowserWindow, dialog, type MenuItemConstructorOptions as Item, Menu, shell } from 'electron';
-import type { Command, CommandName } from '../core/api.ts';
+import type { Command, CommandName } from '../core/app/api.ts';
+import { logFolder } from '../core/app/log.ts';
 import { toFailure } from '../core/base/errors.ts';
-import { logFolder } from '../core/log.ts';
 import commands from '../resources/commands.json' with { type: 'json' };
 import { channels } from './channels.ts';
 import { installCommand } from './command.ts';

@@ -1,5 +1,5 @@
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
-import type { DesktopBridge } from '../core/api.ts';
+import type { DesktopBridge } from '../core/app/api.ts';
 import { channels } from './channels.ts';
 
 /** The listener gets the payload alone: Electron's event object would hand the page all of IPC. */

@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
-import { Log } from '../core/log.ts';
+import { Log } from '../core/app/log.ts';
 import { Network } from '../core/network/network.ts';
 import { installMenus } from './menus.ts';
 import * as electron from './testing/stand-in.ts';

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { app } from 'electron';
 import type { AppUpdater, CancellationToken } from 'electron-updater';
 import { z } from 'zod';
-import type { UpdateAction, UpdateState } from '../core/api.ts';
+import type { UpdateAction, UpdateState } from '../core/app/api.ts';
+import type { Log } from '../core/app/log.ts';
 import { CarrelError, toFailure } from '../core/base/errors.ts';
-import type { Log } from '../core/log.ts';
 import { type Network, offlineError } from '../core/network/network.ts';
 import { readProfile, writeProfile } from './profile.ts';
 

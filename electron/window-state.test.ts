@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { Log } from '../core/log.ts';
+import { Log } from '../core/app/log.ts';
 import { app, workAreas } from './testing/stand-in.ts';
 import { createWindow } from './window.ts';
 import { MIN_SIZE, place } from './window-state.ts';

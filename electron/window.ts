@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { BrowserWindow, dialog, nativeTheme, type Session, shell, type WebContents } from 'electron';
+import type { Log } from '../core/app/log.ts';
 import { packageRoot } from '../core/base/paths.ts';
-import type { Log } from '../core/log.ts';
 import { appUrl } from './session.ts';
 import { MIN_SIZE, rememberWindow, restoredWindow } from './window-state.ts';
 

@@ -12,7 +12,7 @@ import type {
   Replies,
   RequestName,
   ToServer,
-} from '../core/api.ts';
+} from '../core/app/api.ts';
 
 export interface Link {
   connection: Connection;

@@ -1,4 +1,4 @@
-import type { Failure, Turn } from '../../core/api.ts';
+import type { Failure, Turn } from '../../core/app/api.ts';
 
 type Ending = Pick<Turn, 'id' | 'chatId' | 'question' | 'status'> & { text: string };
 

@@ -1,9 +1,9 @@
 // Works on a small disk that fills up, is given room again, and so on. Prints a `FullDiskResult`.
 import { appendFileSync, rmSync, statfsSync } from 'node:fs';
 import { join } from 'node:path';
+import { openCarrel } from '../../core/app/carrel.ts';
+import { call } from '../../core/app/testing/client.ts';
 import { toFailure } from '../../core/base/errors.ts';
-import { openCarrel } from '../../core/carrel.ts';
-import { call } from '../../core/testing/client.ts';
 import { audit } from './audit.ts';
 import { FILES, LARGE_FILE, pick, seeded } from './files.ts';
 import type { FullDiskOptions, FullDiskResult } from './full-disk.ts';

@@ -1,6 +1,6 @@
-import type { Connection } from '../../core/api.ts';
+import type { Connection } from '../../core/app/api.ts';
+import { ask, call } from '../../core/app/testing/client.ts';
 import { CarrelError, toFailure } from '../../core/base/errors.ts';
-import { ask, call } from '../../core/testing/client.ts';
 import { writeVersion } from './files.ts';
 import type { Entry } from './ledger.ts';
 

@@ -1,8 +1,8 @@
 // Imports and chats until it is killed. Each line that it prints is an entry for the ledger.
 import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openCarrel } from '../../core/carrel.ts';
-import { call } from '../../core/testing/client.ts';
+import { openCarrel } from '../../core/app/carrel.ts';
+import { call } from '../../core/app/testing/client.ts';
 import { FILES, LARGE_FILE, pick, seeded } from './files.ts';
 import { User } from './user.ts';
 

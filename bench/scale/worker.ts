@@ -1,7 +1,7 @@
 // A process that does nothing but search, so that its memory is the core's and its first search is a cold one.
 
+import { openCarrel } from '../../core/app/carrel.ts';
 import { serve } from '../../core/base/worker/serve.ts';
-import { openCarrel } from '../../core/carrel.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
 import type { Scores } from '../../core/search/fusion.ts';
 import { keywordScores, toPhrases } from '../../core/search/keywords.ts';

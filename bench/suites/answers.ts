@@ -1,13 +1,13 @@
 // Answerable SQuAD 2.0 questions over the whole corpus, through the pipeline that `carrel ask` runs, with the starter set.
 import { parseArgs } from 'node:util';
 import { plainText } from '../../core/answer/cite/cite.ts';
+import { createRuntime } from '../../core/app/runtime.ts';
+import { openWorkspace } from '../../core/app/workspace.ts';
 import { CarrelError } from '../../core/base/errors.ts';
 import type { Answer } from '../../core/chats/types.ts';
 import { containsGold } from '../../core/learning/grading.ts';
 import { STARTER_SET } from '../../core/models/library.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
-import { createRuntime } from '../../core/runtime.ts';
-import { openWorkspace } from '../../core/workspace.ts';
 import { indexedCorpus, passageId, type Question, readQuestions, stableSample } from '../datasets.ts';
 
 type Row = Record<string, string | number>;

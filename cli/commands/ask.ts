@@ -1,5 +1,5 @@
 import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
-import type { AnswerEvent, Phase, StageName } from '../../core/api.ts';
+import type { AnswerEvent, Phase, StageName } from '../../core/app/api.ts';
 import { Presets } from '../../core/chats/presets.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { DRAFT_MODES } from '../../core/models/choice/choose-model.ts';

@@ -1,12 +1,12 @@
 import { mkdir, statfs } from 'node:fs/promises';
 import { availableParallelism, cpus, totalmem } from 'node:os';
+import { statusOf } from '../../core/app/status.ts';
 import { type Failure, toFailure } from '../../core/base/errors.ts';
 import { resolvePaths } from '../../core/base/paths.ts';
 import { formatSize } from '../../core/base/size.ts';
 import { version } from '../../core/base/version.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
 import { measureDiskSpeed } from '../../core/engine/planning/disk-speed.ts';
-import { statusOf } from '../../core/status.ts';
 import { openStore } from '../../core/store/store.ts';
 import type { JsonFlag } from '../flags.ts';
 import { print, printJson, printTable } from '../terminal.ts';

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { openCarrel } from '../../core/carrel.ts';
+import { openCarrel } from '../../core/app/carrel.ts';
 import { interruptSignal } from '../interrupt.ts';
 import { startServer } from '../server/server.ts';
 import { printJson } from '../terminal.ts';

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import { WebSocketServer } from 'ws';
-import type { Connection, RefusedCode } from '../../core/api.ts';
+import type { Connection, RefusedCode } from '../../core/app/api.ts';
 import { Exchange } from '../../core/http-api/exchange.ts';
 import type { LocalApi } from '../../core/http-api/local-api.ts';
 import { isOwnOrigin, listen, stopListening, targetOf } from '../../core/http-api/loopback.ts';

@@ -1,7 +1,7 @@
 import { decode, encode } from '@msgpack/msgpack';
 import type { RawData, WebSocket } from 'ws';
 import { z } from 'zod';
-import type { Connection, FromServer, RequestName, ToServer } from '../../core/api.ts';
+import type { Connection, FromServer, RequestName, ToServer } from '../../core/app/api.ts';
 import { toFailure } from '../../core/base/errors.ts';
 
 const invalidDataCode = 1007;

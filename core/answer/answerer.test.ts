@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { createRuntime } from '../app/runtime.ts';
+import { openWorkspace } from '../app/workspace.ts';
 import { testModel } from '../models/testing.ts';
-import { createRuntime } from '../runtime.ts';
 import { absentKeychain } from '../store/testing.ts';
-import { openWorkspace } from '../workspace.ts';
 import { NOT_FOUND } from './gather/abstain.ts';
 import { buildPrompt } from './write/prompt.ts';
 

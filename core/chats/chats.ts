@@ -3,7 +3,7 @@ import { plainText } from '../answer/cite/cite.ts';
 import { applyEvent, closeUnfinished } from '../answer/progress.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
 import { checkQuestion } from '../answer/understand/question.ts';
-import type { CoreEvent } from '../api.ts';
+import type { CoreEvent } from '../app/api.ts';
 import { type Failure, toFailure } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';

@@ -1,6 +1,6 @@
+import type { Workspace } from '../app/workspace.ts';
 import { done, type Handlers } from '../handlers.ts';
 import { answerOptions } from '../settings/settings.ts';
-import type { Workspace } from '../workspace.ts';
 import { ChatStore } from './chat-store.ts';
 import { exportChat } from './export.ts';
 import { Presets } from './presets.ts';

@@ -9,12 +9,12 @@ import { zodFunction, zodResponseFormat } from 'openai/helpers/zod';
 import { afterAll, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { sendCrowd } from '../../bench/api/crowd.ts';
-import { openCarrel } from '../carrel.ts';
+import { openCarrel } from '../app/carrel.ts';
+import { ask, call } from '../app/testing/client.ts';
 import { LAST_EVENTS, startServer, toDelta } from '../models/own-server/stand-in.ts';
 import { testModel, testModelsFolder } from '../models/testing.ts';
 import { openStore } from '../store/store.ts';
 import { absentKeychain } from '../store/testing.ts';
-import { ask, call } from '../testing/client.ts';
 import { freePort, takePort } from './testing.ts';
 
 const home = mkdtempSync(join(tmpdir(), 'carrel api '));

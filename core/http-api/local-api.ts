@@ -1,12 +1,12 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { z } from 'zod';
-import type { CoreEvent } from '../api.ts';
+import type { CoreEvent } from '../app/api.ts';
+import type { Runtime } from '../app/runtime.ts';
+import type { Workspace } from '../app/workspace.ts';
 import { type Failure, toFailure } from '../base/errors.ts';
 import { Turns } from '../base/turns.ts';
 import { withoutUnset } from '../base/unset.ts';
-import type { Runtime } from '../runtime.ts';
 import { StoredValue } from '../store/stored-value.ts';
-import type { Workspace } from '../workspace.ts';
 import { Endpoint } from './endpoint.ts';
 import { listen, newSecret, stopListening } from './loopback.ts';
 import type { ApiStatus } from './types.ts';

@@ -1,5 +1,5 @@
-import type { Runtime } from '../runtime.ts';
-import type { Workspace } from '../workspace.ts';
+import type { Runtime } from '../app/runtime.ts';
+import type { Workspace } from '../app/workspace.ts';
 
 /** What other programs are served from. */
 export type Services = Pick<Runtime, 'models' | 'encoders'> &

@@ -1,4 +1,4 @@
-import type { CoreEvent } from '../api.ts';
+import type { CoreEvent } from '../app/api.ts';
 import { withoutUnset } from '../base/unset.ts';
 import type { Indexer } from '../search/indexer.ts';
 import type { DocumentRow, Documents } from './documents.ts';

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { CoreEvent } from '../api.ts';
+import type { CoreEvent } from '../app/api.ts';
 import type { OcrLanguages } from '../documents/ocr/languages.ts';
 import { Indexer } from '../search/indexer.ts';
 import type { Encoders } from '../search/types.ts';

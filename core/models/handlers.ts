@@ -1,9 +1,9 @@
+import type { Runtime } from '../app/runtime.ts';
+import type { Workspace } from '../app/workspace.ts';
 import { CarrelError } from '../base/errors.ts';
 import { done, type Handlers } from '../handlers.ts';
-import type { Runtime } from '../runtime.ts';
 import type { FirstRun } from '../settings/first-run.ts';
 import type { SettingsStore } from '../settings/settings.ts';
-import type { Workspace } from '../workspace.ts';
 import { CATALOGUE } from './catalogue.ts';
 import type { ModelLibrary } from './library.ts';
 import type { ModelPair } from './types.ts';

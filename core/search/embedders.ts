@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { CoreEvent } from '../api.ts';
+import type { CoreEvent } from '../app/api.ts';
 import { CarrelError, toFailure, warn } from '../base/errors.ts';
 import { Turns } from '../base/turns.ts';
 import { withHeading } from '../library/chunks.ts';

@@ -1,4 +1,4 @@
-import type { Settings } from '../api.ts';
+import type { Settings } from '../app/api.ts';
 import type { Handlers } from '../handlers.ts';
 import { checkDraft, DRAFT_MODES, findWriter, type Models } from '../models/choice/choose-model.ts';
 import type { SettingsStore } from './settings.ts';

@@ -1,10 +1,10 @@
-import type { CoreEvent, Settings } from '../api.ts';
+import type { CoreEvent, Settings } from '../app/api.ts';
+import type { Runtime } from '../app/runtime.ts';
 import { CarrelError } from '../base/errors.ts';
 import type { LoadEvent } from '../engine/types.ts';
 import { done, type Handlers } from '../handlers.ts';
 import { requireModel } from '../models/choice/choose-model.ts';
 import { SERVER } from '../models/choice/writer.ts';
-import type { Runtime } from '../runtime.ts';
 import { answerOptions, type SettingsStore } from './settings.ts';
 
 export function planHandlers(

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { CAUTIONS, STAGE_NAMES } from '../answer/stages/types.ts';
-import { text } from '../api/fields.ts';
+import { text } from '../app/requests/fields.ts';
 import { CASCADE_RULES } from '../engine/cascade/rules.ts';
 
 const LONGEST_SYSTEM_PROMPT = 50_000;

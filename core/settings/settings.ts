@@ -1,5 +1,5 @@
 import type { AnswerRequest } from '../answer/types.ts';
-import { type Settings, settingsSchema } from '../api.ts';
+import { type Settings, settingsSchema } from '../app/api.ts';
 import { withoutUnset } from '../base/unset.ts';
 import { listOptions } from '../engine/drafters/list-drafter.ts';
 import { draftNeed, speedOf } from '../models/choice/speed.ts';

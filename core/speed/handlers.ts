@@ -1,11 +1,11 @@
-import type { CalibrationProgress, CoreEvent } from '../api.ts';
+import type { CalibrationProgress, CoreEvent } from '../app/api.ts';
+import type { Runtime } from '../app/runtime.ts';
+import { speedState } from '../app/speed-state.ts';
+import type { Workspace } from '../app/workspace.ts';
 import { CarrelError } from '../base/errors.ts';
 import type { Handlers } from '../handlers.ts';
 import { requireModel } from '../models/choice/choose-model.ts';
-import type { Runtime } from '../runtime.ts';
 import { answerOptions } from '../settings/settings.ts';
-import type { Workspace } from '../workspace.ts';
-import { speedState } from './state.ts';
 
 export function speedHandlers(
   runtime: Runtime,

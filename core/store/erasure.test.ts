@@ -2,8 +2,8 @@ import { createCipheriv } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openCarrel } from '../carrel.ts';
-import { ask, call } from '../testing/client.ts';
+import { openCarrel } from '../app/carrel.ts';
+import { ask, call } from '../app/testing/client.ts';
 import { temporaryFolder, temporaryStore } from './testing.ts';
 
 const PAGE_BYTES = 8192;

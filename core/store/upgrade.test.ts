@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { OLD_PAGES, OLD_VECTORS, writeSchema2 } from '../app/testing/schema-2.ts';
 import { ChatStore } from '../chats/chat-store.ts';
 import { Search } from '../search/search.ts';
 import { missingEncoders } from '../search/testing.ts';
-import { OLD_PAGES, OLD_VECTORS, writeSchema2 } from '../testing/schema-2.ts';
 import { migrations } from './migrations/index.ts';
 import { temporaryFolder, temporaryStore } from './testing.ts';
 

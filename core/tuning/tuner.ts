@@ -1,7 +1,7 @@
 // Runs one tuning at a time, in the background of whatever else the user does.
 import { setImmediate } from 'node:timers/promises';
-import type { CoreEvent } from '../api.ts';
-import type { Runtime } from '../runtime.ts';
+import type { CoreEvent } from '../app/api.ts';
+import type { Runtime } from '../app/runtime.ts';
 import type { Search } from '../search/search.ts';
 import { answerOptions, type SettingsStore } from '../settings/settings.ts';
 import type { Database } from '../store/database.ts';

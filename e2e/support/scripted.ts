@@ -1,12 +1,12 @@
 // A library whose answers a stand-in server writes, so that a test chooses their text and their pace.
 import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
-import type { Step } from '../../core/api.ts';
-import { openCarrel } from '../../core/carrel.ts';
+import type { Step } from '../../core/app/api.ts';
+import { openCarrel } from '../../core/app/carrel.ts';
+import { ask, call } from '../../core/app/testing/client.ts';
 import { LAST_EVENTS, type StandInServer, toDelta } from '../../core/models/own-server/stand-in.ts';
 import type { Keychain } from '../../core/store/keychain.ts';
 import { openStore } from '../../core/store/store.ts';
-import { ask, call } from '../../core/testing/client.ts';
 
 const refuse = () => Promise.reject(new Error('There is no keychain.'));
 const keychain: Keychain = { get: refuse, set: refuse, remove: refuse };

@@ -1,5 +1,5 @@
 // Matches and spells the keys of resources/commands.json.
-import type { Command, CommandName } from '../../core/api.ts';
+import type { Command, CommandName } from '../../core/app/api.ts';
 import table from '../../resources/commands.json';
 
 export const commands = Object.entries(table) as [CommandName, Command][];

@@ -1,5 +1,5 @@
 import { useEffect, useEffectEvent } from 'react';
-import type { CommandName } from '../../core/api.ts';
+import type { CommandName } from '../../core/app/api.ts';
 import { exportCurrentChat } from '../chat/export.ts';
 import { searchChats } from '../chat/search.ts';
 import { desktop } from '../client/client.ts';

@@ -1,6 +1,6 @@
 // Keeps each feature's copy of the core's state current: a snapshot when the link opens, then events.
 import { create } from 'zustand';
-import type { CoreEvent, DocumentInfo } from '../../core/api.ts';
+import type { CoreEvent, DocumentInfo } from '../../core/app/api.ts';
 import { forgetQuotes, loadChatList, loadChats, receiveAnswerEvent, receiveTurn } from '../chat/store.ts';
 import { connection, onLinkChange, request } from '../client/client.ts';
 import { loadCollections } from '../collections/store.ts';

@@ -1,5 +1,5 @@
 import { useCallback } from 'react';
-import type { Answer, Citation } from '../../core/api.ts';
+import type { Answer, Citation } from '../../core/app/api.ts';
 import { type DrawRun, Markdown } from '../markdown/Markdown.tsx';
 import { useSetting } from '../settings/store.ts';
 import { openCitation } from '../viewer/store.ts';

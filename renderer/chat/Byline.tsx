@@ -1,5 +1,5 @@
 import { GitBranch, RotateCcw, ThumbsDown, ThumbsUp } from 'lucide-react';
-import type { Answer, Rating, Turn } from '../../core/api.ts';
+import type { Answer, Rating, Turn } from '../../core/app/api.ts';
 import { SpeedBadge } from '../speed/SpeedStats.tsx';
 import { IconButton } from '../ui/Button.tsx';
 import { CopyButton } from '../ui/CopyButton.tsx';

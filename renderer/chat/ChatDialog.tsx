@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { ExportFormat } from '../../core/api.ts';
+import type { ExportFormat } from '../../core/app/api.ts';
 import { Segmented } from '../ui/controls.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Field } from '../ui/fields.tsx';

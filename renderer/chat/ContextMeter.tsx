@@ -1,4 +1,4 @@
-import type { ContextUse } from '../../core/api.ts';
+import type { ContextUse } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import { plural } from '../ui/format.ts';
 import { Popover } from '../ui/Popover.tsx';

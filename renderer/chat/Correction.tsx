@@ -1,6 +1,6 @@
 import { MessageSquareDiff } from 'lucide-react';
 import { useState } from 'react';
-import type { Turn } from '../../core/api.ts';
+import type { Turn } from '../../core/app/api.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Field } from '../ui/fields.tsx';

@@ -1,4 +1,4 @@
-import type { Preset } from '../../core/api.ts';
+import type { Preset } from '../../core/app/api.ts';
 import { saveSettings, useSetting } from '../settings/store.ts';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Checkbox, Field } from '../ui/fields.tsx';

@@ -1,6 +1,6 @@
 import { Pencil, SlidersHorizontal, Trash2 } from 'lucide-react';
 import { useState } from 'react';
-import type { Preset } from '../../core/api.ts';
+import type { Preset } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Menu, MenuItem } from '../ui/Menu.tsx';

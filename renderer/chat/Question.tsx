@@ -1,6 +1,6 @@
 import { ChevronLeft, ChevronRight, Pencil } from 'lucide-react';
 import { memo } from 'react';
-import type { Turn } from '../../core/api.ts';
+import type { Turn } from '../../core/app/api.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { Notice } from '../ui/Notice.tsx';
 import { showError } from '../ui/Toasts.tsx';

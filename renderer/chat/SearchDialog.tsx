@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useId, useState } from 'react';
-import type { ChatHit, Replies } from '../../core/api.ts';
+import type { ChatHit, Replies } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { Dialog } from '../ui/Dialog.tsx';

@@ -1,5 +1,5 @@
 import { memo } from 'react';
-import type { Citation } from '../../core/api.ts';
+import type { Citation } from '../../core/app/api.ts';
 import { useLibrary } from '../library/store.ts';
 import { openCitation, useViewer } from '../viewer/store.ts';
 import './sources.css';

@@ -1,6 +1,6 @@
 import { LoaderCircle, RotateCcw, Scissors } from 'lucide-react';
 import { memo, useEffect, useState } from 'react';
-import type { Phase, Step } from '../../core/api.ts';
+import type { Phase, Step } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { Figures } from '../figures/Figures.tsx';
 import { StatsPanel } from '../stats/StatsPanel.tsx';

@@ -1,4 +1,4 @@
-import type { ContextUse, Turn } from '../../core/api.ts';
+import type { ContextUse, Turn } from '../../core/app/api.ts';
 
 /** As of the last answer that a model wrote. */
 export function latestContext(turns: Turn[]): ContextUse | undefined {

@@ -1,4 +1,4 @@
-import type { ExportFormat } from '../../core/api.ts';
+import type { ExportFormat } from '../../core/app/api.ts';
 import { chatIdOf, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { showToast } from '../ui/Toasts.tsx';

@@ -1,4 +1,4 @@
-import type { Answer, AnswerEvent, Step, Turn } from '../../core/api.ts';
+import type { Answer, AnswerEvent, Step, Turn } from '../../core/app/api.ts';
 
 /** A turn with what is known only from its events while it runs. */
 export interface LiveTurn extends Turn {

@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { Preset, PresetList } from '../../core/api.ts';
+import type { Preset, PresetList } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { useSetting } from '../settings/store.ts';
 import { showError } from '../ui/Toasts.tsx';

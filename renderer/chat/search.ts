@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { ChatHit } from '../../core/api.ts';
+import type { ChatHit } from '../../core/app/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { showTurn } from './turn-actions.ts';
 

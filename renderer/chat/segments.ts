@@ -1,4 +1,4 @@
-import type { Answer, Citation } from '../../core/api.ts';
+import type { Answer, Citation } from '../../core/app/api.ts';
 
 /** A stretch of an answer. `start` is its offset in the answer's text. */
 export type Segment = { start: number; text: string } & (

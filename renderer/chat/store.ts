@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { AnswerEvent, ChatInfo, Insist, Turn } from '../../core/api.ts';
+import type { AnswerEvent, ChatInfo, Insist, Turn } from '../../core/app/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { useChosenScopes } from '../scope/chosen.ts';

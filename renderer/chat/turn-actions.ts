@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { Insist, Rating, Turn } from '../../core/api.ts';
+import type { Insist, Rating, Turn } from '../../core/app/api.ts';
 import { chatIdOf, navigate, useRoute } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { showError } from '../ui/Toasts.tsx';

@@ -1,4 +1,4 @@
-import type { Input, Replies, RequestName } from '../../core/api.ts';
+import type { Input, Replies, RequestName } from '../../core/app/api.ts';
 import { connect } from '../connection.ts';
 
 export const { connection, desktop, onLinkChange } = connect();

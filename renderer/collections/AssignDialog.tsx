@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Checkbox, Field } from '../ui/fields.tsx';
 import { plural } from '../ui/format.ts';

@@ -1,6 +1,6 @@
 import { MessageSquare, Pencil, Plus } from 'lucide-react';
 import { useState } from 'react';
-import type { CollectionInfo } from '../../core/api.ts';
+import type { CollectionInfo } from '../../core/app/api.ts';
 import { showShelf } from '../library/view.ts';
 import { askAbout } from '../scope/store.ts';
 import { Button, IconButton } from '../ui/Button.tsx';

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { CollectionInfo } from '../../core/api.ts';
+import type { CollectionInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { loadFolders } from '../folders/store.ts';
 import { loadDocuments, showChanges, useLibrary } from '../library/store.ts';

@@ -1,6 +1,6 @@
 import { Download, Eraser } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { DraftCandidate, LearnedDraft } from '../../core/api.ts';
+import type { DraftCandidate, LearnedDraft } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { install, useInstalledKey } from '../models/store.ts';
 import { setPreference, useSetting } from '../settings/store.ts';

@@ -1,4 +1,4 @@
-import type { LearningPoint } from '../../core/api.ts';
+import type { LearningPoint } from '../../core/app/api.ts';
 import { formatDuration, plural } from '../ui/format.ts';
 
 type Measure = 'tokensPerPass' | 'loss' | 'frozenLoss';

@@ -1,5 +1,5 @@
 import { Eye, ImageOff, ScanText } from 'lucide-react';
-import type { CitedFigure } from '../../core/api.ts';
+import type { CitedFigure } from '../../core/app/api.ts';
 import { useLibrary } from '../library/store.ts';
 import { openFigure, useViewer } from '../viewer/store.ts';
 import { useFigure } from './useFigure.ts';

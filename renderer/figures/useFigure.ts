@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { CitedFigure } from '../../core/api.ts';
+import type { CitedFigure } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { useLibrary } from '../library/store.ts';
 import { showError } from '../ui/Toasts.tsx';

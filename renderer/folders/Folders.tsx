@@ -1,6 +1,6 @@
 import { FolderPlus, RefreshCw } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { FolderInfo } from '../../core/api.ts';
+import type { FolderInfo } from '../../core/app/api.ts';
 import { desktop, request } from '../client/client.ts';
 import { useCollections } from '../collections/store.ts';
 import { loadDocuments, useLibrary } from '../library/store.ts';

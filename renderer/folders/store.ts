@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { FolderInfo } from '../../core/api.ts';
+import type { FolderInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 
 export const useFolders = create<{ folders: FolderInfo[] }>(() => ({ folders: [] }));

@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { assign, useCollections } from '../collections/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { Checkbox, Select } from '../ui/fields.tsx';

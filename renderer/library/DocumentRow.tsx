@@ -1,5 +1,5 @@
 import { ChevronDown, ChevronUp, FileLock, FileX } from 'lucide-react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { useCollections } from '../collections/store.ts';
 import { useHasEmbedder } from '../models/store.ts';
 import { IconButton } from '../ui/Button.tsx';

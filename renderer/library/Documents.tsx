@@ -1,6 +1,6 @@
 import { LibraryBig } from 'lucide-react';
 import { useDeferredValue, useMemo, useRef, useState } from 'react';
-import type { DocumentInfo, Scope } from '../../core/api.ts';
+import type { DocumentInfo, Scope } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import { LongList } from '../ui/LongList.tsx';
 import { AddButtons } from './AddButtons.tsx';

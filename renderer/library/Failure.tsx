@@ -1,6 +1,6 @@
 import { RotateCcw } from 'lucide-react';
 import { useState } from 'react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import { messageOf } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';

@@ -1,5 +1,5 @@
 import { memo, useEffect, useMemo, useRef, useState } from 'react';
-import type { Citation, Hit, Scope } from '../../core/api.ts';
+import type { Citation, Hit, Scope } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { listFacts, messageOf, plural } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';

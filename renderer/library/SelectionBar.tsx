@@ -1,6 +1,6 @@
 import { MessageSquare, Tags, Trash2 } from 'lucide-react';
 import { useState } from 'react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { AssignDialog } from '../collections/AssignDialog.tsx';
 import { askAbout } from '../scope/store.ts';
 import { Button } from '../ui/Button.tsx';

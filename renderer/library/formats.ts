@@ -9,7 +9,7 @@ import {
   Mail,
   Presentation,
 } from 'lucide-react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 
 export const DROP_HINT = 'Drop PDFs, Office files, books, web pages, mail, scans or text anywhere in this window.';
 

@@ -1,5 +1,5 @@
 // Brings files in: by path on the desktop, and by upload in a browser, which knows no paths.
-import type { AddedFile, DocumentInfo, Input } from '../../core/api.ts';
+import type { AddedFile, DocumentInfo, Input } from '../../core/app/api.ts';
 import { desktop, request } from '../client/client.ts';
 import { baseName, plural } from '../ui/format.ts';
 import { showError, showToast } from '../ui/Toasts.tsx';

@@ -1,5 +1,5 @@
 // Ordering and finding documents by name, cheaply enough to do on every keystroke in a large library.
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 
 type Named = Pick<DocumentInfo, 'id' | 'name'>;
 

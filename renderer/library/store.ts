@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { useHasEmbedder } from '../models/store.ts';
 import { applyChanges, byName } from './listing.ts';

@@ -1,5 +1,5 @@
 // A browser knows a file's bytes but not its path.
-import type { AddedFile } from '../../core/api.ts';
+import type { AddedFile } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { messageOf } from '../ui/format.ts';
 

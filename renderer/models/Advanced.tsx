@@ -1,6 +1,6 @@
 import { ChevronRight } from 'lucide-react';
 import { useId } from 'react';
-import type { Settings } from '../../core/api.ts';
+import type { Settings } from '../../core/app/api.ts';
 import { saveSettings, setPreference, useSetting } from '../settings/store.ts';
 import { Select } from '../ui/fields.tsx';
 import { Notice } from '../ui/Notice.tsx';

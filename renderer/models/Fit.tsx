@@ -1,5 +1,5 @@
 import { Gauge } from 'lucide-react';
-import type { ModelFit } from '../../core/api.ts';
+import type { ModelFit } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import { formatSpeed } from '../ui/format.ts';
 import { useAction } from '../ui/useAction.ts';

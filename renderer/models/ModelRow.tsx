@@ -1,6 +1,6 @@
 import { Download, Pause, Play, RotateCcw } from 'lucide-react';
 import { useState } from 'react';
-import type { ModelFit, ModelInfo } from '../../core/api.ts';
+import type { ModelFit, ModelInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { loadSettings, saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';

@@ -1,6 +1,6 @@
 import { FilePlus, FolderPlus } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { ModelInfo, ModelPlace } from '../../core/api.ts';
+import type { ModelInfo, ModelPlace } from '../../core/app/api.ts';
 import { desktop, request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';

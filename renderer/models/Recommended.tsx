@@ -1,6 +1,6 @@
 import { Download, LoaderCircle, Pause, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { ModelFit, ModelInfo } from '../../core/api.ts';
+import type { ModelFit, ModelInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { loadSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';

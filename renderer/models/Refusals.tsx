@@ -1,4 +1,4 @@
-import type { ModelInfo } from '../../core/api.ts';
+import type { ModelInfo } from '../../core/app/api.ts';
 import { Notice } from '../ui/Notice.tsx';
 
 /** Why these models are not on offer. */

@@ -1,6 +1,6 @@
 import { Search } from 'lucide-react';
 import { useRef, useState } from 'react';
-import type { ModelInfo, RepositoryEstimates, RepositoryFile, RepositoryInfo } from '../../core/api.ts';
+import type { ModelInfo, RepositoryEstimates, RepositoryFile, RepositoryInfo } from '../../core/app/api.ts';
 import { RequestError, request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { listFacts, messageOf } from '../ui/format.ts';

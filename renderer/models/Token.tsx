@@ -1,7 +1,7 @@
 import { KeyRound } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import { create } from 'zustand';
-import type { TokenSource } from '../../core/api.ts';
+import type { TokenSource } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';

@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { ModelEstimates } from '../../core/api.ts';
+import type { ModelEstimates } from '../../core/app/api.ts';
 import { ignoreCancelled, request } from '../client/client.ts';
 import { useSetting } from '../settings/store.ts';
 import { messageOf } from '../ui/format.ts';

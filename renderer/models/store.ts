@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { ModelInfo } from '../../core/api.ts';
+import type { ModelInfo } from '../../core/app/api.ts';
 import { ignoreCancelled, request } from '../client/client.ts';
 import { loadSettings } from '../settings/store.ts';
 import { upsert } from '../ui/list.ts';

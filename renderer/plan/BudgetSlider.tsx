@@ -1,5 +1,5 @@
 import { useId } from 'react';
-import type { Plan } from '../../core/api.ts';
+import type { Plan } from '../../core/app/api.ts';
 import { formatSize } from '../ui/format.ts';
 
 const STEPS = 100;

@@ -1,4 +1,4 @@
-import type { Home, MemoryUse, Plan } from '../../core/api.ts';
+import type { Home, MemoryUse, Plan } from '../../core/app/api.ts';
 import { formatSize, plural } from '../ui/format.ts';
 
 const PLACES: [Home, string][] = [

@@ -1,6 +1,6 @@
 import { Gauge } from 'lucide-react';
 import { useState } from 'react';
-import type { Plan } from '../../core/api.ts';
+import type { Plan } from '../../core/app/api.ts';
 import { useInstalledKey } from '../models/store.ts';
 import { setPreference, useSettings } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { SideFileInfo } from '../../core/api.ts';
+import type { SideFileInfo } from '../../core/app/api.ts';
 import { connection, ignoreCancelled, request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';

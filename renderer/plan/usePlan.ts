@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'react';
-import type { Input, Plan } from '../../core/api.ts';
+import type { Input, Plan } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { messageOf } from '../ui/format.ts';
 

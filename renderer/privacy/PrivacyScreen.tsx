@@ -1,5 +1,5 @@
 import { useMemo } from 'react';
-import type { NetworkRequest, Purpose } from '../../core/api.ts';
+import type { NetworkRequest, Purpose } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { useServer } from '../remote/store.ts';
 import { useSetting, useStatus } from '../settings/store.ts';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { Replies } from '../../core/api.ts';
+import type { Replies } from '../../core/app/api.ts';
 import { connection, request } from '../client/client.ts';
 import { showError } from '../ui/Toasts.tsx';
 

@@ -1,7 +1,7 @@
 import { Languages, RotateCcw } from 'lucide-react';
 import { create } from 'zustand';
 import { persist } from 'zustand/middleware';
-import type { ModelInfo } from '../../core/api.ts';
+import type { ModelInfo } from '../../core/app/api.ts';
 import { ignoreCancelled } from '../client/client.ts';
 import { describeProgress } from '../models/ModelRow.tsx';
 import { isInstalling, useModel } from '../models/store.ts';

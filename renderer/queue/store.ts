@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { EmbedderStatus, QueueState } from '../../core/api.ts';
+import type { EmbedderStatus, QueueState } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 
 export const useQueue = create<{ queue: QueueState }>(() => ({ queue: { paused: false, waiting: 0, failed: 0 } }));

@@ -1,5 +1,5 @@
 import { useState } from 'react';
-import type { Input, ServerInfo } from '../../core/api.ts';
+import type { Input, ServerInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { loadSettings, saveSettings, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { ServerInfo } from '../../core/api.ts';
+import type { ServerInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 
 export const useServer = create<{ server: ServerInfo | null }>(() => ({ server: null }));

@@ -1,5 +1,5 @@
 import { useMemo, useState } from 'react';
-import type { Scope } from '../../core/api.ts';
+import type { Scope } from '../../core/app/api.ts';
 import { useCollections } from '../collections/store.ts';
 import { matchNames } from '../library/listing.ts';
 import { useLibrary } from '../library/store.ts';

@@ -1,4 +1,4 @@
-import type { Scope } from '../../core/api.ts';
+import type { Scope } from '../../core/app/api.ts';
 import { navigate } from '../app/route.ts';
 import { useChats } from '../chat/store.ts';
 import { setPreference } from '../settings/store.ts';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { ApiStatus } from '../../core/api.ts';
+import type { ApiStatus } from '../../core/app/api.ts';
 import { connection, request } from '../client/client.ts';
 import { showError } from '../ui/Toasts.tsx';
 

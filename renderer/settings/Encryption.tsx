@@ -1,6 +1,6 @@
 import { KeyRound } from 'lucide-react';
 import { useRef, useState } from 'react';
-import type { Status } from '../../core/api.ts';
+import type { Status } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { focusOnMount } from '../ui/focus.ts';

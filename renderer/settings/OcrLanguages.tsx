@@ -1,6 +1,6 @@
 import { Download, X } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
-import type { Replies } from '../../core/api.ts';
+import type { Replies } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { Button, IconButton } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { OneModelEstimate } from '../../core/api.ts';
+import type { OneModelEstimate } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { startSwitch } from '../queue/Embedder.tsx';
 import { ONE_MODEL } from '../queue/store.ts';

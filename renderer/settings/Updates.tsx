@@ -1,5 +1,5 @@
 import { useEffect, useRef } from 'react';
-import type { UpdateAction, UpdateState } from '../../core/api.ts';
+import type { UpdateAction, UpdateState } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress, Switch } from '../ui/controls.tsx';
 import { Notice } from '../ui/Notice.tsx';

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Settings, Status } from '../../core/api.ts';
+import type { Settings, Status } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { showError } from '../ui/Toasts.tsx';
 

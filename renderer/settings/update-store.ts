@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { UpdateAction, UpdateState } from '../../core/api.ts';
+import type { UpdateAction, UpdateState } from '../../core/app/api.ts';
 import { navigate, useRoute } from '../app/route.ts';
 import { desktop } from '../client/client.ts';
 import { showError, showToast } from '../ui/Toasts.tsx';

@@ -1,4 +1,4 @@
-import type { CalibrationProgress, SpeedState } from '../../core/api.ts';
+import type { CalibrationProgress, SpeedState } from '../../core/app/api.ts';
 import { ignoreCancelled, request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';

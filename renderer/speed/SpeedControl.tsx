@@ -1,6 +1,6 @@
 import { Gauge } from 'lucide-react';
 import { useId } from 'react';
-import type { SpeedMeasure, SpeedMode, SpeedState } from '../../core/api.ts';
+import type { SpeedMeasure, SpeedMode, SpeedState } from '../../core/app/api.ts';
 import { setPreference, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';
 import { Segmented } from '../ui/controls.tsx';

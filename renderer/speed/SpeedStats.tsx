@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Answer, Block, Stats, Step } from '../../core/api.ts';
+import type { Answer, Block, Stats, Step } from '../../core/app/api.ts';
 import { formatPercent, formatSize, listFacts, plural } from '../ui/format.ts';
 import './speed.css';
 

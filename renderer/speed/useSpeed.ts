@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { SpeedState } from '../../core/api.ts';
+import type { SpeedState } from '../../core/app/api.ts';
 import { connection, request } from '../client/client.ts';
 import { useSettings } from '../settings/store.ts';
 

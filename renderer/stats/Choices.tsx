@@ -1,4 +1,4 @@
-import type { DraftChoice, DraftReason, Step } from '../../core/api.ts';
+import type { DraftChoice, DraftReason, Step } from '../../core/app/api.ts';
 import { plural } from '../ui/format.ts';
 
 const REASONS: Record<DraftReason, string> = {

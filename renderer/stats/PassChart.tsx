@@ -1,5 +1,5 @@
 import { type KeyboardEvent, memo, type PointerEvent, useLayoutEffect, useRef, useState } from 'react';
-import type { Step } from '../../core/api.ts';
+import type { Step } from '../../core/app/api.ts';
 import { formatDuration, plural } from '../ui/format.ts';
 import { sum } from './figures.ts';
 import './pass-chart.css';

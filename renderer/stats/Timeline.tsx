@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { Phase, Stats } from '../../core/api.ts';
+import type { Phase, Stats } from '../../core/app/api.ts';
 import { formatDuration, formatSize, plural } from '../ui/format.ts';
 
 const LABELS: Record<Phase['name'], string> = {

@@ -1,4 +1,4 @@
-import type { Phase, Stats, Step } from '../../core/api.ts';
+import type { Phase, Stats, Step } from '../../core/app/api.ts';
 
 export interface Figures {
   tokensPerSecond?: number;

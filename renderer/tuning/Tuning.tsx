@@ -1,6 +1,6 @@
 import { Pause, SlidersHorizontal, Undo2 } from 'lucide-react';
 import { create } from 'zustand';
-import type { TuningProgress, TuningReport } from '../../core/api.ts';
+import type { TuningProgress, TuningReport } from '../../core/app/api.ts';
 import { ignoreCancelled, request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { Progress } from '../ui/controls.tsx';

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { TuningStatus } from '../../core/api.ts';
+import type { TuningStatus } from '../../core/app/api.ts';
 import { connection, request } from '../client/client.ts';
 import { showError } from '../ui/Toasts.tsx';
 

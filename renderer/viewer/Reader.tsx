@@ -1,6 +1,6 @@
 import { ChevronLeft, ChevronRight, Highlighter, ZoomIn, ZoomOut } from 'lucide-react';
 import { type ComponentType, lazy, Suspense, useEffect, useState } from 'react';
-import type { DocumentInfo, Page } from '../../core/api.ts';
+import type { DocumentInfo, Page } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { FigurePlate } from '../figures/Figures.tsx';
 import { IconButton } from '../ui/Button.tsx';

@@ -1,5 +1,5 @@
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
-import type { Page, PageWord } from '../../core/api.ts';
+import type { Page, PageWord } from '../../core/app/api.ts';
 import { marksOf } from './boxes.ts';
 import type { Span } from './locate.ts';
 import { reveal } from './reveal.ts';

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo, useRef, useState } from 'react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { Button } from '../ui/Button.tsx';
 import type { Span } from './locate.ts';
 import { Marked } from './Marked.tsx';

@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import { useEffect, useRef } from 'react';
-import type { DocumentInfo } from '../../core/api.ts';
+import type { DocumentInfo } from '../../core/app/api.ts';
 import { isReadable, useLibrary } from '../library/store.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';

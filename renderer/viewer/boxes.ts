@@ -1,5 +1,5 @@
 // Highlights text that the page holds only as pixels, or in a form field.
-import type { Page, PageWord } from '../../core/api.ts';
+import type { Page, PageWord } from '../../core/app/api.ts';
 import type { Span } from './locate.ts';
 
 type Box = PageWord['box'];

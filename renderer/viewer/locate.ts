@@ -1,4 +1,4 @@
-import type { Citation } from '../../core/api.ts';
+import type { Citation } from '../../core/app/api.ts';
 
 export interface Span {
   start: number;

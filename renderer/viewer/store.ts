@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Citation, CitedFigure, DocumentInfo } from '../../core/api.ts';
+import type { Citation, CitedFigure, DocumentInfo } from '../../core/app/api.ts';
 
 export interface Place {
   documentId: number;

@@ -1,6 +1,6 @@
 import { Download, LoaderCircle, Pause, Play, RotateCcw } from 'lucide-react';
 import { useEffect } from 'react';
-import type { ModelInfo } from '../../core/api.ts';
+import type { ModelInfo } from '../../core/app/api.ts';
 import { navigate } from '../app/route.ts';
 import { Fit } from '../models/Fit.tsx';
 import { DownloadProgress } from '../models/ModelRow.tsx';

@@ -1,6 +1,6 @@
 // The first download goes on while other screens are shown, so its state is kept outside the welcome screen.
 import { create } from 'zustand';
-import type { ModelOffer } from '../../core/api.ts';
+import type { ModelOffer } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { install, pause, useModels } from '../models/store.ts';
 import { loadSettings } from '../settings/store.ts';

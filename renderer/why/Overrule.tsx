@@ -1,6 +1,6 @@
 // Where Carrel declined, did not search, or let a smaller model answer, it says so and offers the other way.
 import { useMemo } from 'react';
-import type { Answer, Insist, Turn } from '../../core/api.ts';
+import type { Answer, Insist, Turn } from '../../core/app/api.ts';
 import { Sources } from '../chat/Sources.tsx';
 import { askAgain, useIsAnswering } from '../chat/turn-actions.ts';
 import { Button } from '../ui/Button.tsx';

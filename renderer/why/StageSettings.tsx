@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'react';
-import type { StageInfo } from '../../core/api.ts';
+import type { StageInfo } from '../../core/app/api.ts';
 import { request } from '../client/client.ts';
 import { setPreference, useSetting } from '../settings/store.ts';
 import { Button } from '../ui/Button.tsx';

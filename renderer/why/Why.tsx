@@ -1,6 +1,6 @@
 import { ChevronRight } from 'lucide-react';
 import { useState } from 'react';
-import type { Kept, StageReport, StoredPassage } from '../../core/api.ts';
+import type { Kept, StageReport, StoredPassage } from '../../core/app/api.ts';
 import { formatDuration, plural } from '../ui/format.ts';
 import { openCitation } from '../viewer/store.ts';
 import { STAGES } from './labels.ts';

@@ -1,4 +1,4 @@
-import type { StageReport } from '../../core/api.ts';
+import type { StageReport } from '../../core/app/api.ts';
 
 export const STAGES: Record<StageReport['stage'], { title: string; purpose?: string }> = {
   decide: { title: 'Decide whether to search' },

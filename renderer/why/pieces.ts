@@ -1,4 +1,4 @@
-import type { Kept } from '../../core/api.ts';
+import type { Kept } from '../../core/app/api.ts';
 
 export interface Piece {
   start: number;

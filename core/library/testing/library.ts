@@ -1,7 +1,7 @@
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import type { CoreEvent } from '../../api.ts';
+import type { CoreEvent } from '../../app/api.ts';
 import { Search } from '../../search/search.ts';
 import { missingEncoders } from '../../search/testing.ts';
 import type { Encoders } from '../../search/types.ts';

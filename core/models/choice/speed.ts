@@ -1,6 +1,6 @@
 // From the user's choices, in the window or as flags, to the engine's.
 import type { ModelChoice } from '../../answer/types.ts';
-import type { Settings } from '../../api.ts';
+import type { Settings } from '../../app/api.ts';
 import { withoutUnset } from '../../base/unset.ts';
 import type { Speed } from '../../engine/types.ts';
 

@@ -1,5 +1,5 @@
+import type { Workspace } from '../../app/workspace.ts';
 import type { Handlers } from '../../handlers.ts';
-import type { Workspace } from '../../workspace.ts';
 import { SERVER } from '../choice/writer.ts';
 
 export function serverHandlers(workspace: Workspace): Handlers<'server'> {

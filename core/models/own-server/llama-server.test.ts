@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openCarrel } from '../../carrel.ts';
+import { openCarrel } from '../../app/carrel.ts';
+import { ask, call } from '../../app/testing/client.ts';
 import { temporaryFolder, temporaryStore } from '../../store/testing.ts';
-import { ask, call } from '../../testing/client.ts';
 import { testModel } from '../testing.ts';
 
 const program = process.env.CARREL_LLAMA_SERVER || 'llama-server';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Input, Replies } from '../../api.ts';
+import type { Input, Replies } from '../../app/api.ts';
 import { CarrelError } from '../../base/errors.ts';
 import { WorkerProcess } from '../../base/worker/process.ts';
 import { replaceDatabase } from '../replace.ts';

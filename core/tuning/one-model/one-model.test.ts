@@ -1,9 +1,9 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { createRuntime } from '../../app/runtime.ts';
+import { openWorkspace } from '../../app/workspace.ts';
 import { testModel, testModelsFolder } from '../../models/testing.ts';
-import { createRuntime } from '../../runtime.ts';
 import { answerOptions } from '../../settings/settings.ts';
 import { absentKeychain, temporaryFolder } from '../../store/testing.ts';
-import { openWorkspace } from '../../workspace.ts';
 import { NICKNAMED } from '../testing.ts';
 
 const runtime = createRuntime({ models: testModelsFolder });

@@ -1,5 +1,6 @@
 // One-model search: the chat model that is loaded anyway also finds and reranks passages.
 
+import type { Runtime } from '../../app/runtime.ts';
 import { CarrelError } from '../../base/errors.ts';
 import { inTurn } from '../../base/in-turn.ts';
 import { fingerprint, modelStamp } from '../../engine/model-stamp.ts';
@@ -8,7 +9,6 @@ import type { ModelFile } from '../../gguf/inspect.ts';
 import { seededRandom } from '../../learning/random.ts';
 import { withHeading } from '../../library/chunks.ts';
 import { chooseModel, findWriter } from '../../models/choice/choose-model.ts';
-import type { Runtime } from '../../runtime.ts';
 import { embedderState, isOneModel, ONE_MODEL } from '../../search/embedder-state.ts';
 import { RERANK_COUNT, type Search } from '../../search/search.ts';
 import type { OneModelEstimate } from '../../search/types.ts';

@@ -1,5 +1,5 @@
 import type commands from '../../resources/commands.json';
-import type { Connection } from '../api.ts';
+import type { Connection } from './api.ts';
 
 /** What Electron's preload offers as `window.carrel`. */
 export interface DesktopBridge extends Connection {

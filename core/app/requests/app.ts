@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Failure } from '../base/errors.ts';
-import { type Settings, settingsSchema } from '../settings/schema.ts';
+import type { Failure } from '../../base/errors.ts';
+import { type Settings, settingsSchema } from '../../settings/schema.ts';
 import { nothing, text } from './fields.ts';
 
 export interface Status {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { resolvePaths } from '../base/paths.ts';
+import { resolvePaths } from '../../base/paths.ts';
 import { openCarrel } from '../carrel.ts';
 import { ask, call } from './client.ts';
 

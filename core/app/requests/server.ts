@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { ServerInfo } from '../models/own-server/types.ts';
+import type { ServerInfo } from '../../models/own-server/types.ts';
 import { nothing, text } from './fields.ts';
 
 export const remoteRequests = {

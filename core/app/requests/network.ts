@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { NetworkState } from '../network/types.ts';
+import type { NetworkState } from '../../network/types.ts';
 import { nothing } from './fields.ts';
 
 export const networkRequests = {

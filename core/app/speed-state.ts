@@ -7,9 +7,9 @@ import { calibrationProblem, fileProblem } from '../engine/skipping/problems.ts'
 import { chooseModel, findWriter } from '../models/choice/choose-model.ts';
 import type { SpeedState } from '../models/choice/speed-types.ts';
 import { SERVER } from '../models/choice/writer.ts';
-import type { Runtime } from '../runtime.ts';
 import { answerOptions } from '../settings/settings.ts';
-import type { Workspace } from '../workspace.ts';
+import type { Runtime } from './runtime.ts';
+import type { Workspace } from './workspace.ts';
 
 const NO_DRAFT = 'It needs a draft model. Choose one under Models.';
 

@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { buildPdf } from '../documents/pdf/small-pdf-testing.ts';
+import { testModel, testModelsFolder } from '../models/testing.ts';
+import { temporaryFolder, temporaryStore } from '../store/testing.ts';
 import { openCarrel } from './carrel.ts';
-import { buildPdf } from './documents/pdf/small-pdf-testing.ts';
-import { testModel, testModelsFolder } from './models/testing.ts';
-import { temporaryFolder, temporaryStore } from './store/testing.ts';
 
 const PAGES = [
   'Stone Bridge crosses the river Wyre. It is 80 metres long. Stone Bridge was founded in 1790 by the county.',

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { ApiStatus } from '../http-api/types.ts';
+import type { ApiStatus } from '../../http-api/types.ts';
 import { nothing } from './fields.ts';
 
 export const servingRequests = {

@@ -1,6 +1,7 @@
 // The core as a script uses it: failures are thrown, and a question waits for its answer.
+
+import { CarrelError } from '../../base/errors.ts';
 import type { Connection, Input, Replies, RequestName, Turn } from '../api.ts';
-import { CarrelError } from '../base/errors.ts';
 
 export async function call<Name extends RequestName>(
   core: Connection,

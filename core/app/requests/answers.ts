@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { StageInfo, StoredPassage } from '../answer/stages/types.ts';
-import type { FigureContent } from '../library/types.ts';
+import type { StageInfo, StoredPassage } from '../../answer/stages/types.ts';
+import type { FigureContent } from '../../library/types.ts';
 import { id, nothing } from './fields.ts';
 
 export const answerRequests = {

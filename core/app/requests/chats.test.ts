@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { temporaryFolder, temporaryStore } from '../../store/testing.ts';
 import { openCarrel } from '../carrel.ts';
-import { temporaryFolder, temporaryStore } from '../store/testing.ts';
 import { ask, call } from '../testing/client.ts';
 
 async function openCore() {

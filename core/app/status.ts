@@ -1,7 +1,7 @@
+import type { Failure } from '../base/errors.ts';
+import { version } from '../base/version.ts';
+import { addonProblem } from '../engine/addon.ts';
 import type { Status } from './api.ts';
-import type { Failure } from './base/errors.ts';
-import { version } from './base/version.ts';
-import { addonProblem } from './engine/addon.ts';
 
 const WEAK_KEY: Failure = {
   code: 'weak-key',

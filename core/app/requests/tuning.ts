@@ -5,7 +5,7 @@ import {
   type TuningProgress,
   type TuningReport,
   type TuningStatus,
-} from '../tuning/types.ts';
+} from '../../tuning/types.ts';
 import { nothing } from './fields.ts';
 
 const recipe = z.strictObject({

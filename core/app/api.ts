@@ -1,33 +1,33 @@
 // The one message map between the core and its hosts, put together from api/. The renderer imports only its types.
 import type { z } from 'zod';
-import { type AnswerReplies, answerRequests } from './api/answers.ts';
-import { type AppEvent, type AppReplies, appRequests } from './api/app.ts';
-import { type ChatEvent, type ChatReplies, chatRequests } from './api/chats.ts';
-import { type LibraryEvent, type LibraryReplies, libraryRequests } from './api/library.ts';
-import { type ModelEvent, type ModelReplies, modelRequests } from './api/models.ts';
-import { type NetworkEvent, type NetworkReplies, networkRequests } from './api/network.ts';
-import { type RemoteReplies, remoteRequests } from './api/remote.ts';
-import { type ServingEvent, type ServingReplies, servingRequests } from './api/serving.ts';
-import { type SpeedEvent, type SpeedReplies, speedRequests } from './api/speed.ts';
-import { type TuningEvent, type TuningReplies, tuningRequests } from './api/tuning.ts';
-import type { Failure } from './base/errors.ts';
+import type { Failure } from '../base/errors.ts';
+import { type AnswerReplies, answerRequests } from './requests/answers.ts';
+import { type AppEvent, type AppReplies, appRequests } from './requests/app.ts';
+import { type ChatEvent, type ChatReplies, chatRequests } from './requests/chats.ts';
+import { type ServingEvent, type ServingReplies, servingRequests } from './requests/http-api.ts';
+import { type LibraryEvent, type LibraryReplies, libraryRequests } from './requests/library.ts';
+import { type ModelEvent, type ModelReplies, modelRequests } from './requests/models.ts';
+import { type NetworkEvent, type NetworkReplies, networkRequests } from './requests/network.ts';
+import { type RemoteReplies, remoteRequests } from './requests/server.ts';
+import { type SpeedEvent, type SpeedReplies, speedRequests } from './requests/speed.ts';
+import { type TuningEvent, type TuningReplies, tuningRequests } from './requests/tuning.ts';
 
-export type * from './answer/stages/types.ts';
-export type { Status } from './api/app.ts';
-export type * from './api/desktop.ts';
-export type { Failure } from './base/errors.ts';
-export type * from './chats/types.ts';
-export type * from './engine/types.ts';
-export type * from './http-api/types.ts';
-export type * from './library/types.ts';
-export type * from './models/choice/draft-types.ts';
-export type * from './models/choice/speed-types.ts';
-export type * from './models/own-server/types.ts';
-export type * from './models/types.ts';
-export type * from './network/types.ts';
-export type { EmbedderStatus, Hit, OneModelEstimate, Scope } from './search/types.ts';
-export { type Settings, settingsSchema } from './settings/schema.ts';
-export type * from './tuning/types.ts';
+export type * from '../answer/stages/types.ts';
+export type { Failure } from '../base/errors.ts';
+export type * from '../chats/types.ts';
+export type * from '../engine/types.ts';
+export type * from '../http-api/types.ts';
+export type * from '../library/types.ts';
+export type * from '../models/choice/draft-types.ts';
+export type * from '../models/choice/speed-types.ts';
+export type * from '../models/own-server/types.ts';
+export type * from '../models/types.ts';
+export type * from '../network/types.ts';
+export type { EmbedderStatus, Hit, OneModelEstimate, Scope } from '../search/types.ts';
+export { type Settings, settingsSchema } from '../settings/schema.ts';
+export type * from '../tuning/types.ts';
+export type * from './desktop.ts';
+export type { Status } from './requests/app.ts';
 
 export const requestSchemas = {
   ...appRequests,

@@ -7,8 +7,8 @@ import type {
   OcrLanguageInfo,
   Page,
   QueueState,
-} from '../library/types.ts';
-import type { EmbedderStatus, Hit, OneModelEstimate } from '../search/types.ts';
+} from '../../library/types.ts';
+import type { EmbedderStatus, Hit, OneModelEstimate } from '../../search/types.ts';
 import { id, nothing, scope, text } from './fields.ts';
 
 const password = z.string().optional();

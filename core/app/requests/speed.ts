@@ -1,5 +1,5 @@
-import type { CalibrationProgress } from '../engine/types.ts';
-import type { SpeedState } from '../models/choice/speed-types.ts';
+import type { CalibrationProgress } from '../../engine/types.ts';
+import type { SpeedState } from '../../models/choice/speed-types.ts';
 import { nothing } from './fields.ts';
 
 export const speedRequests = {

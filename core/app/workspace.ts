@@ -1,22 +1,22 @@
-import { Answerer } from './answer/answerer.ts';
-import { shippedHeads } from './answer/stages/heads.ts';
+import { Answerer } from '../answer/answerer.ts';
+import { shippedHeads } from '../answer/stages/heads.ts';
+import { warn } from '../base/errors.ts';
+import { Chats } from '../chats/chats.ts';
+import { Library } from '../library/library.ts';
+import { LearnedDrafts } from '../models/choice/learned-drafts.ts';
+import { eitherWriter, type TextWriter } from '../models/choice/writer.ts';
+import { HubToken } from '../models/hub/token.ts';
+import { ServerTarget } from '../models/own-server/server-target.ts';
+import { Embedders } from '../search/embedders.ts';
+import { Search } from '../search/search.ts';
+import { FirstRun } from '../settings/first-run.ts';
+import { SettingsStore } from '../settings/settings.ts';
+import { openStore, type Store, type StoreOptions } from '../store/store.ts';
+import { withOneModel } from '../tuning/one-model/encoders.ts';
+import { OneModel } from '../tuning/one-model/one-model.ts';
+import { Tuner } from '../tuning/tuner.ts';
 import type { CoreEvent } from './api.ts';
-import { warn } from './base/errors.ts';
-import { Chats } from './chats/chats.ts';
-import { Library } from './library/library.ts';
-import { LearnedDrafts } from './models/choice/learned-drafts.ts';
-import { eitherWriter, type TextWriter } from './models/choice/writer.ts';
-import { HubToken } from './models/hub/token.ts';
-import { ServerTarget } from './models/own-server/server-target.ts';
 import type { Runtime } from './runtime.ts';
-import { Embedders } from './search/embedders.ts';
-import { Search } from './search/search.ts';
-import { FirstRun } from './settings/first-run.ts';
-import { SettingsStore } from './settings/settings.ts';
-import { openStore, type Store, type StoreOptions } from './store/store.ts';
-import { withOneModel } from './tuning/one-model/encoders.ts';
-import { OneModel } from './tuning/one-model/one-model.ts';
-import { Tuner } from './tuning/tuner.ts';
 
 /** Everything that needs the unlocked store. */
 export interface Workspace {

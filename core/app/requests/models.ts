@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Plan } from '../engine/types.ts';
-import type { DraftCandidate, LearnedDraft } from '../models/choice/draft-types.ts';
+import type { Plan } from '../../engine/types.ts';
+import type { DraftCandidate, LearnedDraft } from '../../models/choice/draft-types.ts';
 import type {
   ModelEstimates,
   ModelInfo,
@@ -9,8 +9,8 @@ import type {
   RepositoryEstimates,
   RepositoryInfo,
   TokenSource,
-} from '../models/types.ts';
-import { settingsSchema } from '../settings/schema.ts';
+} from '../../models/types.ts';
+import { settingsSchema } from '../../settings/schema.ts';
 import { id, nothing, text } from './fields.ts';
 
 const repository = text.max(2000);

@@ -1,30 +1,30 @@
 // Puts the features together behind the message map.
 
-import { answerHandlers } from './answer/handlers.ts';
+import { answerHandlers } from '../answer/handlers.ts';
+import { CarrelError, toFailure, warn } from '../base/errors.ts';
+import { type Paths, resolvePaths } from '../base/paths.ts';
+import { version } from '../base/version.ts';
+import { chatHandlers } from '../chats/handlers.ts';
+import { draftHandlers } from '../drafts/handlers.ts';
+import type { Handlers } from '../handlers.ts';
+import { servingHandlers } from '../http-api/handlers.ts';
+import { LocalApi } from '../http-api/local-api.ts';
+import { libraryHandlers, ocrHandlers } from '../library/handlers.ts';
+import { modelHandlers } from '../models/handlers.ts';
+import { serverHandlers } from '../models/own-server/handlers.ts';
+import { networkHandlers } from '../network/handlers.ts';
+import { searchHandlers } from '../search/handlers.ts';
+import { settingsHandlers } from '../settings/handlers.ts';
+import { planHandlers } from '../settings/plan-handlers.ts';
+import { speedHandlers } from '../speed/handlers.ts';
+import { Backups } from '../store/backup/backups.ts';
+import { explainStoreError } from '../store/failures.ts';
+import type { Access, StoreOptions } from '../store/store.ts';
+import { tuningHandlers } from '../tuning/handlers.ts';
 import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
-import { CarrelError, toFailure, warn } from './base/errors.ts';
-import { type Paths, resolvePaths } from './base/paths.ts';
-import { version } from './base/version.ts';
-import { chatHandlers } from './chats/handlers.ts';
-import { draftHandlers } from './drafts/handlers.ts';
-import type { Handlers } from './handlers.ts';
-import { servingHandlers } from './http-api/handlers.ts';
-import { LocalApi } from './http-api/local-api.ts';
-import { libraryHandlers, ocrHandlers } from './library/handlers.ts';
 import { Log, logFolder } from './log.ts';
-import { modelHandlers } from './models/handlers.ts';
-import { serverHandlers } from './models/own-server/handlers.ts';
-import { networkHandlers } from './network/handlers.ts';
 import { createRuntime } from './runtime.ts';
-import { searchHandlers } from './search/handlers.ts';
-import { settingsHandlers } from './settings/handlers.ts';
-import { planHandlers } from './settings/plan-handlers.ts';
-import { speedHandlers } from './speed/handlers.ts';
 import { statusOf } from './status.ts';
-import { Backups } from './store/backup/backups.ts';
-import { explainStoreError } from './store/failures.ts';
-import type { Access, StoreOptions } from './store/store.ts';
-import { tuningHandlers } from './tuning/handlers.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
 export interface Carrel extends Connection {

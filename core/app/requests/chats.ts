@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { AnswerEvent, ChatExport, ChatHit, ChatInfo, Preset, PresetList, Turn } from '../chats/types.ts';
-import type { Step } from '../engine/types.ts';
-import { presetSchema } from '../settings/schema.ts';
+import type { AnswerEvent, ChatExport, ChatHit, ChatInfo, Preset, PresetList, Turn } from '../../chats/types.ts';
+import type { Step } from '../../engine/types.ts';
+import { presetSchema } from '../../settings/schema.ts';
 import { id, nothing, scope, text } from './fields.ts';
 
 export const chatRequests = {

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { emptyAnswer } from '../answer/progress.ts';
-import { connect, type Database } from '../store/database.ts';
-import { randomKey } from '../store/key.ts';
-import { migrations } from '../store/migrations/index.ts';
-import { type Access, databaseIn } from '../store/store.ts';
-import { toBlob } from '../store/vector.ts';
+import { emptyAnswer } from '../../answer/progress.ts';
+import { connect, type Database } from '../../store/database.ts';
+import { randomKey } from '../../store/key.ts';
+import { migrations } from '../../store/migrations/index.ts';
+import { type Access, databaseIn } from '../../store/store.ts';
+import { toBlob } from '../../store/vector.ts';
 
 export const OLD_PAGES = ['The wheel of Harrow Mill is made of oak.', 'Le café ferme à minuit. 图书馆在河边。'];
 export const OLD_VECTORS = OLD_PAGES.map((_, axis) => Float32Array.from({ length: 384 }, (_, i) => +(i === axis)));

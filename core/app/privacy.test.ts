@@ -5,9 +5,9 @@ import { deflateRawSync, gzipSync } from 'node:zlib';
 import { createCanvas, GlobalFonts } from '@napi-rs/canvas';
 import { zipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { packageRoot } from './base/paths.ts';
-import { buildPdf } from './documents/pdf/small-pdf-testing.ts';
-import { temporaryFolder } from './store/testing.ts';
+import { packageRoot } from '../base/paths.ts';
+import { buildPdf } from '../documents/pdf/small-pdf-testing.ts';
+import { temporaryFolder } from '../store/testing.ts';
 import { filesUnder, leakDetector } from './testing/leaks.ts';
 import { canTrace, runTraced } from './testing/trace.ts';
 

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { RollingFile } from './base/rolling-file.ts';
+import { RollingFile } from '../base/rolling-file.ts';
+import { temporaryFolder, temporaryStore } from '../store/testing.ts';
 import { openCarrel } from './carrel.ts';
 import { Log, logFolder } from './log.ts';
-import { temporaryFolder, temporaryStore } from './store/testing.ts';
 import { ask, call } from './testing/client.ts';
 
 const read = (home) => readFileSync(join(logFolder(home), 'carrel.log'), 'utf8');

@@ -1,8 +1,8 @@
 // A log that is safe to attach to a bug report: it takes codes and numbers, and no sentences, names or paths.
 import { join } from 'node:path';
+import { toFailure } from '../base/errors.ts';
+import { RollingFile } from '../base/rolling-file.ts';
 import type { CoreEvent } from './api.ts';
-import { toFailure } from './base/errors.ts';
-import { RollingFile } from './base/rolling-file.ts';
 
 export type Facts = Record<string, string | number | boolean | null | undefined>;
 

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
+import type { Paths } from '../base/paths.ts';
+import { OcrLanguages } from '../documents/ocr/languages.ts';
+import { Engine } from '../engine/engine.ts';
+import { inspectModel } from '../gguf/inspect.ts';
+import { Estimator } from '../models/fit/estimator.ts';
+import { ModelLibrary } from '../models/library.ts';
+import { Network } from '../network/network.ts';
+import { createEncoders } from '../search/encoders/index.ts';
+import type { Encoders } from '../search/types.ts';
 import type { CoreEvent } from './api.ts';
-import type { Paths } from './base/paths.ts';
-import { OcrLanguages } from './documents/ocr/languages.ts';
-import { Engine } from './engine/engine.ts';
-import { inspectModel } from './gguf/inspect.ts';
-import { Estimator } from './models/fit/estimator.ts';
-import { ModelLibrary } from './models/library.ts';
-import { Network } from './network/network.ts';
-import { createEncoders } from './search/encoders/index.ts';
-import type { Encoders } from './search/types.ts';
 
 /** The models and the processes that run them. It needs no store, and starts nothing until it is used. */
 export interface Runtime {

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { testModelsFolder } from './models/testing.ts';
+import { testModelsFolder } from '../models/testing.ts';
+import { absentKeychain, temporaryFolder } from '../store/testing.ts';
 import { createRuntime } from './runtime.ts';
-import { absentKeychain, temporaryFolder } from './store/testing.ts';
 import { openWorkspace } from './workspace.ts';
 
 test('a killed engine fails its turn only, and the text so far is kept', async () => {
