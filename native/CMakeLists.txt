@@ -3,7 +3,7 @@ set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded")
 project(carrel LANGUAGES C CXX)
 
 find_package(Threads REQUIRED)
-file(GLOB SOURCES CONFIGURE_DEPENDS *.cpp skipping/*.cpp streaming/*.cpp)
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS binding/*.cpp model/*.cpp hooks/*.cpp measure/*.cpp llama/*.cpp)
 include(kernels/kernels.cmake)
 list(APPEND SOURCES kernels/kernels.cpp ${KERNEL_SOURCES})
 if(WIN32)
@@ -19,7 +19,7 @@ target_compile_features(carrel PRIVATE cxx_std_20)
 target_compile_definitions(carrel PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL
                                           NODE_API_NO_EXTERNAL_BUFFERS_ALLOWED NOMINMAX)
 target_include_directories(carrel PRIVATE .)
-# Only llama.cpp's headers are needed: its functions are looked up at run time (library.h).
+# Only llama.cpp's headers are needed: its functions are looked up at run time (llama/library.h).
 target_include_directories(carrel SYSTEM PRIVATE ${CMAKE_JS_INC} "${LLAMA_SOURCE}/include"
                                                  "${LLAMA_SOURCE}/ggml/include" "${LLAMA_SOURCE}/ggml/src")
 target_link_libraries(carrel PRIVATE ${CMAKE_JS_LIB} Threads::Threads ${CMAKE_DL_LIBS})

@@ -4,11 +4,11 @@
 #include <deque>
 #include <utility>
 
-#include "failure.h"
 #include "kernels/attention.h"
 #include "kernels/cpu.h"
 #include "kernels/product.h"
-#include "library.h"
+#include "llama/library.h"
+#include "platform/failure.h"
 
 namespace {
 

@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "failure.h"
+#include "platform/failure.h"
 #include "platform/platform.h"
 
 namespace {

@@ -2,7 +2,7 @@
 
 #include <system_error>
 
-#include "failure.h"
+#include "platform/failure.h"
 #include "platform/platform.h"
 
 namespace {

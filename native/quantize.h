@@ -1,5 +1,0 @@
-// llama.cpp's own quantiser.
-#pragma once
-#include "js_values.h"
-
-Napi::Value jsQuantize(Info info);
