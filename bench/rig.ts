@@ -6,7 +6,7 @@ import { draftLoadOptions } from '../core/engine/load-options.ts';
 import { prepare, prepareToLoad } from '../core/engine/prepare.ts';
 import type { ReplyJob } from '../core/engine/reply.ts';
 import type { TreeModel } from '../core/engine/tree-model.ts';
-import type { EngineSetup, Generation, Plan, Prompt } from '../core/engine/types.ts';
+import type { Draft, EngineSetup, Generation, Plan, Prompt } from '../core/engine/types.ts';
 import { sum } from './report.ts';
 
 const call = { signal: new AbortController().signal, emit: () => {} };
@@ -43,7 +43,10 @@ export class Rig implements Disposable {
   }
 
   static async open(setup: EngineSetup): Promise<Rig> {
-    const { plan, load, target, draft } = await prepareToLoad({ contextSize: 1024, ...setup }, call);
+    const { plan, load, target, draft } = await prepareToLoad(
+      { ...setup, cache: { contextSize: 1024, ...setup.cache } },
+      call,
+    );
     const cacheOf = (model: LlamaModel, nodes: number): Promise<TreeModel> =>
       model.open(capacityFor(model.facts, plan.contextSize, nodes, plan.promptBatch), plan);
     const model = await LlamaModel.load(target.file, load);
@@ -63,8 +66,8 @@ export class Rig implements Disposable {
   }
 
   /** The app's own drafting, with a memory of its own. */
-  drafting(setup: Partial<EngineSetup>, withModel = true): Drafting {
-    const drafting = new Drafting({ target: this.model.file.path, ...setup }, this.plan);
+  drafting(decoding: EngineSetup['decoding'], withModel = true, draft?: Draft): Drafting {
+    const drafting = new Drafting({ weights: { target: this.model.file.path, draft }, decoding }, this.plan);
     drafting.setDraftCache(withModel ? this.#draft?.cache : undefined);
     return drafting;
   }

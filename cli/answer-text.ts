@@ -1,8 +1,8 @@
-import { unsupportedSentences } from '../core/answer/cite/cite.ts';
-import { storedPassages } from '../core/answer/handlers.ts';
-import { emptyStats } from '../core/answer/progress.ts';
+import { unsupportedSentences } from '../core/answer/cite/citations.ts';
 import type { Answer, StoredPassage } from '../core/app/api.ts';
+import { emptyStats } from '../core/engine/stats.ts';
 import { figureContent } from '../core/library/figures.ts';
+import { storedPassages } from '../core/search/passages.ts';
 import type { Database } from '../core/store/database.ts';
 import { describeStats, notice, oneLine, print } from './terminal.ts';
 

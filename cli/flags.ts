@@ -1,11 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { STAGE_NAMES } from '../core/answer/stages/types.ts';
-import type { Decoding, ModelChoice } from '../core/answer/types.ts';
+import type { Decoding } from '../core/answer/types.ts';
 import { parseSize } from '../core/base/size.ts';
 import { withoutUnset } from '../core/base/unset.ts';
 import { CASCADE_RULES } from '../core/engine/cascade/rules.ts';
 import { listOptions } from '../core/engine/drafters/list-drafter.ts';
 import type { ListOptions, Sampling, Wishes } from '../core/engine/types.ts';
+import type { ModelChoice } from '../core/models/choice/choose-model.ts';
 import { draftNeed, type SpeedChoices, speedOf } from '../core/models/choice/speed.ts';
 
 export interface JsonFlag {

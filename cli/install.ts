@@ -1,8 +1,8 @@
 // Running a command is the user's request for the models that it needs.
 
-import type { ModelChoice } from '../core/answer/types.ts';
 import { toFailure } from '../core/base/errors.ts';
 import { addonProblem } from '../core/engine/addon.ts';
+import type { ModelChoice } from '../core/models/choice/choose-model.ts';
 import { DRAFT_MODES, requireModel } from '../core/models/choice/choose-model.ts';
 import { SERVER } from '../core/models/choice/writer.ts';
 import { embedderState, isOneModel } from '../core/search/embedder-state.ts';
@@ -63,7 +63,7 @@ export async function installWriters(context: RuntimeContext, { target, draft }:
 /** Checks the models, and says what speed to expect before one that has to stream is loaded. */
 export async function announce({ models, engine, signal }: RuntimeContext, choice: ModelChoice): Promise<void> {
   const { setup } = await requireModel(models, choice);
-  if (setup.target === SERVER || addonProblem()) return;
+  if (setup.weights.target === SERVER || addonProblem()) return;
   const plan = await engine.plan(setup, { signal });
   if (plan.diskBytesPerSecond) notice(`Streaming from disk. Expect ${describeSpeed(plan)}.`);
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { feedbackIn } from '../core/chats/feedback.ts';
 import { openStore } from '../core/store/store.ts';
 import { absentKeychain } from '../core/store/testing.ts';
 import { readFeedback } from '../core/tuning/signals.ts';
@@ -15,7 +16,7 @@ test('feedback is kept, search is tuned to it and untuned, and one-model search 
   await test.step('an opened citation and a correction', async () => {
     const turn = await carrel.ask('What did the tractor need?');
     await turn.getByRole('button', { name: /^Citation 1/ }).click();
-    await expect.poll(() => readFeedback(db).signals[0]?.helpful).toHaveLength(1);
+    await expect.poll(() => readFeedback(db, feedbackIn(db)).signals[0]?.helpful).toHaveLength(1);
     await page.keyboard.press('Escape');
     await turn.getByRole('button', { name: 'Correct the answer' }).click();
     await carrel.dialog.getByRole('textbox').fill('a <b>clutch</b>');

@@ -16,8 +16,13 @@ export interface Task {
 
 export async function pairFor(head: string): Promise<EngineSetup> {
   return head === 'short'
-    ? { target: await testModel('starter'), draft: await testModel('starter-draft') }
-    : { target: await testModel('smollm2'), selfDraft: true };
+    ? {
+        weights: {
+          target: await testModel('starter'),
+          draft: { kind: 'model', path: await testModel('starter-draft') },
+        },
+      }
+    : { weights: { target: await testModel('smollm2'), draft: { kind: 'copy' } } };
 }
 
 export function tasksFor(kind: LoadedModel['kind'], set: string, split: Question['split'], count: number): Task[] {

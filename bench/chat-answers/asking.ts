@@ -1,9 +1,10 @@
 // Asks the product's own answerer, with all that the model says kept on disk, so that a run can resume.
+
+import type { Answer } from '../../core/answer/answer.ts';
 import { Answerer } from '../../core/answer/answerer.ts';
 import type { AnswerRequest } from '../../core/answer/types.ts';
-import type { Answer } from '../../core/chats/types.ts';
 import type { Generation } from '../../core/engine/types.ts';
-import { remembered } from '../../core/learning/judge.ts';
+import { remembered } from '../../core/learning/memory.ts';
 import type { TextWriter } from '../../core/models/choice/writer.ts';
 import type { Asked, Lab, Shelf } from '../evidence/lab.ts';
 import type { Case } from './cases.ts';

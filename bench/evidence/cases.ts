@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { bestScores, SCORES_READ } from '../../core/answer/gather/gate.ts';
 import { afterSearching, beforeSearching, MOST_SEARCHES, searchAgain } from '../../core/answer/gather/search-policy.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import type { Features } from '../../core/learning/head.ts';
 import { averagePrecision, type Ranking } from '../../core/tuning/fit-gate.ts';
 import { indexedCorpus, passageId, type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';

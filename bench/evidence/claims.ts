@@ -1,6 +1,6 @@
 // Sentences whose support is known: an answer with its own passage, and with the closest other passage of that article.
 import { claimFeatures } from '../../core/answer/cite/check.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import type { Features } from '../../core/learning/head.ts';
 import { coverage, terms } from '../../core/text/words.ts';
 import { type Question, readCorpus, readQuestions, stableSample } from '../datasets.ts';

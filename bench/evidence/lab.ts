@@ -1,4 +1,5 @@
 // The product's own search and stages over a library, with every model's verdict kept on disk, so a run can resume.
+
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
@@ -14,8 +15,9 @@ import type { Evidence } from '../../core/answer/types.ts';
 import { labelSources } from '../../core/answer/write/markers.ts';
 import { buildPrompt } from '../../core/answer/write/prompt.ts';
 import { createRuntime } from '../../core/app/runtime.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
 import { packageRoot } from '../../core/base/paths.ts';
+import { inTurn } from '../../core/base/turns.ts';
+import { feedbackIn } from '../../core/chats/feedback.ts';
 import { capacityFor } from '../../core/engine/capacity.ts';
 import { decode } from '../../core/engine/decode.ts';
 import { LlamaModel } from '../../core/engine/llama/model.ts';
@@ -23,14 +25,16 @@ import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/samp
 import { scoreText } from '../../core/engine/score.ts';
 import type { Generation, Prompt } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
-import { cachedJudge, type Memory, remembered, type Teacher } from '../../core/learning/judge.ts';
+import { type Memory, remembered } from '../../core/learning/memory.ts';
 import { seededRandom } from '../../core/learning/random.ts';
 import { type TestModel, testModel, testModelsFolder } from '../../core/models/testing.ts';
 import { Search } from '../../core/search/search.ts';
 import type { Encoders, Scope } from '../../core/search/types.ts';
 import type { Database } from '../../core/store/database.ts';
 import { openStore, type Store } from '../../core/store/store.ts';
+import { cachedJudge, type Teacher } from '../../core/tuning/judge.ts';
 import type { LessonParts } from '../../core/tuning/lessons.ts';
+import { StoredAdapter } from '../../core/tuning/stored-adapter.ts';
 import { noKeychain } from '../datasets.ts';
 import type { Tutor } from './training/lesson.ts';
 
@@ -101,11 +105,17 @@ export class Lab implements AsyncDisposable {
     // Decrypting the same pages again is most of a search.
     if (!isTimed) store.db.pragma('cache_size = -200000');
     const encoders = isTimed ? this.runtime.encoders : this.encoders;
-    return { db: store.db, search: new Search({ db: store.db, encoders }) };
+    return { db: store.db, search: new Search({ db: store.db, encoders, adapter: new StoredAdapter(store.db) }) };
   }
 
   tuningParts(shelf: Shelf): LessonParts {
-    return { ...shelf, judgeId: 'reranker', whenIdle: async () => {}, signal: new AbortController().signal };
+    return {
+      ...shelf,
+      feedback: feedbackIn(shelf.db),
+      judgeId: 'reranker',
+      whenIdle: async () => {},
+      signal: new AbortController().signal,
+    };
   }
 
   async generator(name: TestModel, longestReply?: number): Promise<Generator> {

@@ -7,7 +7,7 @@ import { pickPassages } from '../../core/answer/gather/pick-passages.ts';
 import { pruneSentences } from '../../core/answer/gather/prune-sentences.ts';
 import type { Heads } from '../../core/answer/stages/heads.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { seededRandom } from '../../core/learning/random.ts';
 import { words } from '../../core/text/words.ts';
 import type { Row } from '../report.ts';

@@ -7,7 +7,7 @@ import { HEADS_FILE, type Heads, PROBE } from '../../core/answer/stages/heads.ts
 import type { EvidenceStage } from '../../core/answer/stages/stage.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { RESPONDENTS } from '../../core/answer/write/router.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { logChanceOfMask, negated } from '../../core/learning/choices.ts';
 import { fitHead, type Head, scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';

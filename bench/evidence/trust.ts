@@ -5,7 +5,7 @@ import type { Heads } from '../../core/answer/stages/heads.ts';
 import { CAUTIONS, type Respondent } from '../../core/answer/stages/types.ts';
 import type { Evidence } from '../../core/answer/types.ts';
 import { fitRouter, type Outcome, PRICE, RESPONDENTS, route, storedOutcomes } from '../../core/answer/write/router.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { scoreOf } from '../../core/learning/head.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { fitConfidence, normalisedArea, PLAIN_CONFIDENCES } from '../../core/tuning/fit-gate.ts';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Heads } from '../../core/answer/stages/heads.ts';
 import type { Evidence } from '../../core/answer/types.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { dataFolder, indexedFiles, type Question } from '../datasets.ts';
 import { type Row, ratioOf, round } from '../report.ts';

@@ -2,8 +2,9 @@
 
 import { chanceOf, LABELS, probePrompt, type Wording } from '../../core/answer/gather/figures/helpfulness.ts';
 import { descriptionOf, figurePool, type PooledFigure } from '../../core/answer/gather/figures/pool.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
-import { remembered } from '../../core/learning/judge.ts';
+import { inTurn } from '../../core/base/turns.ts';
+import type { EngineSetup } from '../../core/engine/types.ts';
+import { remembered } from '../../core/learning/memory.ts';
 import { testModel } from '../../core/models/testing.ts';
 import type { Hit } from '../../core/search/types.ts';
 import type { Question } from '../datasets.ts';
@@ -62,7 +63,7 @@ export async function scoreFigures(lab: Lab, shelf: Shelf, question: Question, w
     'cross-encoder': relevance.value,
   };
   const ms: Scored['ms'] = { 'cross-encoder': relevance.ms };
-  const setup = { target: await testModel('starter') };
+  const setup: EngineSetup = { weights: { target: await testModel('starter') } };
   await engine.load(setup);
   for (const [name, wording] of Object.entries(wordings)) {
     const verdicts = await inTurn(texts, (description) => {

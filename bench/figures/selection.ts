@@ -1,7 +1,7 @@
 // How well each ranker finds the right figure, where its list is cut, and what that does to the answer.
 import { type Cut, keep } from '../../core/answer/gather/figures/chooser.ts';
 import { rankBy } from '../../core/answer/gather/figures/helpfulness.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { isRight } from '../../core/learning/grading.ts';
 import { mean } from '../../core/learning/maths.ts';
 import type { Generator } from '../evidence/lab.ts';

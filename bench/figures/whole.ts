@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Answerer } from '../../core/answer/answerer.ts';
-import { plainText } from '../../core/answer/cite/cite.ts';
+import { plainText } from '../../core/answer/cite/citations.ts';
 import type { StageSwitches } from '../../core/answer/stages/types.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { isRight } from '../../core/learning/grading.ts';
 import { figureContent } from '../../core/library/figures.ts';
 import { dataFolder, type Question } from '../datasets.ts';

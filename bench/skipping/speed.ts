@@ -20,7 +20,7 @@ export async function measureSpeed({ model, heads, curve }: Calibrated): Promise
   const prompts = wikiTexts(model, PROMPTS, 256, 0).map(({ prompt }) => ({ raw: spell(prompt) }));
   const rows: Row[] = [];
   for (const memoryBytes of [undefined, Math.round(0.7 * model.file.bytes)]) {
-    using rig = await Rig.open({ target: model.file.path, lookup: true, memoryBytes });
+    using rig = await Rig.open({ weights: { target: model.file.path, memoryBytes }, decoding: { lookup: true } });
     rig.model.native.setHeads(heads);
     const streamed = streamedBytes(model.file, rig.plan);
     const sampler = createSampler(DEFAULT_SAMPLING, 1);
@@ -33,13 +33,13 @@ export async function measureSpeed({ model, heads, curve }: Calibrated): Promise
       },
     ];
     const draft = (name: string, skipping: Skipping): Way => {
-      const drafting = rig.drafting({ skipDraft: 'named' }, false);
+      const drafting = rig.drafting({}, false, { kind: 'layers' });
       drafting.setSkipDrafter({
         drafter: new SkipDrafter(rig.target, streamed, skipping, rig.plan.step.computeMs),
         gain: 0,
       });
       const job = (prompt: Prompt) =>
-        drafting.forAnswer({ setup: { target: '' }, prompt }, rig.plan.treeSize, DEFAULT_SAMPLING, 1);
+        drafting.forAnswer({ setup: { weights: { target: '' } }, prompt }, rig.plan.treeSize, DEFAULT_SAMPLING, 1);
       return [name, 0, (prompt) => rig.run(prompt, TOKENS, job(prompt))];
     };
     const ways: Way[] = [

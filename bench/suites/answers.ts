@@ -1,10 +1,10 @@
 // Answerable SQuAD 2.0 questions over the whole corpus, through the pipeline that `carrel ask` runs, with the starter set.
 import { parseArgs } from 'node:util';
-import { plainText } from '../../core/answer/cite/cite.ts';
+import type { Answer } from '../../core/answer/answer.ts';
+import { plainText } from '../../core/answer/cite/citations.ts';
 import { createRuntime } from '../../core/app/runtime.ts';
 import { openWorkspace } from '../../core/app/workspace.ts';
 import { CarrelError } from '../../core/base/errors.ts';
-import type { Answer } from '../../core/chats/types.ts';
 import { containsGold } from '../../core/learning/grading.ts';
 import { STARTER_SET } from '../../core/models/library.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';

@@ -22,7 +22,7 @@ interface Case {
 }
 
 async function compare(name: string, { setup, maxTokens, fixed }: Case, count: number): Promise<Row[]> {
-  using rig = await Rig.open({ ...setup, lookup: true });
+  using rig = await Rig.open({ ...setup, decoding: { lookup: true } });
   const settings = [0, undefined, ...fixed].map((treeSize) => ({
     treeSize,
     drafting: rig.drafting({ lookup: true, treeSize }),
@@ -73,10 +73,22 @@ export default async function run(args: string[]): Promise<Result> {
   await using scratch = await Scratch.open();
   const bad = await scratch.write('useless', useless(await inspectModel(draft)));
   const cases: Record<string, Case> = {
-    'SmolLM2 in RAM': { setup: { target: await testModel('smollm2') }, maxTokens: 64, fixed: [1, 3] },
-    'gpt2 in RAM, useless draft': { setup: { target, draft: bad }, maxTokens: 48, fixed: [] },
-    'gpt2 streamed': { setup: { target, draft, memoryBytes: STREAMED }, maxTokens: 40, fixed: [3, 7, 15] },
-    'gpt2 streamed, useless draft': { setup: { target, draft: bad, memoryBytes: STREAMED }, maxTokens: 40, fixed: [] },
+    'SmolLM2 in RAM': { setup: { weights: { target: await testModel('smollm2') } }, maxTokens: 64, fixed: [1, 3] },
+    'gpt2 in RAM, useless draft': {
+      setup: { weights: { target, draft: { kind: 'model', path: bad } } },
+      maxTokens: 48,
+      fixed: [],
+    },
+    'gpt2 streamed': {
+      setup: { weights: { target, draft: { kind: 'model', path: draft }, memoryBytes: STREAMED } },
+      maxTokens: 40,
+      fixed: [3, 7, 15],
+    },
+    'gpt2 streamed, useless draft': {
+      setup: { weights: { target, draft: { kind: 'model', path: bad }, memoryBytes: STREAMED } },
+      maxTokens: 40,
+      fixed: [],
+    },
   };
   const rows: Row[] = [];
   for (const [name, each] of Object.entries(cases)) {

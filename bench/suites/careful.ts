@@ -106,8 +106,8 @@ export default async function run(args: string[]): Promise<Result> {
     },
   });
   const pair = await pairFor(values.head);
-  const memoryBytes = values.streamed ? Math.round(0.4 * (await inspectModel(pair.target)).bytes) : undefined;
-  using rig = await Rig.open({ ...pair, memoryBytes, treeSize: 96 });
+  const memoryBytes = values.streamed ? Math.round(0.4 * (await inspectModel(pair.weights.target)).bytes) : undefined;
+  using rig = await Rig.open({ weights: { ...pair.weights, memoryBytes }, decoding: { treeSize: 96 } });
   const split = values.train || values.split === 'train' ? 'train' : 'test';
   const tasks = tasksFor(rig.model.tokenizer.kind, values.set, split, Number(values.questions)).filter(
     ({ prompt }) =>

@@ -27,7 +27,10 @@ const byLoss = (alphas: number[]): Way[] => alphas.map((alpha) => [`lossy ${alph
 
 /** Teacher-forced. Quality is the chance given to the text's own next token, and the passes follow from the overlap. */
 async function onReferenceText(isTest: boolean): Promise<Row[]> {
-  using rig = await Rig.open({ target: await testModel('gpt2'), draft: await testModel('distilgpt2'), treeSize: 1 });
+  using rig = await Rig.open({
+    weights: { target: await testModel('gpt2'), draft: { kind: 'model', path: await testModel('distilgpt2') } },
+    decoding: { treeSize: 1 },
+  });
   const all = readFileSync(
     join(dataFolder, 'text', isTest ? 'wikitext2-test.txt' : 'wikitext2-valid-part.txt'),
     'utf8',
@@ -69,9 +72,8 @@ async function onReferenceText(isTest: boolean): Promise<Row[]> {
 /** Whole translations through the engine's loop, scored against their references. */
 async function onTranslations(isTest: boolean): Promise<Row[]> {
   using rig = await Rig.open({
-    target: await testModel('starter'),
-    draft: await testModel('starter-draft'),
-    treeSize: 16,
+    weights: { target: await testModel('starter'), draft: { kind: 'model', path: await testModel('starter-draft') } },
+    decoding: { treeSize: 16 },
   });
   const tasks = readLines<{ category: string; turns: string[]; reference: string[] }>('prompts', 'spec-bench.jsonl')
     .filter(({ category }) => category === 'translation')

@@ -1,12 +1,12 @@
 // A chat model's answers, through the pipeline that `carrel ask` runs: right and cited, declined, and free of framing.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { plainText } from '../../core/answer/cite/cite.ts';
+import { plainText } from '../../core/answer/cite/citations.ts';
 import { VERDICT_FILE, verdictFeatures } from '../../core/answer/cite/verdict.ts';
 import { select } from '../../core/answer/gather/select.ts';
 import { shippedHeads } from '../../core/answer/stages/heads.ts';
 import { CarrelError } from '../../core/base/errors.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { logChanceOfMask, negated } from '../../core/learning/choices.ts';
 import { containsGold } from '../../core/learning/grading.ts';
 import { type Example, fitHead } from '../../core/learning/head.ts';

@@ -1,10 +1,11 @@
 // distilgpt2 drafting for gpt2 at temperature 1 and top-50: coupled drafts beside rejection sampling and searched trees.
+
 import { parseArgs } from 'node:util';
 import type { DecodeJob } from '../../core/engine/decode.ts';
 import { ListDrafter, listOptions } from '../../core/engine/drafters/list-drafter.ts';
 import { ModelDrafter } from '../../core/engine/drafters/model-drafter.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
-import type { Generation, ListOptions } from '../../core/engine/types.ts';
+import type { EngineSetup, Generation, ListOptions } from '../../core/engine/types.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { tokensPerSecond } from '../loaded-run.ts';
 import { specBenchPrompts } from '../prompts.ts';
@@ -46,8 +47,13 @@ export default async function run(args: string[]): Promise<Result> {
     args,
     options: { prompts: { type: 'string', default: '15' }, streamed: { type: 'boolean' } },
   });
-  const pair = { target: await testModel('gpt2'), draft: await testModel('distilgpt2') };
-  using rig = await Rig.open({ ...pair, treeSize: NODES, memoryBytes: values.streamed ? 0 : undefined });
+  const pair: EngineSetup = {
+    weights: { target: await testModel('gpt2'), draft: { kind: 'model', path: await testModel('distilgpt2') } },
+  };
+  using rig = await Rig.open({
+    weights: { ...pair.weights, memoryBytes: values.streamed ? 0 : undefined },
+    decoding: { treeSize: NODES },
+  });
   const methods = Object.entries(methodsOf(rig)).map(([name, make]) => ({ name, make, runs: [] as Generation[] }));
   for (const [seed, text] of specBenchPrompts(Number(values.prompts)).entries()) {
     for (const { make, runs } of methods) {

@@ -3,7 +3,7 @@
 import { parseArgs } from 'node:util';
 import { shippedHeads } from '../../core/answer/stages/heads.ts';
 import { CarrelError } from '../../core/base/errors.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { type Case, casesOf, interleaved } from '../evidence/cases.ts';
 import { Lab } from '../evidence/lab.ts';
 import { compareStages } from '../evidence/stagewise.ts';

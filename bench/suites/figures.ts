@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { CUTS } from '../../core/answer/gather/figures/chooser.ts';
 import { TEXT_WORDING, WORDINGS } from '../../core/answer/gather/figures/helpfulness.ts';
 import { CarrelError } from '../../core/base/errors.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { Lab } from '../evidence/lab.ts';
 import { deckCases } from '../figures/decks.ts';
 import { scoreFigures } from '../figures/scores.ts';

@@ -4,11 +4,11 @@ import { syncBuiltinESMExports } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { withHeading } from '../../core/library/chunks.ts';
 import { Library } from '../../core/library/library.ts';
 import { missingEncoders, realEncoders } from '../../core/search/testing.ts';
 import type { Encoders } from '../../core/search/types.ts';
 import { type Database, openStore } from '../../core/store/store.ts';
+import { withHeading } from '../../core/text/chunk.ts';
 import { dataFolder } from '../datasets.ts';
 import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
 

@@ -1,8 +1,10 @@
 // Our kernels beside llama.cpp's own, inside Carrel: perplexity on WikiText-2's test split, and the search models' speed.
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Engine } from '../../core/engine/engine.ts';
+import type { EngineSetup } from '../../core/engine/types.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { testModelsFolder } from '../../core/models/testing.ts';
 import { realEncoders } from '../../core/search/testing.ts';
@@ -26,7 +28,7 @@ async function withKernels<Value>(kernels: string, work: () => Promise<Value>): 
 }
 
 async function perplexity(name: string, windows: number): Promise<Row> {
-  const setup = { target: await benchModel(name), contextSize: 1024 };
+  const setup: EngineSetup = { weights: { target: await benchModel(name) }, cache: { contextSize: 1024 } };
   const text = readFileSync(join(dataFolder, 'text', 'wikitext2-test.txt'), 'utf8');
   const losses: number[][] = [];
   for (const kernels of SIDES) {

@@ -1,6 +1,8 @@
 // gpt2 padded to more than the machine's RAM, drafted by distilgpt2, beside stock llama.cpp.
+
 import { parseArgs } from 'node:util';
 import { Engine } from '../../core/engine/engine.ts';
+import type { EngineSetup } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { gigabytes, loadedRun, planRow } from '../loaded-run.ts';
@@ -72,12 +74,13 @@ export default async function run(args: string[]): Promise<Result> {
   const draft = await testModel('distilgpt2');
   await using scratch = await Scratch.open(values.keep);
   const target = await scratch.write('padded-gpt2', paddedGpt2(gpt2, LARGE_BYTES));
-  const setup = { target, contextSize: CONTEXT };
+  const setup: EngineSetup = { weights: { target }, cache: { contextSize: CONTEXT } };
+  const paired: EngineSetup = { ...setup, weights: { target, draft: { kind: 'model', path: draft } } };
 
   const plans: Row[] = [];
   async function carrel(label: string, withDraft: boolean): Promise<Outcome> {
     const requests = prompts.map((raw) => ({ prompt: { raw }, maxTokens: withDraft ? TOKENS.drafted : TOKENS.plain }));
-    const result = await loadedRun(scratch.folder, { ...setup, draft: withDraft ? draft : undefined }, requests);
+    const result = await loadedRun(scratch.folder, withDraft ? paired : setup, requests);
     const { generations, plan } = result;
     plans.push(planRow(withDraft ? `${label} of ${plan.costs.usualTreeSize}` : label, result));
     return {
@@ -96,7 +99,7 @@ export default async function run(args: string[]): Promise<Result> {
   const stockPlain = await stock(target, threads, [], prompts, TOKENS.plain);
   const tree = await carrel('tree', true);
   const stockDraft = await bestStockDraft(target, draft, threads, prompts, values.chains.split(','));
-  const { sideFile } = await withEngine((engine) => engine.repack({ ...setup, draft }));
+  const { sideFile } = await withEngine((engine) => engine.repack(paired));
   // Only llama.cpp's own kernels want one for this model.
   const repacked = sideFile?.enabled ? [await carrel('side file, tree', true)] : [];
 

@@ -1,9 +1,10 @@
 // distilgpt2 learning to draft for gpt2 on GSM8K's questions, then scored on questions that it has not seen.
+
 import { parseArgs } from 'node:util';
 import { type Correction, ModelDrafter } from '../../core/engine/drafters/model-drafter.ts';
 import { DEFAULT_TUNING, OnlineCorrection } from '../../core/engine/learning/online-correction.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
-import type { Generation } from '../../core/engine/types.ts';
+import type { EngineSetup, Generation } from '../../core/engine/types.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { readLines } from '../datasets.ts';
 import { tokensPerSecond } from '../loaded-run.ts';
@@ -34,8 +35,10 @@ export default async function run(args: string[]): Promise<Result> {
   const questions = readLines<{ question: string }>('prompts', 'gsm8k.jsonl');
   const prompts = questions.map(({ question }) => ({ raw: `Question: ${question}\nAnswer:` }));
   const sampling = { ...DEFAULT_SAMPLING, temperature: Number(values.temperature) };
-  const pair = { target: await testModel('gpt2'), draft: await testModel('distilgpt2') };
-  using rig = await Rig.open({ ...pair, treeSize: NODES });
+  const pair: EngineSetup = {
+    weights: { target: await testModel('gpt2'), draft: { kind: 'model', path: await testModel('distilgpt2') } },
+  };
+  using rig = await Rig.open({ ...pair, decoding: { treeSize: NODES } });
   const heads = {
     gradient: new OnlineCorrection('gradient'),
     optimistic: new OnlineCorrection('optimistic'),

@@ -1,11 +1,12 @@
 // A chat model in RAM that summarises and answers from passages, beside llama-server without and with its own drafting.
+
 import { mkdtempDisposable } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { runtime } from '../../core/engine/llama/runtime.ts';
 import { DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
-import type { Generation, Prompt } from '../../core/engine/types.ts';
+import type { Draft, EngineSetup, Generation, Prompt } from '../../core/engine/types.ts';
 import { measureLimits } from '../limits.ts';
 import { benchModel } from '../models/named.ts';
 import { decodeSpeed, Peer } from '../peer.ts';
@@ -48,9 +49,14 @@ async function stockSpeeds(peers: Map<string, Peer>, prompt: number[]): Promise<
 async function compare(name: string, draftName: string, count: number): Promise<Row[]> {
   const [target, draft] = [await benchModel(name), await benchModel(draftName)];
   await using held = new AsyncDisposableStack();
-  const setup = { target, draft, contextSize, lookup: true };
+  const setup: EngineSetup = {
+    weights: { target, draft: { kind: 'model', path: draft } },
+    cache: { contextSize },
+    decoding: { lookup: true },
+  };
   const rig = held.use(await Rig.open(setup));
-  const automatic = await Rig.plan({ ...setup, draftIfFaster: true });
+  const optional: Draft = { kind: 'model', path: draft, ifFaster: true };
+  const automatic = await Rig.plan({ ...setup, weights: { target, draft: optional } });
   const slots = held.use(await mkdtempDisposable(join(tmpdir(), 'carrel-slots-')));
   const peers = new Map<string, Peer>();
   const chain = ['--spec-type', 'draft-simple', '-md', draft, '--spec-draft-n-max', '3'];
@@ -60,7 +66,7 @@ async function compare(name: string, draftName: string, count: number): Promise<
   }
 
   const ways = {
-    auto: rig.drafting({ lookup: true, draftIfFaster: true }, automatic.draft !== undefined),
+    auto: rig.drafting({ lookup: true }, automatic.draft !== undefined, optional),
     named: rig.drafting({ lookup: true }),
     plain: rig.drafting({}, false),
   };

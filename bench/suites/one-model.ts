@@ -1,12 +1,11 @@
 // Search by a chat model's own layers, against keywords alone and against the two small search models.
 import { parseArgs } from 'node:util';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { Engine } from '../../core/engine/engine.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { ndcg } from '../../core/learning/grading.ts';
 import { dot, mean, toUnit } from '../../core/learning/maths.ts';
 import { seededRandom } from '../../core/learning/random.ts';
-import { withHeading } from '../../core/library/chunks.ts';
 import { type TestModel, testModel, testModelsFolder } from '../../core/models/testing.ts';
 import {
   chooseEmbedder,
@@ -19,6 +18,7 @@ import { best } from '../../core/search/fusion.ts';
 import { RERANK_COUNT, Search } from '../../core/search/search.ts';
 import type { Hit } from '../../core/search/types.ts';
 import { fromBlob, toBlob } from '../../core/store/vector.ts';
+import { withHeading } from '../../core/text/chunk.ts';
 import { withOneModel } from '../../core/tuning/one-model/encoders.ts';
 import { fitHeads } from '../../core/tuning/one-model/fit.ts';
 import { UNTRAINED } from '../../core/tuning/one-model/heads.ts';
@@ -43,7 +43,7 @@ async function rememberedStates(lab: Lab, engine: Engine, name: TestModel): Prom
     const key = `states ${name} ${job} ${text}`;
     const known = lab.memory.get(key);
     if (known !== undefined) return rowsOf({ values: fromBlob(Buffer.from(known, 'base64')), width });
-    const states = await engine.states({ target: file.path }, text, layerFor(job, layers));
+    const states = await engine.states({ weights: { target: file.path } }, text, layerFor(job, layers));
     lab.memory.set(key, toBlob(states.values).toString('base64'));
     return rowsOf(states);
   };

@@ -25,7 +25,11 @@ interface Times {
 }
 
 async function timeCarrel(engine: Engine, target: string, raw: string): Promise<Times> {
-  const request = { setup: { target, contextSize, lookup: true }, prompt: { raw }, sampling: { temperature: 0 } };
+  const request = {
+    setup: { weights: { target }, cache: { contextSize }, decoding: { lookup: true } },
+    prompt: { raw },
+    sampling: { temperature: 0 },
+  };
   const { stats } = await engine.generate({ ...request, treeSize: 0, maxTokens: OUTPUT_TOKENS });
   if (stats.cachedTokens > 1) throw new Error('The prompt was in the cache.');
   const passes: number[] = [];

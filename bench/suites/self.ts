@@ -1,7 +1,8 @@
 // gpt2 in F16, every layer streamed, drafted by its own 4-bit copy at temperature 0.
+
 import { parseArgs } from 'node:util';
 import { DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
-import type { Generation } from '../../core/engine/types.ts';
+import type { EngineSetup, Generation } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { tokensPerSecond } from '../loaded-run.ts';
@@ -19,7 +20,10 @@ export default async function run(args: string[]): Promise<Result> {
   const { values } = parseArgs({ args, options: { prompts: { type: 'string', default: '16' } } });
   await using scratch = await Scratch.open();
   const target = await scratch.write('gpt2-f16', inF16(await inspectModel(await testModel('gpt2'))));
-  const setup = { target, selfDraft: true, memoryBytes: 0, treeSize: DEEP_TREE };
+  const setup: EngineSetup = {
+    weights: { target, draft: { kind: 'copy' }, memoryBytes: 0 },
+    decoding: { treeSize: DEEP_TREE },
+  };
   using rig = await Rig.open(setup);
   const sizes = { none: 0, 'chosen for speed': undefined, [`${DEEP_TREE} nodes`]: DEEP_TREE };
   const settings = Object.entries(sizes).map(([tree, treeSize]) => ({

@@ -1,10 +1,11 @@
 // Random-weight models larger than the machine's RAM: what a pass costs, and how well plans hold.
+
 import { parseArgs } from 'node:util';
 import { loadAddon } from '../../core/engine/addon.ts';
 import { Engine } from '../../core/engine/engine.ts';
 import { layersOf, sumBytes } from '../../core/engine/layers.ts';
 import { type RandomModel, randomModel } from '../../core/engine/testing/random-model.ts';
-import type { Generation, Step } from '../../core/engine/types.ts';
+import type { EngineSetup, Generation, Step } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { ggufDataBytes } from '../../core/gguf/write.ts';
 import { gigabytes, type LoadedRun, loadedRun, planRow } from '../loaded-run.ts';
@@ -62,7 +63,11 @@ async function budgets(
   const rows: Row[] = [];
   for (const share of BUDGETS) {
     const request = { prompt, maxTokens, seed: 1, sampling: { temperature: 1 } };
-    const result = await loadedRun(folder, { target, contextSize, memoryBytes: share * bytes }, [request]);
+    const result = await loadedRun(
+      folder,
+      { weights: { target, memoryBytes: share * bytes }, cache: { contextSize } },
+      [request],
+    );
     runs.push(result);
     rows.push(planRow(`${name}, ${gigabytes(bytes)} GB`, result));
   }
@@ -78,7 +83,11 @@ async function passCosts(scratch: Scratch, model: RandomModel, target: string): 
   await using engines = new AsyncDisposableStack();
   async function loaded(path: string): Promise<(batch: number) => Promise<Step[]>> {
     const engine = engines.use(new Engine(scratch.folder));
-    const setup = { target: path, draft, contextSize, treeSize: Math.max(...BATCHES) - 1 };
+    const setup: EngineSetup = {
+      weights: { target: path, draft: { kind: 'model', path: draft } },
+      cache: { contextSize },
+      decoding: { treeSize: Math.max(...BATCHES) - 1 },
+    };
     await engine.load(setup);
     return async (batch) => {
       const request = { setup, prompt, treeSize: batch - 1, maxTokens: PASSES, sampling: { temperature: 0 } };

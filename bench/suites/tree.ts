@@ -1,9 +1,10 @@
 // distilgpt2 drafting for gpt2 on Spec-Bench: tokens for each target pass, and speed with every layer streamed.
+
 import { parseArgs } from 'node:util';
 import { ModelDrafter, type SearchOptions } from '../../core/engine/drafters/model-drafter.ts';
 import { Engine } from '../../core/engine/engine.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
-import type { Generation } from '../../core/engine/types.ts';
+import type { EngineSetup, Generation } from '../../core/engine/types.ts';
 import { testModel, testModelsFolder } from '../../core/models/testing.ts';
 import { specBenchPrompts } from '../prompts.ts';
 import { median, type Result, type Row, ratioOf, round, sum } from '../report.ts';
@@ -21,9 +22,8 @@ const SHAPES: Record<string, Partial<SearchOptions>> = {
 
 async function acceptance(prompts: string[]): Promise<Row[]> {
   using rig = await Rig.open({
-    target: await testModel('gpt2'),
-    draft: await testModel('distilgpt2'),
-    treeSize: NODES,
+    weights: { target: await testModel('gpt2'), draft: { kind: 'model', path: await testModel('distilgpt2') } },
+    decoding: { treeSize: NODES },
   });
   const rows: Row[] = [];
   for (const [name, search] of Object.entries(SHAPES)) {
@@ -40,7 +40,13 @@ async function acceptance(prompts: string[]): Promise<Row[]> {
 
 async function streamed(prompts: string[]): Promise<Row> {
   await using engine = new Engine(testModelsFolder);
-  const setup = { target: await testModel('gpt2'), draft: await testModel('distilgpt2'), memoryBytes: 0 };
+  const setup: EngineSetup = {
+    weights: {
+      target: await testModel('gpt2'),
+      draft: { kind: 'model', path: await testModel('distilgpt2') },
+      memoryBytes: 0,
+    },
+  };
   await engine.plan(setup, { measureAgain: true });
   const { layers, streamedLayers, plan } = await engine.load(setup);
   const pairs: { tree: Generation; plain: Generation }[] = [];

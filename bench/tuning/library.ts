@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { ndcg } from '../../core/learning/grading.ts';
 import { Library } from '../../core/library/library.ts';
 import { best } from '../../core/search/fusion.ts';

@@ -1,5 +1,5 @@
 // Each objective beside InfoNCE on the same signal, within a train split, clean and with unlabelled near-copies.
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { seededRandom } from '../../core/learning/random.ts';
 import { Lessons } from '../../core/tuning/lessons.ts';

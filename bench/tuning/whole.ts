@@ -1,7 +1,7 @@
 // "Tune to my library" from start to end, scored on a test split after reranking.
 import { gateDeclines } from '../../core/answer/gather/gate.ts';
 import { shippedHeads } from '../../core/answer/stages/heads.ts';
-import { inTurn } from '../../core/base/in-turn.ts';
+import { inTurn } from '../../core/base/turns.ts';
 import { mean } from '../../core/learning/maths.ts';
 import { RERANK_COUNT } from '../../core/search/search.ts';
 import { LONGEST_REPLY } from '../../core/tuning/teacher.ts';

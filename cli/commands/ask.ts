@@ -1,7 +1,8 @@
-import type { AnswerRequest, ModelChoice } from '../../core/answer/types.ts';
+import type { AnswerRequest } from '../../core/answer/types.ts';
 import type { AnswerEvent, Phase, StageName } from '../../core/app/api.ts';
 import { Presets } from '../../core/chats/presets.ts';
 import { addonProblem } from '../../core/engine/addon.ts';
+import type { ModelChoice } from '../../core/models/choice/choose-model.ts';
 import { DRAFT_MODES } from '../../core/models/choice/choose-model.ts';
 import { draftNeed, speedOf } from '../../core/models/choice/speed.ts';
 import { answerOptions } from '../../core/settings/settings.ts';

@@ -1,4 +1,4 @@
-import { forgetServer } from '../../core/models/own-server/handlers.ts';
+import { forgetServer } from '../../core/app/requests/server.ts';
 import type { ServerInfo } from '../../core/models/own-server/types.ts';
 import type { JsonFlag } from '../flags.ts';
 import { print, printJson } from '../terminal.ts';

@@ -1,27 +1,9 @@
-import type { Answer, AnswerEvent } from '../chats/types.ts';
-import type { Stats } from '../engine/types.ts';
+import { emptyStats } from '../engine/stats.ts';
 import { append } from '../text/drafted-text.ts';
+import type { Answer, AnswerEvent } from './answer.ts';
 
 export function emptyAnswer(): Answer {
   return { text: '', abstained: false, citations: [], draftedRanges: [], timeline: [], notes: [] };
-}
-
-export function emptyStats(): Stats {
-  return {
-    promptTokens: 0,
-    cachedTokens: 0,
-    outputTokens: 0,
-    promptMs: 0,
-    firstTokenMs: 0,
-    tokensPerSecond: 0,
-    targetPasses: 0,
-    drafted: 0,
-    accepted: 0,
-    layersSkipped: 0,
-    bytesRead: 0,
-    peakRssBytes: 0,
-    steps: [],
-  };
 }
 
 /** Brings an unfinished answer up to date. Its statistics are what the events tell, until the engine gives its own. */

@@ -1,10 +1,10 @@
-import type { Answer, AnswerEvent, Phase } from '../chats/types.ts';
+import type { Answer, AnswerEvent, Phase } from './answer.ts';
 import { applyEvent, emptyAnswer } from './progress.ts';
 import type { AnswerOptions } from './types.ts';
 
-/** One answer in the making: its timeline, notes and text, shared by the stages. */
+/** One answer in the making. Every step writes its part here, and none returns one. */
 export class Run {
-  readonly answer: Answer = emptyAnswer();
+  readonly #answer = emptyAnswer();
   readonly signal: AbortSignal;
   readonly #onEvent: AnswerOptions['onEvent'];
   readonly #began = performance.now();
@@ -15,15 +15,24 @@ export class Run {
     this.#onEvent = onEvent;
   }
 
+  get answer(): Readonly<Answer> {
+    return this.#answer;
+  }
+
+  /** For a part that whoever watches gets at once. */
   emit(event: AnswerEvent): void {
     // A stage that was abandoned may still be heard from.
     if (this.#finished) return;
-    applyEvent(this.answer, event);
+    applyEvent(this.#answer, event);
     this.#onEvent?.(event);
   }
 
+  set(parts: Partial<Answer>): void {
+    if (!this.#finished) Object.assign(this.#answer, parts);
+  }
+
   note(...notes: string[]): void {
-    this.answer.notes = [...new Set([...this.answer.notes, ...notes])];
+    this.set({ notes: [...new Set([...this.answer.notes, ...notes])] });
   }
 
   /** Ends the phase before it. */
@@ -50,10 +59,10 @@ export class Run {
     }
   }
 
-  finish(result: Partial<Answer>): Answer {
+  finish(): Answer {
     this.#endPhase();
     this.#finished = true;
-    return { ...this.answer, ...result };
+    return this.#answer;
   }
 
   #endPhase(): void {

@@ -1,7 +1,8 @@
-import type { AnswerEvent } from '../chats/types.ts';
-import type { ListOptions, Sampling, Speed, UpdateRule, Wishes } from '../engine/types.ts';
+import type { ListOptions, Sampling, Speed, UpdateRule } from '../engine/types.ts';
+import type { ModelChoice } from '../models/choice/choose-model.ts';
 import type { Hit, Scope } from '../search/types.ts';
 import type { Span } from '../text/sentences.ts';
+import type { AnswerEvent } from './answer.ts';
 import type { Caution, Insist, StageSwitches } from './stages/types.ts';
 
 /** An earlier question and its answer, without citation markers. */
@@ -18,17 +19,6 @@ export interface Evidence extends Hit {
   isLater?: boolean;
   /** Its figures, for a model that can see. */
   images?: Uint8Array[];
-}
-
-export interface ModelChoice extends Wishes {
-  /** A model id. */
-  target: string;
-  /** `auto`, `none`, `lookup`, `self`, `skip` or a model id. */
-  draft: string;
-  /** Fail when the named draft cannot be used, instead of going on without it. */
-  draftRequired?: boolean;
-  /** `auto` takes an installed draft model even where exact decoding would be no faster with it. */
-  needsDraft?: boolean;
 }
 
 export interface Decoding {
@@ -70,13 +60,4 @@ export interface AnswerOptions {
   /** An abort ends the answer at once, and it resolves with the text so far. */
   signal?: AbortSignal;
   onEvent?: (event: AnswerEvent) => void;
-}
-
-/** `[start, end)` in UTF-16 units. */
-export type Range = [number, number];
-
-/** Text with the ranges that came from accepted draft tokens. */
-export interface DraftedText {
-  text: string;
-  draftedRanges: Range[];
 }

@@ -1,29 +1,20 @@
 // Puts the features together behind the message map.
 
-import { answerHandlers } from '../answer/handlers.ts';
 import { CarrelError, toFailure, warn } from '../base/errors.ts';
 import { type Paths, resolvePaths } from '../base/paths.ts';
+import { Turns } from '../base/turns.ts';
 import { version } from '../base/version.ts';
-import { chatHandlers } from '../chats/handlers.ts';
-import { draftHandlers } from '../drafts/handlers.ts';
-import type { Handlers } from '../handlers.ts';
-import { servingHandlers } from '../http-api/handlers.ts';
 import { LocalApi } from '../http-api/local-api.ts';
-import { libraryHandlers, ocrHandlers } from '../library/handlers.ts';
-import { modelHandlers } from '../models/handlers.ts';
-import { serverHandlers } from '../models/own-server/handlers.ts';
-import { networkHandlers } from '../network/handlers.ts';
-import { searchHandlers } from '../search/handlers.ts';
-import { settingsHandlers } from '../settings/handlers.ts';
-import { planHandlers } from '../settings/plan-handlers.ts';
-import { speedHandlers } from '../speed/handlers.ts';
 import { Backups } from '../store/backup/backups.ts';
 import { explainStoreError } from '../store/failures.ts';
 import type { Access, StoreOptions } from '../store/store.ts';
-import { tuningHandlers } from '../tuning/handlers.ts';
-import { type Connection, type CoreEvent, type Outcome, type RequestName, requestSchemas, type Status } from './api.ts';
+import type { Connection, CoreEvent, Input, Outcome, RequestName } from './api.ts';
+import type { App } from './app.ts';
 import { Log, logFolder } from './log.ts';
+import { LongTask } from './long-task.ts';
+import { requests } from './requests/index.ts';
 import { createRuntime } from './runtime.ts';
+import type { Status } from './status.ts';
 import { statusOf } from './status.ts';
 import { openWorkspace, type Workspace } from './workspace.ts';
 
@@ -46,14 +37,9 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
   const runtime = createRuntime(paths, emit);
   const backups = new Backups();
   const closed = new AbortController();
-  const whileLocked: Partial<Handlers> = {
-    'app.status': status,
-    'app.unlock': (input) => unlock(input.passphrase).then(status),
-  };
-  let handlers = whileLocked;
+  const unlocking = new Turns();
   let workspace: Workspace | undefined;
-  let localApi: LocalApi | undefined;
-  let unlocking: Promise<unknown> = Promise.resolve();
+  let app: App | undefined;
   /** Requests wait for it, while a restore has the store closed. */
   let reopening: Promise<unknown> | undefined;
   let closing: Promise<void> | undefined;
@@ -82,50 +68,31 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
 
   async function open(options: StoreOptions): Promise<void> {
     workspace = await openWorkspace(options, runtime, emit);
-    const { store, settings, library, search, embedders, oneModel, learnedDrafts } = workspace;
-    localApi = await LocalApi.open(runtime, workspace, emit);
-    handlers = {
-      'app.status': status,
-      'app.unlock': status,
-      'app.setPassphrase': (input) => store.setPassphrase(input.passphrase, input.current).then(status),
-      'backup.create': (input) => backups.create(store.access, input),
-      'backup.restore': (input) =>
-        backups.restore(store.access, input, (replace) => whileClosed(store.access, replace)).then(status),
-      ...settingsHandlers(settings, runtime.models),
-      ...modelHandlers(runtime, workspace, closed.signal),
-      ...planHandlers(runtime, settings, emit),
-      ...speedHandlers(runtime, workspace, emit),
-      ...draftHandlers(learnedDrafts, runtime.models, settings),
-      ...libraryHandlers(library, () => void embedders.resume()),
-      ...ocrHandlers(runtime.ocr, closed.signal),
-      ...searchHandlers(search, embedders, () => oneModel.estimate(closed.signal)),
-      ...tuningHandlers(workspace.tuner),
-      ...answerHandlers(store.db),
-      ...chatHandlers(workspace),
-      ...networkHandlers(runtime.network),
-      ...serverHandlers(workspace),
-      ...servingHandlers(localApi),
-    } satisfies Handlers;
+    const { store, library, embedders } = workspace;
+    const services = { ...runtime, ...workspace };
+    app = {
+      ...{ ...services, backups, emit, status, closing: closed.signal },
+      localApi: await LocalApi.open(services, emit),
+      repacking: new LongTask(),
+      calibrating: new LongTask(),
+      whileClosed: (replace) => whileClosed(store.access, replace),
+    };
     library.start().catch(warn);
     void embedders.resume();
   }
 
   /** Attempts take turns, so the store is opened once. */
   function unlock(phrase: string | undefined): Promise<void> {
-    const attempt = unlocking.then(() => (workspace ? undefined : open({ home: paths.home, passphrase: phrase })));
-    unlocking = attempt.catch(() => {});
-    return attempt;
+    return unlocking.run(() => (workspace ? undefined : open({ home: paths.home, passphrase: phrase })));
   }
 
   async function whileClosed(access: Access, replace: () => Promise<void>): Promise<void> {
     const { promise, resolve } = Promise.withResolvers<void>();
-    const previous = workspace;
+    const previous = [app?.localApi, workspace];
     reopening = promise;
-    workspace = undefined;
-    handlers = whileLocked;
+    workspace = app = undefined;
     try {
-      await localApi?.close();
-      await previous?.close();
+      for (const each of previous) await each?.close();
       await replace().finally(() => open(access));
     } finally {
       reopening = undefined;
@@ -134,14 +101,19 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
     emit({ type: 'restored' });
   }
 
+  async function whileLocked(name: RequestName, input: unknown): Promise<Status> {
+    if (name === 'app.unlock') await unlock((input as Input<'app.unlock'>).passphrase);
+    else if (name !== 'app.status') throw new CarrelError('locked', 'The library is locked. Enter its passphrase.');
+    return status();
+  }
+
   async function request(name: RequestName, input: unknown): Promise<Outcome<never>> {
     try {
       if (reopening) await reopening;
       if (closing) throw new CarrelError('closed', 'Carrel is closing.');
       const checked = validate(name, input);
-      const handler = handlers[name];
-      if (!handler) throw new CarrelError('locked', 'The library is locked. Enter its passphrase.');
-      return { ok: true, value: (await handler(checked as never)) as never };
+      const reply = app ? requests[name].handle(app, checked as never) : whileLocked(name, checked);
+      return { ok: true, value: (await reply) as never };
     } catch (error) {
       const explained = explainStoreError(error);
       log.failure('request-failed', explained, { request: isRequest(name) ? name : undefined });
@@ -151,9 +123,9 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
 
   async function close(): Promise<void> {
     closed.abort();
-    await unlocking;
+    await unlocking.settled();
     await backups.close();
-    await localApi?.close();
+    await app?.localApi.close();
     await workspace?.close();
     await runtime.close();
     listeners.clear();
@@ -172,18 +144,18 @@ export async function openCarrel({ paths = resolvePaths(), passphrase }: CarrelO
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
-    localApi: () => (workspace && !closing ? localApi : undefined),
+    localApi: () => (closing ? undefined : app?.localApi),
     close: () => (closing ??= close()),
   };
 }
 
-const isRequest = (name: unknown): boolean => typeof name === 'string' && Object.hasOwn(requestSchemas, name);
+const isRequest = (name: unknown): boolean => typeof name === 'string' && Object.hasOwn(requests, name);
 
 function validate(name: RequestName, input: unknown): unknown {
   if (!isRequest(name)) {
     throw new CarrelError('unknown-request', `There is no request named ${JSON.stringify(name)}.`);
   }
-  const { data, error } = requestSchemas[name].safeParse(input);
+  const { data, error } = requests[name].schema.safeParse(input);
   if (!error) return data;
   const problems = error.issues.slice(0, 3).map(({ path, message }) => [...path, message].join(': '));
   throw new CarrelError('bad-request', `Bad input for ${name}. ${problems.join('. ')}.`);

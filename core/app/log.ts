@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { toFailure } from '../base/errors.ts';
 import { RollingFile } from '../base/rolling-file.ts';
-import type { CoreEvent } from './api.ts';
+import type { CoreEvent } from './events.ts';
 
 export type Facts = Record<string, string | number | boolean | null | undefined>;
 

@@ -8,7 +8,7 @@ import { ModelLibrary } from '../models/library.ts';
 import { Network } from '../network/network.ts';
 import { createEncoders } from '../search/encoders/index.ts';
 import type { Encoders } from '../search/types.ts';
-import type { CoreEvent } from './api.ts';
+import type { CoreEvent } from './events.ts';
 
 /** The models and the processes that run them. It needs no store, and starts nothing until it is used. */
 export interface Runtime {

@@ -8,12 +8,11 @@ import { chooseModel, findWriter } from '../models/choice/choose-model.ts';
 import type { SpeedState } from '../models/choice/speed-types.ts';
 import { SERVER } from '../models/choice/writer.ts';
 import { answerOptions } from '../settings/settings.ts';
-import type { Runtime } from './runtime.ts';
-import type { Workspace } from './workspace.ts';
+import type { App } from './app.ts';
 
 const NO_DRAFT = 'It needs a draft model. Choose one under Models.';
 
-export async function speedState({ models, engine }: Runtime, { settings, store }: Workspace): Promise<SpeedState> {
+export async function speedState({ models, engine, settings, store }: App): Promise<SpeedState> {
   const chosen = settings.get();
   const amounts = { alpha: chosen.cascadeAlpha ?? DEFAULT_CASCADE.alpha, budget: chosen.skimBudget ?? DEFAULT_BUDGET };
   const file = await findWriter(models, chosen.target);
@@ -24,7 +23,8 @@ export async function speedState({ models, engine }: Runtime, { settings, store 
   }
 
   const { setup } = await chooseModel(models, { ...answerOptions(chosen).model, needsDraft: true });
-  const hasDraft = chosen.treeSize !== 0 && Boolean(setup?.draft || (setup?.selfDraft && !setup.draftIfFaster));
+  const { kind, ifFaster } = setup?.weights.draft ?? {};
+  const hasDraft = chosen.treeSize !== 0 && (kind === 'model' || (kind === 'copy' && !ifFaster));
   const heads = await engine.headsOf(file);
   const found = await heads.load();
   const problem = fileProblem(file);

@@ -1,7 +1,16 @@
 import type { Failure } from '../base/errors.ts';
 import { version } from '../base/version.ts';
 import { addonProblem } from '../engine/addon.ts';
-import type { Status } from './api.ts';
+
+export interface Status {
+  version: string;
+  /** While `locked`, only `app.status` and `app.unlock` work. */
+  store: 'open' | 'locked';
+  keySource: 'keychain' | 'passphrase' | 'file';
+  /** What the user should know or fix, such as a weakly protected key or a missing compiler. */
+  warnings: Failure[];
+  logFolder?: string;
+}
 
 const WEAK_KEY: Failure = {
   code: 'weak-key',

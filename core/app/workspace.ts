@@ -1,8 +1,12 @@
 import { Answerer } from '../answer/answerer.ts';
 import { shippedHeads } from '../answer/stages/heads.ts';
 import { warn } from '../base/errors.ts';
+import { ChatStore } from '../chats/chat-store.ts';
 import { Chats } from '../chats/chats.ts';
+import { feedbackIn } from '../chats/feedback.ts';
+import { Presets } from '../chats/presets.ts';
 import { Library } from '../library/library.ts';
+import { isPauseStored } from '../library/pause.ts';
 import { LearnedDrafts } from '../models/choice/learned-drafts.ts';
 import { eitherWriter, type TextWriter } from '../models/choice/writer.ts';
 import { HubToken } from '../models/hub/token.ts';
@@ -10,12 +14,13 @@ import { ServerTarget } from '../models/own-server/server-target.ts';
 import { Embedders } from '../search/embedders.ts';
 import { Search } from '../search/search.ts';
 import { FirstRun } from '../settings/first-run.ts';
-import { SettingsStore } from '../settings/settings.ts';
+import { answerOptions, SettingsStore } from '../settings/settings.ts';
 import { openStore, type Store, type StoreOptions } from '../store/store.ts';
 import { withOneModel } from '../tuning/one-model/encoders.ts';
 import { OneModel } from '../tuning/one-model/one-model.ts';
+import { StoredAdapter } from '../tuning/stored-adapter.ts';
 import { Tuner } from '../tuning/tuner.ts';
-import type { CoreEvent } from './api.ts';
+import type { CoreEvent } from './events.ts';
 import type { Runtime } from './runtime.ts';
 
 /** Everything that needs the unlocked store. */
@@ -32,6 +37,8 @@ export interface Workspace {
   server: ServerTarget;
   answerer: Answerer;
   chats: Chats;
+  chatStore: ChatStore;
+  presets: Presets;
   learnedDrafts: LearnedDrafts;
   hubToken: HubToken;
   firstRun: FirstRun;
@@ -49,13 +56,15 @@ export async function openWorkspace(
   const firstRun = new FirstRun({ models, estimator, settings });
   // On a full disk the library still opens, and the first run offers the model again.
   await firstRun.adopt().catch(warn);
-  const oneModel = new OneModel({ db, settings, encoders: searchModels, engine, models });
+  const modelChoice = () => answerOptions(settings.get()).model;
+  const oneModel = new OneModel({ db, modelChoice, encoders: searchModels, engine, models });
   const encoders = withOneModel(searchModels, db, oneModel);
   const embedders = new Embedders({
     db,
     encoders,
     models,
     emit,
+    isPaused: () => isPauseStored(db),
     identifyChatModel: () => oneModel.identify(),
     onSwitched: () => library.finishIndexing().then(() => tuner.trainHeads()),
   });
@@ -68,10 +77,20 @@ export async function openWorkspace(
       emit(event);
     },
   });
-  const search = new Search({ db, encoders });
+  const search = new Search({ db, encoders, adapter: new StoredAdapter(db) });
   const server = new ServerTarget(db, network);
   const writer = eitherWriter(engine, server);
-  const tuner: Tuner = new Tuner({ db, search, oneModel, settings, encoders, engine, models, emit });
+  const tuner: Tuner = new Tuner({
+    db,
+    search,
+    oneModel,
+    feedback: feedbackIn(db),
+    modelChoice,
+    encoders,
+    engine,
+    models,
+    emit,
+  });
   const heads = () => ({ ...shippedHeads(), gate: tuner.tunings.gate() ?? shippedHeads().gate });
   const answerer = new Answerer({ db, search, engine: writer, smallEngine, models, heads });
   const chats = new Chats({ db, answerer, emit });
@@ -91,6 +110,8 @@ export async function openWorkspace(
     server,
     answerer,
     chats,
+    chatStore: new ChatStore(db),
+    presets: new Presets(db),
     learnedDrafts: new LearnedDrafts(db),
     hubToken: new HubToken(db, models.hub),
     firstRun,

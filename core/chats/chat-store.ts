@@ -1,11 +1,14 @@
+import type { Rating } from '../answer/answer.ts';
+import type { Preset } from '../answer/preset.ts';
 import { CarrelError } from '../base/errors.ts';
 import type { Step } from '../engine/types.ts';
+import { hasDocument } from '../library/named.ts';
 import type { Scope } from '../search/types.ts';
 import { type Database, purgeLog } from '../store/database.ts';
 import { withoutQuotes } from '../store/unquote.ts';
 import { TURN_COLUMNS, type TurnRow, toTurn } from './turn-rows.ts';
 import { busyChat, missingChat, TurnTree } from './turn-tree.ts';
-import type { ChatInfo, Preset, Rating, Turn } from './types.ts';
+import type { ChatInfo, Turn } from './types.ts';
 
 const TITLE_LENGTH = 80;
 const LONGEST_TITLE = 200;
@@ -124,10 +127,9 @@ export class ChatStore {
 
   /** False when the turn is gone, or is saved as running though someone has asked for it to stop. */
   save(turn: Turn): boolean {
-    const exists = this.#db.prepare('SELECT 1 FROM documents WHERE id = ?');
     // A document may have been removed while the answer was being written.
     return this.#atomically(() =>
-      this.#write({ ...turn, answer: withoutQuotes(turn.answer, (id) => !exists.get(id)) }),
+      this.#write({ ...turn, answer: withoutQuotes(turn.answer, (id) => !hasDocument(this.#db, id)) }),
     );
   }
 

@@ -1,15 +1,15 @@
+import type { AnswerEvent } from '../answer/answer.ts';
 import type { Answerer } from '../answer/answerer.ts';
-import { plainText } from '../answer/cite/cite.ts';
+import { plainText } from '../answer/cite/citations.ts';
 import { applyEvent, closeUnfinished } from '../answer/progress.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
 import { checkQuestion } from '../answer/understand/question.ts';
-import type { CoreEvent } from '../app/api.ts';
 import { type Failure, toFailure } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
 import { ChatStore, type Claim, type Placement } from './chat-store.ts';
 import { withPreset } from './presets.ts';
-import type { AnswerEvent, ChatInfo, Turn } from './types.ts';
+import type { ChatEvent, ChatInfo, Turn } from './types.ts';
 
 const HEARTBEAT_MS = 2000;
 /** A process id can be used again, so a long silence also counts as its owner's death. */
@@ -20,7 +20,7 @@ const INTERRUPTED = { code: 'interrupted', message: 'Carrel closed before this a
 export interface ChatsOptions {
   db: Database;
   answerer: Pick<Answerer, 'answer'>;
-  emit: (event: CoreEvent) => void;
+  emit: (event: ChatEvent) => void;
 }
 
 export interface AskOptions extends Omit<AnswerRequest, 'question' | 'history' | 'scope'>, Placement {}

@@ -1,7 +1,8 @@
-import { unsupportedSentences } from '../answer/cite/cite.ts';
+import type { Citation } from '../answer/answer.ts';
+import { unsupportedSentences } from '../answer/cite/citations.ts';
 import type { ChatStore } from './chat-store.ts';
 import { plainLine, quoteMarkdown } from './inert-markdown.ts';
-import type { ChatExport, Citation, ExportFormat, Turn } from './types.ts';
+import type { ChatExport, ExportFormat, Turn } from './types.ts';
 
 /** Even at four bytes each, they fit the 255 of a file's name. */
 const NAME_LENGTH = 60;

@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import type { Preset } from '../answer/preset.ts';
+import { presetSchema } from '../answer/preset.ts';
 import type { AnswerRequest } from '../answer/types.ts';
 import { CarrelError } from '../base/errors.ts';
-import { presetSchema } from '../settings/schema.ts';
 import type { Database } from '../store/database.ts';
 import { StoredValue } from '../store/stored-value.ts';
-import type { Preset, PresetList } from './types.ts';
+import type { PresetList } from './types.ts';
 
 const BUILT_IN: Preset[] = [
   { name: 'Precise', system: '', sampling: { temperature: 0.2, topK: 20, topP: 0.9 } },

@@ -1,5 +1,6 @@
+import type { Answer } from '../answer/answer.ts';
 import type { ChatStore, Placement } from './chat-store.ts';
-import type { Answer, Turn } from './types.ts';
+import type { Turn } from './types.ts';
 
 /** Stores a finished turn without asking a model. */
 export function addTurn(

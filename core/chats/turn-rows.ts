@@ -1,7 +1,8 @@
+import type { Answer, Rating } from '../answer/answer.ts';
 import { emptyAnswer } from '../answer/progress.ts';
 import { ReasoningSplitter } from '../engine/reasoning.ts';
 import { applyEdits } from '../text/drafted-text.ts';
-import type { Answer, Rating, Turn } from './types.ts';
+import type { Turn } from './types.ts';
 
 /** A turn's own columns and its versions. A first question has no parent, so its versions are found by their chat. */
 export const TURN_COLUMNS = `turns.*, (

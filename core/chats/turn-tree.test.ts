@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { emptyStats } from '../answer/progress.ts';
+import { emptyStats } from '../engine/stats.ts';
 import { temporaryStore } from '../store/testing.ts';
 import { ChatStore } from './chat-store.ts';
 import { addTurn } from './testing.ts';

@@ -1,10 +1,8 @@
 import { extname } from 'node:path';
 import { CarrelError } from '../base/errors.ts';
-import type { DocumentInfo } from '../library/types.ts';
 import { MEGABYTE } from './limits.ts';
 import { binaryFormat, markedTextFormat } from './signatures.ts';
-
-export type Format = DocumentInfo['format'];
+import type { Format } from './types.ts';
 
 interface Kind {
   label: string;

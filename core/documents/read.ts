@@ -1,7 +1,7 @@
 import { CarrelError } from '../base/errors.ts';
-import { checkSize, detectFormat, type Format, mislabelNotes } from './detect.ts';
+import { checkSize, detectFormat, mislabelNotes } from './detect.ts';
 import { parseText } from './text/text.ts';
-import type { OnProgress, Parsed, Source } from './types.ts';
+import type { Format, OnProgress, Parsed, Source } from './types.ts';
 
 type Reader = (source: Source, onProgress: OnProgress, depth: number) => Parsed | Promise<Parsed>;
 

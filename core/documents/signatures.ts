@@ -1,8 +1,8 @@
 // Recognises a file by its content.
 
-import type { Format } from './detect.ts';
 import { listArchive } from './office/archive.ts';
 import { damaged, locked, unsupported } from './refusals.ts';
+import type { Format } from './types.ts';
 
 const HEAD_BYTES = 16_384;
 const COMPOUND_FILE = 'd0cf11e0a1b11ae1';

@@ -1,4 +1,3 @@
-import type { Page } from '../library/types.ts';
 import type { Span } from '../text/sentences.ts';
 import type { Embedded, ParsedFigure } from './figures/types.ts';
 
@@ -50,3 +49,51 @@ export interface Source {
 
 /** Takes the share of the file that has been read, from 0 to 1. */
 export type OnProgress = (share: number) => void;
+
+export interface Page {
+  /** From 1. Formats without pages have one. */
+  page: number;
+  text: string;
+  /** Where the words that OCR read stand. */
+  words?: PageWord[];
+}
+
+export interface PageWord {
+  /** Offsets into the page's text. */
+  start: number;
+  end: number;
+  /** In fractions of the page as a viewer draws it. */
+  box: [x0: number, y0: number, x1: number, y1: number];
+}
+
+export interface FigureContent {
+  /** Empty where it has none. */
+  caption: string;
+  /** A JPEG. */
+  image: Uint8Array;
+}
+
+export interface OcrLanguageInfo {
+  code: string;
+  name: string;
+  installed: boolean;
+  /** It comes with Carrel and cannot be removed. */
+  shipped: boolean;
+}
+
+export type Format =
+  | 'pdf'
+  | 'markdown'
+  | 'text'
+  | 'docx'
+  | 'pptx'
+  | 'xlsx'
+  | 'odt'
+  | 'epub'
+  | 'rtf'
+  | 'html'
+  | 'email'
+  | 'csv'
+  | 'json'
+  | 'code'
+  | 'image';

@@ -28,8 +28,8 @@ export class Drafting {
   constructor(setup: EngineSetup, plan: Plan) {
     this.#setup = setup;
     this.#plan = plan;
-    this.#controller = new Controller(plan.costs, !setup.draftIfFaster);
-    this.#lookup = setup.lookup ? new Lookup() : undefined;
+    this.#controller = new Controller(plan.costs, !setup.weights.draft?.ifFaster);
+    this.#lookup = setup.decoding?.lookup ? new Lookup() : undefined;
   }
 
   /** The draft model's cache, whenever it is opened anew. */
@@ -42,7 +42,7 @@ export class Drafting {
   /** The target as its own draft, whenever its cache is opened anew. */
   setSkipDrafter(found: { drafter: ModelDrafter; gain: number } | undefined): void {
     this.#skipDrafter = found?.drafter;
-    const isNamed = this.#setup.skipDraft === 'named';
+    const isNamed = !this.#setup.weights.draft?.ifFaster;
     if (found) this.#controller = new Controller({ ...this.#plan.costs, draftGain: found.gain }, isNamed);
   }
 
@@ -65,7 +65,7 @@ export class Drafting {
     const correction = this.#draft && learning && !needsModel ? new OnlineCorrection(learning.rule) : undefined;
     const isDamaged = learning?.head && correction && !correction.restore(learning.head);
     if (model) Object.assign(model, { correction, keepsLogits: needsModel });
-    const fixed = (request.treeSize ?? this.#setup.treeSize) !== undefined;
+    const fixed = (request.treeSize ?? this.#setup.decoding?.treeSize) !== undefined;
     return {
       drafter: this.#controller.using({ lookup: this.#lookup, model, fixed, needsModel }),
       sampler,

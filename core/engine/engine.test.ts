@@ -19,7 +19,7 @@ it('gives gpt2’s same tokens for a seed with and without a draft, resident and
   const request = { prompt: story, seed: 7, maxTokens: 16, sampling: { repeatPenalty: 1.1 } };
   const results = [];
   for (const memoryBytes of [undefined, 350e6]) {
-    const setup = { target: gpt2, draft: distilgpt2, memoryBytes };
+    const setup = { weights: { target: gpt2, draft: { kind: 'model', path: distilgpt2 }, memoryBytes } };
     for (const treeSize of [12, 0]) {
       const { tokens, stats } = await engine.generate({ ...request, setup, treeSize });
       expect(stats.accepted > 0).toBe(treeSize > 0);
@@ -32,17 +32,17 @@ it('gives gpt2’s same tokens for a seed with and without a draft, resident and
   const other = await engine.generate({
     ...request,
     seed: 8,
-    setup: { target: gpt2, draft: distilgpt2, memoryBytes: 350e6 },
+    setup: { weights: { target: gpt2, draft: { kind: 'model', path: distilgpt2 }, memoryBytes: 350e6 } },
   });
   expect(other.tokens).not.toEqual(results[0]);
 });
 
 describe('drafting', () => {
   const request = { prompt: story, seed: 7, maxTokens: 16, sampling: { repeatPenalty: 1.1 } };
-  const plainly = engine.generate({ ...request, setup: { target: gpt2 } });
+  const plainly = engine.generate({ ...request, setup: { weights: { target: gpt2 } } });
 
   it('by a 4-bit copy of the target gives its tokens in few passes', async () => {
-    const setup = { target: gpt2, selfDraft: true, treeSize: 15 };
+    const setup = { weights: { target: gpt2, draft: { kind: 'copy' } }, decoding: { treeSize: 15 } };
     const { plan } = await engine.load(setup);
     const { tokens, stats } = await engine.generate({ ...request, setup });
     expect(plan.memory.draft.ram).toBeLessThan(plan.memory.target.ram / 5);
@@ -51,7 +51,10 @@ describe('drafting', () => {
   });
 
   it('with lookup, learning or coupled drafts keeps the tokens, and resets a damaged head', async () => {
-    const setup = { target: gpt2, draft: distilgpt2, lookup: true, treeSize: 7 };
+    const setup = {
+      weights: { target: gpt2, draft: { kind: 'model', path: distilgpt2 } },
+      decoding: { treeSize: 7, lookup: true },
+    };
     const first = await engine.generate({ ...request, setup, learning: { rule: 'gradient' } });
     const again = await engine.generate({ ...request, setup, learning: { rule: 'gradient', head: first.head } });
     const damaged = await engine.generate({
@@ -68,7 +71,7 @@ describe('drafting', () => {
   });
 
   it('goes on without a draft whose process dies, showing each piece of text once', async () => {
-    const setup = { target: gpt2, draft: distilgpt2, treeSize: 1 };
+    const setup = { weights: { target: gpt2, draft: { kind: 'model', path: distilgpt2 } }, decoding: { treeSize: 1 } };
     let [shown, killed] = ['', false];
     const onEvent = (event) => {
       shown += event.text ?? '';
@@ -84,7 +87,10 @@ describe('drafting', () => {
     const bytes = readFileSync(distilgpt2);
     bytes.write('blk.0.attn_qkx', bytes.indexOf('blk.0.attn_qkv'));
     writeFileSync(draft, bytes);
-    const setup = { target: gpt2, draft, draftIfFaster: true, treeSize: 3 };
+    const setup = {
+      weights: { target: gpt2, draft: { kind: 'model', path: draft, ifFaster: true } },
+      decoding: { treeSize: 3 },
+    };
     expect(await engine.load(setup)).toMatchObject({
       draftName: undefined,
       notes: [expect.stringMatching(/No draft/)],
@@ -94,7 +100,7 @@ describe('drafting', () => {
 });
 
 describe('with a chat model', () => {
-  const setup = { target: smollm2, contextSize: 256 };
+  const setup = { weights: { target: smollm2 }, cache: { contextSize: 256 } };
   const turns = [{ role: 'user', text: 'What is the capital of Japan?' }];
   const ask = (extra, options) =>
     engine.generate({ setup, prompt: { turns }, sampling: { temperature: 0 }, maxTokens: 24, ...extra }, options);
@@ -159,21 +165,23 @@ describe('with a chat model', () => {
 
 describe('bad models', () => {
   it('refuses a draft with another vocabulary', async () => {
-    await expect(engine.load({ target: gpt2, draft: smollm2 })).rejects.toMatchObject({ code: 'draft-mismatch' });
+    await expect(
+      engine.load({ weights: { target: gpt2, draft: { kind: 'model', path: smollm2 } } }),
+    ).rejects.toMatchObject({ code: 'draft-mismatch' });
   });
 
   it('names what is wrong with a file, and loads it once it is mended', async () => {
-    const setup = { target: join(folder, 'chat model.gguf') };
+    const setup = { weights: { target: join(folder, 'chat model.gguf') } };
     await expect(engine.load(setup)).rejects.toThrow(/no model file/);
-    writeFileSync(setup.target, '<html>Not found</html>');
+    writeFileSync(setup.weights.target, '<html>Not found</html>');
     await expect(engine.load(setup)).rejects.toThrow(/not a GGUF/);
     const bytes = readFileSync(smollm2);
     bytes.write('lxama', bytes.indexOf('llama'));
-    writeFileSync(setup.target, bytes);
+    writeFileSync(setup.weights.target, bytes);
     await expect(engine.load(setup)).rejects.toThrow(/unknown model architecture: 'lxama'/);
-    truncateSync(setup.target, 50e6);
+    truncateSync(setup.weights.target, 50e6);
     await expect(engine.load(setup)).rejects.toMatchObject({ code: 'model-truncated' });
-    copyFileSync(smollm2, setup.target);
+    copyFileSync(smollm2, setup.weights.target);
     expect(await engine.load(setup)).toMatchObject({ kind: 'chat', layers: 30, streamedLayers: 0 });
   });
 });
@@ -183,7 +191,7 @@ describe('memory', () => {
   const request = { prompt, sampling: { temperature: 0 }, maxTokens: 10 };
 
   it('answers with a quantised cache, within the plan', async () => {
-    const setup = { target: smollm2, cacheType: 'q8_0', memoryBytes: 60e6 };
+    const setup = { weights: { target: smollm2, memoryBytes: 60e6 }, cache: { cacheType: 'q8_0' } };
     const { plan } = await engine.load(setup);
     const { text, stats } = await engine.generate({ ...request, setup });
     expect([plan.cacheType, text]).toEqual(['q8_0', expect.stringContaining('Tokyo')]);
@@ -191,13 +199,28 @@ describe('memory', () => {
     expect(stats.steps[0].bytesRead / plan.memory.target.disk).toBeCloseTo(1, 1);
   });
 
+  it('keeps the weights for another context, tree size or drafter, and loads anew for other weights', async () => {
+    const weights = { target: smollm2, memoryBytes: 70e6 };
+    const { plan } = await engine.load({ weights, cache: { contextSize: 256 } });
+    const { pid } = engine;
+    const bytesRead = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${pid}/io`, 'utf8'))[1]);
+    const before = process.platform === 'linux' && bytesRead();
+    const setup = { weights, cache: { contextSize: 512 }, decoding: { treeSize: 3, lookup: true } };
+    expect((await engine.load(setup)).plan).toMatchObject({ contextSize: 512, treeSize: 3, layers: plan.layers });
+    if (before) expect(bytesRead() - before).toBeLessThan(plan.memory.target.ram / 2);
+    expect((await engine.generate({ ...request, setup })).text).toContain('Tokyo');
+    expect(engine.pid).toBe(pid);
+    await engine.load({ ...setup, weights: { target: smollm2 } });
+    expect(engine.pid).not.toBe(pid);
+  });
+
   it('fails an answer whose file is cut short under it, and answers again once the file is back', async () => {
-    const setup = { target: join(folder, 'streamed.gguf'), memoryBytes: 0, contextSize: 256 };
-    copyFileSync(smollm2, setup.target);
-    const onEvent = (event) => event.type === 'text' && truncateSync(setup.target, 60e6);
+    const setup = { weights: { target: join(folder, 'streamed.gguf'), memoryBytes: 0 }, cache: { contextSize: 256 } };
+    copyFileSync(smollm2, setup.weights.target);
+    const onEvent = (event) => event.type === 'text' && truncateSync(setup.weights.target, 60e6);
     const counting = { ...request, setup, prompt: { raw: '1, 2, 3, 4,' }, maxTokens: 100 };
     await expect(engine.generate(counting, { onEvent })).rejects.toMatchObject({ code: 'model-changed' });
-    copyFileSync(smollm2, setup.target);
+    copyFileSync(smollm2, setup.weights.target);
     expect((await engine.generate({ ...request, setup })).text).toContain('Tokyo');
   });
 });

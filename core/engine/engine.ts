@@ -3,11 +3,12 @@ import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { CarrelError, toFailure } from '../base/errors.ts';
 import { resolvePaths } from '../base/paths.ts';
-import { withoutUnset } from '../base/unset.ts';
+import { Turns } from '../base/turns.ts';
 import { type CallOptions, WorkerProcess } from '../base/worker/process.ts';
 import type { ModelFile } from '../gguf/inspect.ts';
 import { sideFileFolder } from './folders.ts';
 import { Replay } from './replay.ts';
+import { draftFileOf, onCpu, weightsKey, withoutDraft } from './setup.ts';
 import type { Effort } from './skipping/calibrate.ts';
 import { HeadStore } from './skipping/store.ts';
 import type {
@@ -33,17 +34,13 @@ type Options<Event = never> = Omit<CallOptions<Event>, 'timeoutMs'>;
 const STOP_PATIENCE_MS = 10_000;
 const DRAFT_CRASHED = 'No draft model is used until Carrel restarts, because the engine crashed with it.';
 
-const keyOf = (setup: EngineSetup): string =>
-  JSON.stringify(Object.entries(withoutUnset(setup)).sort(([a], [b]) => a.localeCompare(b)));
-
 /** Runs models in a process of their own. Calls wait their turn, and a crash costs only the one that was running. */
 export class Engine implements AsyncDisposable {
   readonly #modelsFolder: string;
   readonly #process: WorkerProcess<EngineMethods>;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #setup: EngineSetup | undefined;
   readonly #crashedDrafts = new Set<string>();
-  #hasDraft = false;
   #gpuCrashed = false;
   #closed = false;
 
@@ -119,7 +116,8 @@ export class Engine implements AsyncDisposable {
   /** The target's states after so many layers. If it is loaded under another setup, that one serves. */
   states(setup: EngineSetup, text: string, layer: number, { signal }: Options = {}): Promise<TokenStates> {
     return this.#inTurn(signal, async () => {
-      const isLoaded = this.#setup?.target === setup.target && this.#setup.device === setup.device;
+      const isLoaded =
+        this.#setup?.weights.target === setup.weights.target && this.#setup.weights.device === setup.weights.device;
       await this.#load((isLoaded && this.#setup) || setup, { signal });
       return this.#process.call('states', { text, layer }, { signal });
     });
@@ -152,7 +150,7 @@ export class Engine implements AsyncDisposable {
   /** Writes the side file for this setup's plan. From then on, loading keeps it up to date. */
   repack(setup: EngineSetup, options: Options<LoadEvent> = {}): Promise<Plan> {
     return this.#inTurn(options.signal, async () => {
-      const folder = sideFileFolder(this.#modelsFolder, setup.target);
+      const folder = sideFileFolder(this.#modelsFolder, setup.weights.target);
       const existed = existsSync(folder);
       await this.#process.stop();
       try {
@@ -194,8 +192,8 @@ export class Engine implements AsyncDisposable {
       const giveUp = (): void => reject(new CarrelError('cancelled', 'Cancelled.'));
       if (signal?.aborted) return giveUp();
       signal?.addEventListener('abort', giveUp);
-      this.#queue = this.#queue
-        .then(async () => {
+      this.#turns
+        .run(async () => {
           signal?.removeEventListener('abort', giveUp);
           if (signal?.aborted || this.#closed) return giveUp();
           resolve(await this.#endingOnAbort(signal, work));
@@ -219,39 +217,30 @@ export class Engine implements AsyncDisposable {
     }
   }
 
-  async #load(wanted: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
-    // A draft that is loaded because it pays also serves a mode that needs it, so changing the mode loads nothing.
-    const optional = { ...wanted, draftIfFaster: true };
-    const setup = this.#hasDraft && keyOf(this.#setup ?? wanted) === keyOf(optional) ? optional : wanted;
-    const model = await this.#loadExactly(setup, options);
-    this.#hasDraft = model.draftName !== undefined;
-    return model;
-  }
-
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */
-  async #loadExactly(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
-    const key = keyOf(setup);
-    if (this.#setup && keyOf(this.#setup) !== key) await this.#process.stop();
+  async #load(setup: EngineSetup, options: Options<LoadEvent>): Promise<LoadedModel> {
+    const key = weightsKey(setup);
+    if (this.#setup && weightsKey(this.#setup) !== key) await this.#process.stop();
     this.#setup = setup;
     const load = (files: EngineSetup): Promise<LoadedModel> =>
       this.#survivingGpu(files, options, (usable, watched) => this.#process.call('load', usable, watched));
     if (this.#crashedDrafts.has(key)) {
-      const model = await load({ ...setup, draft: undefined, selfDraft: false });
+      const model = await load(withoutDraft(setup));
       return { ...model, notes: [...model.notes, DRAFT_CRASHED] };
     }
     return load(setup).catch((error: unknown) => {
-      if (!(setup.draft || setup.selfDraft) || toFailure(error).code !== 'crashed') throw error;
+      if (!draftFileOf(setup) || toFailure(error).code !== 'crashed') throw error;
       return this.#withoutDraft(setup, () => this.#load(setup, options));
     });
   }
 
   /** If the work fails without the draft too, the draft was not the cause. */
   async #withoutDraft<Result>(setup: EngineSetup, work: () => Promise<Result>): Promise<Result> {
-    this.#crashedDrafts.add(keyOf(setup));
+    this.#crashedDrafts.add(weightsKey(setup));
     try {
       return await work();
     } catch (error) {
-      this.#crashedDrafts.delete(keyOf(setup));
+      this.#crashedDrafts.delete(weightsKey(setup));
       throw error;
     }
   }
@@ -263,12 +252,12 @@ export class Engine implements AsyncDisposable {
     call: (setup: EngineSetup, options: Options<LoadEvent>) => Promise<Result>,
   ): Promise<Result> {
     if (this.#closed) throw new CarrelError('cancelled', 'Cancelled.');
-    const onCpu = async (): Promise<Result> => {
-      const result = await call({ ...setup, device: 'cpu' }, options);
+    const withoutGpu = async (): Promise<Result> => {
+      const result = await call(onCpu(setup), options);
       result.notes.unshift('The CPU is used, because the engine crashed while starting the GPU.');
       return result;
     };
-    if (this.#gpuCrashed) return onCpu();
+    if (this.#gpuCrashed) return withoutGpu();
     let triedGpu = false;
     const onEvent = (event: LoadEvent): void => {
       triedGpu ||= event.type === 'gpu';
@@ -280,7 +269,7 @@ export class Engine implements AsyncDisposable {
       if (!triedGpu || toFailure(error).code !== 'crashed') throw error;
     }
     // If the CPU fails too, the GPU was not the cause.
-    const result = await onCpu();
+    const result = await withoutGpu();
     this.#gpuCrashed = true;
     return result;
   }

@@ -20,7 +20,11 @@ afterAll(async () => {
 });
 
 it('gives the same JSON for a seed with and without a draft', async () => {
-  const setup = { target: await testModel('smollm2'), selfDraft: true, lookup: true, treeSize: 6, contextSize: 256 };
+  const setup = {
+    weights: { target: await testModel('smollm2'), draft: { kind: 'copy' } },
+    cache: { contextSize: 256 },
+    decoding: { treeSize: 6, lookup: true },
+  };
   const properties = { town: { type: 'string', maxLength: 12 }, river: { enum: ['Elbe', 'Po'] } };
   const request = {
     setup,
@@ -60,12 +64,12 @@ describe('a model whose tags are special tokens, and whose template opens its re
   const sampling = { temperature: 2, topK: 0, topP: 1, minP: 0 };
 
   it('reasons between the tags, and then calls a tool', async () => {
-    expect((await engine.load({ target })).canThink).toBe(true);
+    expect((await engine.load({ weights: { target } })).canThink).toBe(true);
     const prompt = { turns, thinking: true, tools: [{ name: 'lamp', description: '', parameters }] };
     const format = { toolChoice: { name: 'lamp' } };
     let streamed = '';
     const onEvent = (event) => (streamed += event.text ?? '');
-    const request = { setup: { target }, prompt, format, sampling, seed: 1, maxTokens: 3000 };
+    const request = { setup: { weights: { target } }, prompt, format, sampling, seed: 1, maxTokens: 3000 };
     const { text, finish } = await engine.generate(request, { onEvent });
     expect([streamed, finish]).toEqual([text, 'end']);
     const [, call] = /^<think>.*<\/think>\s*<tool_call>(.*)<\/tool_call>$/s.exec(text);
@@ -74,7 +78,7 @@ describe('a model whose tags are special tokens, and whose template opens its re
 
   it('does not reason unasked', async () => {
     const { text } = await engine.generate({
-      setup: { target },
+      setup: { weights: { target } },
       prompt: { turns },
       format: { schema: parameters },
       sampling,

@@ -64,14 +64,18 @@ describe.runIf(gpuName)('on the GPU', () => {
     onTestFinished(() => engine.close());
     const { path } = await writeRandomModel(folder, SMALL_MODELS[0]);
     const request = { prompt: { raw: 'a' }, sampling: { temperature: 0 }, maxTokens: 4 };
-    const setup = { target: path, draft: path, device: 'gpu', contextSize: 64, treeSize: 3 };
+    const setup = {
+      weights: { target: path, draft: { kind: 'model', path: path }, device: 'gpu' },
+      cache: { contextSize: 64 },
+      decoding: { treeSize: 3 },
+    };
     expect((await engine.load(setup)).plan).toMatchObject({ device: 'gpu', gpuName });
     expect((await engine.generate({ ...request, setup })).stats.accepted).toBeGreaterThan(0);
 
-    const cramped = await engine.plan({ ...setup, gpuMemoryBytes: 1000 });
+    const cramped = await engine.plan({ ...setup, weights: { ...setup.weights, gpuMemoryBytes: 1000 } });
     expect(cramped).toMatchObject({ device: 'cpu', notes: [expect.stringContaining('too little free memory')] });
 
-    const other = { ...setup, treeSize: 1 };
+    const other = { ...setup, weights: { ...setup.weights, draft: undefined } };
     const { plan, notes } = await engine.load(other, { onEvent: () => process.kill(engine.pid, 'SIGKILL') });
     expect([plan.device, notes[0]]).toEqual(['cpu', expect.stringContaining('crashed while starting the GPU')]);
     expect((await engine.generate({ ...request, setup: other })).tokens).toHaveLength(4);

@@ -16,11 +16,9 @@ function start() {
 test('a model says why it cannot skim, is calibrated in two goes beside a question, and then skims and drafts', async () => {
   const engine = start();
   const setup = {
-    target: await testModel('distilgpt2'),
-    device: 'cpu',
-    contextSize: 128,
-    lookup: true,
-    skipDraft: 'named',
+    weights: { target: await testModel('distilgpt2'), draft: { kind: 'layers' }, device: 'cpu' },
+    cache: { contextSize: 128 },
+    decoding: { lookup: true },
   };
   const write = (more) => engine.generate({ setup, prompt, sampling: { temperature: 0 }, maxTokens: 8, ...more });
   const plain = await write({ treeSize: 0 });
@@ -43,7 +41,7 @@ test('a model says why it cannot skim, is calibrated in two goes beside a questi
   });
   expect((await write()).tokens).toEqual(plain.tokens);
   await expect(first).rejects.toMatchObject({ code: 'cancelled' });
-  const heads = await engine.headsOf(await inspectModel(setup.target));
+  const heads = await engine.headsOf(await inspectModel(setup.weights.target));
   expect([heads.isBegun, await heads.load()]).toEqual([true, 'absent']);
   process.kill(engine.pid, 'SIGKILL');
   await expect.poll(() => engine.pid).toBeUndefined();
@@ -62,14 +60,18 @@ test('a model says why it cannot skim, is calibrated in two goes beside a questi
 test('a pair answers in Fast and in Careful, and JSON stays exact', async () => {
   const engine = start();
   const setup = {
-    target: await testModel('gpt2'),
-    draft: await testModel('distilgpt2'),
-    treeSize: 4,
-    device: 'cpu',
-    contextSize: 128,
+    weights: {
+      target: await testModel('gpt2'),
+      draft: { kind: 'model', path: await testModel('distilgpt2') },
+      device: 'cpu',
+    },
+    cache: { contextSize: 128 },
+    decoding: { treeSize: 4 },
   };
   const write = (more) => engine.generate({ setup, prompt, seed: 1, maxTokens: 10, ...more });
-  const exact = await write({ setup: { ...setup, draftIfFaster: true } });
+  const exact = await write({
+    setup: { ...setup, weights: { ...setup.weights, draft: { ...setup.weights.draft, ifFaster: true } } },
+  });
   const { pid } = engine;
   const fast = await write({ speed: { mode: 'fast', alpha: 1 } });
   expect(fast.stats.speed).toMatchObject({ method: 'cascade', deferral: 0 });

@@ -27,14 +27,14 @@ export interface Header {
 }
 
 /** Its `shape` is the one that it has in memory. */
-export interface Draft extends Header {
+export interface DraftHeader extends Header {
   conversions: Conversions;
 }
 
 export interface Prepared {
   target: Header;
   /** Absent when the plan uses none. */
-  draft?: Draft;
+  draft?: DraftHeader;
   plan: Plan;
   sideFile: SideFile;
 }
@@ -45,6 +45,8 @@ export interface PrepareOptions {
   measureAgain?: boolean;
   /** The loaded plan, whose memory would be freed. */
   outgoing?: Plan;
+  /** The loaded plan, whose weights are to stay where they are. */
+  held?: Plan;
 }
 
 const modelsFolder = resolvePaths().models;
@@ -67,7 +69,7 @@ async function shapeHere(file: ModelFile): Promise<ModelShape> {
   return shapeOf(file, (tensor) => addon.canRepack(matrixOf(tensor)));
 }
 
-async function asDraft(header: Header, isSelf: boolean, useGpu: boolean): Promise<Draft> {
+async function asDraft(header: Header, isSelf: boolean, useGpu: boolean): Promise<DraftHeader> {
   const { file } = header;
   // With a GPU, llama.cpp keeps the embeddings and the head in different places, and they stay as they are.
   const conversions = isSelf ? lowBit(file, !useGpu) : useGpu ? new Map() : halved(file);
@@ -80,17 +82,20 @@ export async function prepare(
   call: Call<LoadEvent>,
   options: PrepareOptions = {},
 ): Promise<Prepared> {
-  const target = await headerOf(setup.target);
-  const other = setup.draft === undefined ? undefined : await headerOf(setup.draft);
+  const { weights, cache, decoding } = setup;
+  const { held } = options;
+  const wanted = held && !held.draft ? undefined : weights.draft;
+  const target = await headerOf(weights.target);
+  const other = wanted?.kind === 'model' ? await headerOf(wanted.path) : undefined;
   headers = other ? [target, other] : [target];
   const mismatch = other && draftMismatch(target.file, other.file);
   if (mismatch) throw new CarrelError('draft-mismatch', mismatch);
 
   const engine = await runtime();
-  const useGpu = setup.device !== 'cpu' && engine.gpuName !== undefined;
+  const useGpu = weights.device !== 'cpu' && held?.device !== 'cpu' && engine.gpuName !== undefined;
   if (useGpu) call.emit({ type: 'gpu' });
   const outgoing = { gpu: options.outgoing ? total(options.outgoing.memory, 'gpu') : 0 };
-  const draftIsSelf = !other && setup.selfDraft === true;
+  const draftIsSelf = wanted?.kind === 'copy';
   const source = draftIsSelf ? target : other;
   const draft = source && (await asDraft(source, draftIsSelf, useGpu));
   const shapes = draft ? [target.shape, draft.shape] : [target.shape];
@@ -105,17 +110,19 @@ export async function prepare(
   };
   const machine = await surveyMachine(survey);
 
+  // Free memory wavers, and what fitted a moment ago must not cause a reload.
+  if (held) machine.ramBytes = Math.max(machine.ramBytes, held.available.ram);
   const sideFile = new SideFile(modelsFolder, target.file, engine);
-  const { draftIfFaster, lookup } = setup;
   const planWith = (repacked: boolean): Plan =>
     plan({
       target: target.shape,
       draft: draft?.shape,
       draftIsSelf,
-      draftIfFaster,
-      lookup,
+      draftIfFaster: wanted?.ifFaster && !held,
+      lookup: decoding?.lookup,
       machine,
-      wishes: setup,
+      wishes: { ...weights, ...cache, ...decoding },
+      held,
       repacked,
     });
   const { enabled } = sideFile;
@@ -132,7 +139,7 @@ export async function prepare(
     const { expectedTokensPerSecond } = withSideFile;
     chosen.sideFile = { enabled, bytes, bytesOnDisk: await sideFile.bytesOnDisk(), expectedTokensPerSecond };
   }
-  if (setup.device && setup.device !== 'cpu' && !useGpu) {
+  if (weights.device && weights.device !== 'cpu' && !useGpu && !held) {
     chosen.notes.unshift(`The CPU is used, because ${engine.gpuProblem ?? 'no GPU was found.'}`);
   }
   return { target, draft: chosen.draft === undefined ? undefined : draft, plan: chosen, sideFile };

@@ -11,10 +11,11 @@ import { cancelWith, LlamaModel } from './llama/model.ts';
 import { draftLoadOptions } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
 import { nodesFor, writeInMode } from './modes.ts';
-import { type Prepared, prepareToLoad } from './prepare.ts';
+import { type Prepared, prepare, prepareToLoad } from './prepare.ts';
 import { THINK_OPEN } from './reasoning.ts';
 import { DEFAULT_SAMPLING } from './samplers/sampler.ts';
 import { scoreText } from './score.ts';
+import { draftFileOf, onCpu, planKey } from './setup.ts';
 import type { Effort } from './skipping/calibrate.ts';
 import { Skipper } from './skipping/skipper.ts';
 import { SUBJECT_CAPACITY } from './skipping/subject.ts';
@@ -89,7 +90,7 @@ export class Session {
       return await Session.#load(setup, { ...call, emit });
     } catch (error) {
       if (!triedGpu || call.signal.aborted) throw error;
-      const session = await Session.#load({ ...setup, device: 'cpu' }, call);
+      const session = await Session.#load(onCpu(setup), call);
       session.info.notes.unshift(`The CPU is used, because the GPU failed. ${toFailure(error).message}`);
       return session;
     }
@@ -111,7 +112,7 @@ export class Session {
         loaded.adopt(draft, (model) => model.close());
       }
     } catch (error) {
-      if (!setup.draftIfFaster || signal.aborted) throw error;
+      if (!setup.weights.draft?.ifFaster || signal.aborted) throw error;
       plan.notes.push(`No draft was used. ${toFailure(error).message}`);
     }
     const session = new Session(setup, prepared, target, draft);
@@ -120,8 +121,33 @@ export class Session {
     return session;
   }
 
+  /** The same weights under another cache or way of decoding. Nothing if they would have to be loaded anew for it. */
+  async under(setup: EngineSetup, call: Call<LoadEvent>): Promise<Session | undefined> {
+    const before = this.#setup;
+    const isRequired = ({ weights, decoding }: EngineSetup): boolean =>
+      !weights.draft?.ifFaster && decoding?.treeSize !== 0;
+    const lacksDraft = !this.#draft && draftFileOf(setup) && isRequired(setup) && !isRequired(before);
+    if (!this.#isCurrent || lacksDraft) return undefined;
+    if (planKey(setup) === planKey(before)) return this;
+    const { plan } = this.info;
+    const held = { ...plan, draft: this.#draft?.file.name };
+    try {
+      const session = new Session(
+        setup,
+        await prepare(setup, call, { outgoing: plan, held }),
+        this.target,
+        this.#draft,
+      );
+      await session.#cacheFor(session.#treeSize());
+      return session;
+    } catch {
+      // There is no room beside the weights as they lie, so more of them must stream.
+      return undefined;
+    }
+  }
+
   /** False once a model file has been replaced, changed or removed. */
-  get isCurrent(): boolean {
+  get #isCurrent(): boolean {
     const { target, draft } = this.#prepared;
     return [target, draft].every((header) => !header || modelStamp(header.file) === header.stamp);
   }
@@ -236,7 +262,8 @@ export class Session {
 
   /** The plan knows most recurrent models by their header. Only llama.cpp knows them all. */
   #treeSize(wanted = this.info.plan.treeSize): number {
-    return !this.target.facts.isRecurrent && (this.#setup.lookup || this.#draft?.facts.isRecurrent === false)
+    return !this.target.facts.isRecurrent &&
+      (this.#setup.decoding?.lookup || (this.#prepared.draft && !this.#draft?.facts.isRecurrent && this.#draft))
       ? wanted
       : 0;
   }
@@ -249,10 +276,8 @@ export class Session {
     const { facts } = this.target;
     const target = await this.target.open(capacityFor(facts, plan.contextSize, treeSize, plan.promptBatch), plan);
     const draftContext = Math.min(plan.contextSize, this.#prepared.draft?.shape.trainedContext ?? 0);
-    const draft = await this.#draft?.open(
-      capacityFor(facts, draftContext, draftNodes(treeSize), plan.promptBatch),
-      plan,
-    );
+    const draftCapacity = capacityFor(facts, draftContext, draftNodes(treeSize), plan.promptBatch);
+    const draft = this.#prepared.draft && (await this.#draft?.open(draftCapacity, plan));
     this.#drafting.setDraftCache(this.#draft?.facts.isRecurrent ? undefined : draft);
     this.#cache = { treeSize, target, notes: await this.#offerSkipDraft(target) };
     return target;
@@ -260,15 +285,16 @@ export class Session {
 
   /** Gives the reason if it was named and cannot be had. */
   async #offerSkipDraft(target: TreeModel): Promise<string[]> {
-    const { skipDraft } = this.#setup;
+    const { draft } = this.#setup.weights;
+    const isNamed = draft?.kind === 'layers' && !draft.ifFaster;
     this.#drafting.setSkipDrafter(undefined);
-    if (!skipDraft || this.#draft) return [];
+    if (!(isNamed || draft?.ifFaster) || this.#draft) return [];
     try {
       const found = await this.#skipper.drafter(target);
-      if (skipDraft === 'named' || found.gain > 0) this.#drafting.setSkipDrafter(found);
+      if (isNamed || found.gain > 0) this.#drafting.setSkipDrafter(found);
       return [];
     } catch (error) {
-      return skipDraft === 'named' ? [`No layers were skipped for drafting. ${toFailure(error).message}`] : [];
+      return isNamed ? [`No layers were skipped for drafting. ${toFailure(error).message}`] : [];
     }
   }
 }

@@ -26,10 +26,10 @@ const filesUnder = (path) => readdirSync(path, { recursive: true }).filter((name
 
 it('is built on request, follows the model, gives way when it cannot be written, and can be removed', async () => {
   const { path } = await writeRandomModel(folder, LLAMA);
-  const setup = { target: path, memoryBytes: 0, contextSize: 64, device: 'cpu' };
+  const setup = { weights: { target: path, memoryBytes: 0, device: 'cpu' }, cache: { contextSize: 64 } };
   const generate = async (given = setup) =>
     (await engine.generate({ setup: given, prompt: { raw: 'abc' }, seed: 1, maxTokens: 12 })).tokens;
-  const resident = { ...setup, memoryBytes: undefined };
+  const resident = { ...setup, weights: { ...setup.weights, memoryBytes: undefined } };
 
   const offered = (await engine.plan(setup)).sideFile;
   expect(offered).toMatchObject({ enabled: false, bytesOnDisk: 0 });
@@ -60,7 +60,7 @@ it('is built on request, follows the model, gives way when it cannot be written,
 
 it('is not written for types that our kernels read as they are', async () => {
   const { path } = await writeRandomModel(folder, SMALL_MODELS[0]);
-  const setup = { target: path, memoryBytes: 0, contextSize: 64, device: 'cpu' };
+  const setup = { weights: { target: path, memoryBytes: 0, device: 'cpu' }, cache: { contextSize: 64 } };
   expect((await engine.plan(setup)).sideFile).toBeUndefined();
   const { sideFile, notes } = await engine.repack(setup);
   expect(sideFile).toMatchObject({ enabled: false, bytes: 0, bytesOnDisk: 0 });

@@ -5,20 +5,24 @@ import type { Speed, SpeedStats } from './speed-types.ts';
 export type * from './planning/types.ts';
 export type * from './speed-types.ts';
 
+export type Draft = (
+  | { kind: 'model'; path: string }
+  /** A low-bit copy of the target, made while loading. */
+  | { kind: 'copy' }
+  /** The target itself, with some layers left out. */
+  | { kind: 'layers' }
+) & {
+  /** Only where it loads and pays. A model or a copy that does not gives way to `layers`. */
+  ifFaster?: boolean;
+};
+
 /** Which models to run, and how. Every engine call carries it, so a restarted engine reloads by itself. */
-export interface EngineSetup extends Wishes {
-  /** Path of the target's GGUF file. */
-  target: string;
-  /** Path of the draft's GGUF file. */
-  draft?: string;
-  /** In place of `draft`: a low-bit copy of the target, made while loading. */
-  selfDraft?: boolean;
-  /** Without a draft model, the target drafts with fewer layers: because it was `named`, or where that pays. */
-  skipDraft?: 'named' | 'if-faster';
-  /** Leave the draft model out if it fails to load, or if the plan is no faster with it. */
-  draftIfFaster?: boolean;
-  /** Also draft from the prompt, from earlier replies and from the target's earlier logits. */
-  lookup?: boolean;
+export interface EngineSetup {
+  /** `target` is the path of a GGUF file. Only a change here loads anything. */
+  weights: { target: string; draft?: Draft } & Pick<Wishes, 'memoryBytes' | 'gpuMemoryBytes' | 'device'>;
+  cache?: Pick<Wishes, 'contextSize' | 'promptBatch' | 'cacheType'>;
+  /** `lookup` also drafts from the prompt, from earlier replies and from the target's earlier logits. */
+  decoding?: { lookup?: boolean } & Pick<Wishes, 'treeSize'>;
 }
 
 /** Gumbel-max List Sampling, in place of a searched tree. */

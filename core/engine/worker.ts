@@ -1,4 +1,4 @@
-// The engine's process. `Engine` sends it one call at a time, and starts another process for another setup.
+// The engine's process. `Engine` sends it one call at a time, and starts another process for other weights.
 
 import { CarrelError, toFailure } from '../base/errors.ts';
 import type { Call } from '../base/worker/protocol.ts';
@@ -65,8 +65,9 @@ const methods = {
   generate,
 
   async load(setup: EngineSetup, call: Call<LoadEvent>): Promise<LoadedModel> {
-    if (!session?.isCurrent) unload();
-    session ??= await Session.open(setup, call);
+    const kept = await session?.under(setup, call);
+    if (!kept) unload();
+    session = kept ?? (await Session.open(setup, call));
     return session.info;
   },
 

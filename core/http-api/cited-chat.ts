@@ -1,7 +1,8 @@
 // A chat completion that answers from the library, as the window does.
+
+import type { AnswerEvent } from '../answer/answer.ts';
 import type { AnswerRequest, Exchange } from '../answer/types.ts';
 import { toFailure } from '../base/errors.ts';
-import type { AnswerEvent } from '../chats/types.ts';
 import type { ChatReply } from './chat-reply.ts';
 import { toTurns, wantsReasoning } from './conversation.ts';
 import { citationSchema, scopeOfCollections } from './documents.ts';

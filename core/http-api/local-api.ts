@@ -1,15 +1,13 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { z } from 'zod';
-import type { CoreEvent } from '../app/api.ts';
-import type { Runtime } from '../app/runtime.ts';
-import type { Workspace } from '../app/workspace.ts';
 import { type Failure, toFailure } from '../base/errors.ts';
 import { Turns } from '../base/turns.ts';
 import { withoutUnset } from '../base/unset.ts';
 import { StoredValue } from '../store/stored-value.ts';
 import { Endpoint } from './endpoint.ts';
 import { listen, newSecret, stopListening } from './loopback.ts';
-import type { ApiStatus } from './types.ts';
+import type { Services } from './services.ts';
+import type { ApiStatus, ServingEvent } from './types.ts';
 
 const USUAL_PORT = 4747;
 
@@ -20,20 +18,20 @@ type Choice = z.infer<typeof choiceSchema>;
 export class LocalApi {
   readonly #choice: StoredValue<Choice>;
   readonly #endpoint: Endpoint;
-  readonly #emit: (event: CoreEvent) => void;
+  readonly #emit: (event: ServingEvent) => void;
   readonly #changes = new Turns();
   #listening?: { server: Server; port: number; url: string };
   #problem?: Failure;
   #isClosed = false;
 
-  private constructor(runtime: Runtime, workspace: Workspace, emit: (event: CoreEvent) => void) {
-    this.#choice = new StoredValue(workspace.store.db, 'serving.api', choiceSchema);
-    this.#endpoint = new Endpoint({ ...runtime, ...workspace });
+  private constructor(services: Services, emit: (event: ServingEvent) => void) {
+    this.#choice = new StoredValue(services.store.db, 'serving.api', choiceSchema);
+    this.#endpoint = new Endpoint(services);
     this.#emit = emit;
   }
 
-  static async open(runtime: Runtime, workspace: Workspace, emit: (event: CoreEvent) => void): Promise<LocalApi> {
-    const api = new LocalApi(runtime, workspace, emit);
+  static async open(services: Services, emit: (event: ServingEvent) => void): Promise<LocalApi> {
+    const api = new LocalApi(services, emit);
     await api.#follow();
     return api;
   }

@@ -1,8 +1,8 @@
 // The library as tools of the Model Context Protocol. Nothing here downloads or changes anything.
 import { McpServer, type ServerContext } from '@modelcontextprotocol/server';
 import { z } from 'zod';
+import type { AnswerEvent } from '../answer/answer.ts';
 import { version } from '../base/version.ts';
-import type { AnswerEvent } from '../chats/types.ts';
 import { answerOptions } from '../settings/settings.ts';
 import { citationSchema, placeSchema, scopeOfCollections } from './documents.ts';
 import type { Services } from './services.ts';

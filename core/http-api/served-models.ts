@@ -1,8 +1,8 @@
 // The models that a request may name. A name is only ever looked up in this list, so it cannot reach a file or a hub.
 import { stat } from 'node:fs/promises';
 import { basename, isAbsolute } from 'node:path';
-import type { ModelChoice } from '../answer/types.ts';
 import { DEFAULT_EMBEDDER } from '../models/catalogue.ts';
+import type { ModelChoice } from '../models/choice/choose-model.ts';
 import { SERVER } from '../models/choice/writer.ts';
 import { embedderState, isOneModel } from '../search/embedder-state.ts';
 import { answerOptions } from '../settings/settings.ts';

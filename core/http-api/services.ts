@@ -1,9 +1,23 @@
-import type { Runtime } from '../app/runtime.ts';
-import type { Workspace } from '../app/workspace.ts';
+import type { Answerer } from '../answer/answerer.ts';
+import type { Library } from '../library/library.ts';
+import type { TextWriter } from '../models/choice/writer.ts';
+import type { ModelLibrary } from '../models/library.ts';
+import type { Search } from '../search/search.ts';
+import type { Encoders } from '../search/types.ts';
+import type { SettingsStore } from '../settings/settings.ts';
+import type { Store } from '../store/store.ts';
 
 /** What other programs are served from. */
-export type Services = Pick<Runtime, 'models' | 'encoders'> &
-  Pick<Workspace, 'store' | 'settings' | 'library' | 'search' | 'writer' | 'answerer'>;
+export interface Services {
+  models: ModelLibrary;
+  encoders: Encoders;
+  store: Store;
+  settings: SettingsStore;
+  library: Library;
+  search: Search;
+  writer: TextWriter;
+  answerer: Answerer;
+}
 
 /** Runs `job` when it is this client's turn. */
 export type InTurn = <Result>(

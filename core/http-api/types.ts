@@ -12,3 +12,5 @@ export interface ApiStatus {
   /** Running or waiting. */
   requests: number;
 }
+
+export type ServingEvent = { type: 'api'; status: ApiStatus };

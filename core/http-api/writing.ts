@@ -1,9 +1,10 @@
 // What chat completions and completions share.
 import { randomUUID } from 'node:crypto';
-import type { Decoding, ModelChoice } from '../answer/types.ts';
+import type { Decoding } from '../answer/types.ts';
 import { CarrelError } from '../base/errors.ts';
 import { withoutUnset } from '../base/unset.ts';
 import type { GenerateRequest, Generation, Stats } from '../engine/types.ts';
+import type { ModelChoice } from '../models/choice/choose-model.ts';
 import { requireModel } from '../models/choice/choose-model.ts';
 import { SERVER, type WriterModel } from '../models/choice/writer.ts';
 import type { Exchange } from './exchange.ts';
@@ -48,7 +49,7 @@ export async function write({ models, writer, search }: Services, writing: Writi
   }
   const onText = writing.begin(model);
   // Without a limit a reply may fill the context. A server does that by itself.
-  const maxTokens = request.maxTokens ?? (setup.target === SERVER ? undefined : model.contextSize);
+  const maxTokens = request.maxTokens ?? (setup.weights.target === SERVER ? undefined : model.contextSize);
   const generation = await writer.generate(
     { ...request, setup, maxTokens },
     { signal, onEvent: (event) => event.type === 'text' && onText(event.text) },

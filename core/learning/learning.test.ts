@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { advantages, clipped, groupLoss } from '../../bench/evidence/training/policy-gradient.ts';
+import { cachedJudge } from '../tuning/judge.ts';
 import { likeliestList, logChanceOfList, logChanceOfMask, maskEntropy, negated, sampleList } from './choices.ts';
 import { containsGold, isRight, wordF1 } from './grading.ts';
 import { fitHead, scoreOf } from './head.ts';
-import { cachedJudge } from './judge.ts';
 import { seededRandom } from './random.ts';
 import { slopeError, toFourPlaces } from './testing.ts';
 

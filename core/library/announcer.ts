@@ -1,14 +1,13 @@
-import type { CoreEvent } from '../app/api.ts';
 import { withoutUnset } from '../base/unset.ts';
 import type { Indexer } from '../search/indexer.ts';
 import type { DocumentRow, Documents } from './documents.ts';
-import type { DocumentInfo, QueueState } from './types.ts';
+import type { DocumentInfo, LibraryEvent, QueueState } from './types.ts';
 
 export interface AnnouncerParts {
   documents: Documents;
   indexer: Indexer;
   queueState(): QueueState;
-  emit(event: CoreEvent): void;
+  emit(event: LibraryEvent): void;
   closing: AbortSignal;
 }
 

@@ -2,7 +2,8 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseText } from '../documents/text/text.ts';
-import { CHUNK_TOKENS, chunkPages, withHeading } from './chunks.ts';
+import { withHeading } from '../text/chunk.ts';
+import { CHUNK_TOKENS, chunkPages } from './chunks.ts';
 import { parseDocument } from './parse.ts';
 import { estimateTokens } from './token-estimate.ts';
 

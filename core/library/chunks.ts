@@ -1,18 +1,10 @@
 import { CELL_SEPARATOR } from '../documents/tables.ts';
 import type { Heading, ParsedPage } from '../documents/types.ts';
+import type { Chunk } from '../text/chunk.ts';
+import { withHeading } from '../text/chunk.ts';
 import type { Span } from '../text/sentences.ts';
 import { clip, cut, type HeadedTable, type Piece, type Ruler, SMALLEST_LIMIT, type Stretch } from './chunk-cuts.ts';
 import { ESTIMATED_BUDGET, FULL_ROOM, type TokenBudget } from './token-budget.ts';
-
-export interface Chunk extends Span {
-  page: number;
-  /**
-   * The document's title and the headings that the chunk stands under and does not contain. Within a table, the
-   * header follows on a line of its own.
-   */
-  heading: string;
-  text: string;
-}
 
 export interface ChunkOptions {
   /** The title that the document gives itself. */
@@ -155,9 +147,4 @@ export function chunkPages(pages: ParsedPage[], name: string, options: ChunkOpti
     }
   }
   return chunks;
-}
-
-/** A chunk as the search models read it. */
-export function withHeading({ heading, text }: { heading?: string; text: string }): string {
-  return heading ? `${heading}\n${text}` : text;
 }

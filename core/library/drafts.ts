@@ -1,10 +1,18 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CarrelError } from '../base/errors.ts';
-import { CHUNK_BATCH, insertChunks } from '../search/chunk-rows.ts';
+import { Turns } from '../base/turns.ts';
+import {
+  CHUNK_BATCH,
+  copyVectors,
+  embeddedChunks,
+  eraseChunks,
+  insertChunks,
+  moveChunks,
+} from '../search/chunk-rows.ts';
 import { forgetRemovedWords } from '../search/removed-words.ts';
 import { type Database, purgeLog } from '../store/database.ts';
-import type { Chunk } from './chunks.ts';
+import type { Chunk } from '../text/chunk.ts';
 
 /** Erasing a chunk from the keyword index costs far more than adding it. */
 const ERASE_BATCH = 32;
@@ -30,7 +38,7 @@ export class Drafts {
   readonly #closing: AbortSignal;
   /** This process's own, even where a full disk has no room to say so. */
   readonly #discarded = new Set<number>();
-  #erasing: Promise<unknown> = Promise.resolve();
+  readonly #erasing = new Turns();
 
   constructor(db: Database, closing: AbortSignal) {
     this.#db = db;
@@ -45,14 +53,15 @@ export class Drafts {
   async fill(draft: number, documentId: number, chunks: Chunk[], signal: AbortSignal): Promise<void> {
     const db = this.#db;
     const embedded = await this.#embeddedChunks(documentId, signal);
-    const copyVector = db.prepare(
-      'INSERT INTO chunk_vectors (chunk_id, vector) SELECT ?, vector FROM chunk_vectors WHERE chunk_id = ?',
-    );
     const write = db.transaction((batch: Chunk[]) => {
       this.#touch(draft);
       const ids = insertChunks(db, -draft, batch);
-      if (embedded.size === 0) return;
-      for (const [index, chunk] of batch.entries()) copyVector.run(ids[index], embedded.get(digest(chunk)) ?? null);
+      if (embedded.size > 0)
+        copyVectors(
+          db,
+          batch.map((chunk) => embedded.get(digest(chunk))),
+          ids,
+        );
     });
     for (let start = 0; start < chunks.length; start += CHUNK_BATCH) {
       write.immediate(chunks.slice(start, start + CHUNK_BATCH));
@@ -63,13 +72,13 @@ export class Drafts {
   /** Hands a draft's chunks to a document. Call it in a transaction. */
   publish(draft: number, documentId: number): void {
     this.#touch(draft);
-    this.#moveChunks(-draft, documentId);
+    moveChunks(this.#db, -draft, documentId);
     this.#drop(draft);
   }
 
   /** Hides a document's chunks until `erase` gets to them. Call it in a transaction. */
   retire(documentId: number): void {
-    this.#moveChunks(documentId, -this.#create(null));
+    moveChunks(this.#db, documentId, -this.#create(null));
   }
 
   /** Leaves a draft to `erase`, unless it was published. */
@@ -79,13 +88,11 @@ export class Drafts {
 
   /** Erases the drafts that were retired or discarded, or whose writer has died, and then the traces of what is gone. */
   erase({ afterRemoval = false } = {}): Promise<void> {
-    const erased = this.#erasing.then(() => this.#eraseAll(afterRemoval));
-    this.#erasing = erased.catch(() => {});
-    return erased;
+    return this.#erasing.run(() => this.#eraseAll(afterRemoval));
   }
 
-  async settled(): Promise<void> {
-    await this.#erasing;
+  settled(): Promise<void> {
+    return this.#erasing.settled();
   }
 
   async #eraseAll(afterRemoval: boolean): Promise<void> {
@@ -102,9 +109,7 @@ export class Drafts {
       );
     const eraseBatch = db.transaction((draft: number): boolean => {
       db.prepare('UPDATE drafts SET owner_pid = NULL WHERE id = ?').run(draft);
-      const { changes } = db
-        .prepare(`DELETE FROM chunks WHERE id IN (SELECT id FROM chunks WHERE document_id = ? LIMIT ${ERASE_BATCH})`)
-        .run(-draft);
+      const changes = eraseChunks(db, -draft, ERASE_BATCH);
       if (changes === 0) this.#drop(draft);
       return changes > 0;
     });
@@ -117,13 +122,9 @@ export class Drafts {
   }
 
   async #embeddedChunks(documentId: number, signal: AbortSignal): Promise<Map<string, number>> {
-    const select = this.#db.prepare<[number, number], { id: number; heading: string; text: string }>(
-      `SELECT id, heading, text FROM chunks JOIN chunk_vectors ON chunk_id = id
-       WHERE document_id = ? AND id > ? ORDER BY id LIMIT ${4 * CHUNK_BATCH}`,
-    );
     const ids = new Map<string, number>();
     for (let last = 0; ; await sleep(0, undefined, { signal })) {
-      const batch = select.all(documentId, last);
+      const batch = embeddedChunks(this.#db, documentId, last);
       if (batch.length === 0) return ids;
       for (const chunk of batch) {
         ids.set(digest(chunk), chunk.id);
@@ -149,10 +150,6 @@ export class Drafts {
       .prepare('UPDATE drafts SET touched_at = ? WHERE id = ? AND owner_pid IS NOT NULL')
       .run(Date.now(), draft);
     if (changes === 0) throw new CarrelError('busy', 'Storing it was interrupted for too long. Try again.');
-  }
-
-  #moveChunks(from: number, to: number): void {
-    this.#db.prepare('UPDATE chunks SET document_id = ? WHERE document_id = ?').run(to, from);
   }
 
   #drop(draft: number): void {

@@ -1,6 +1,6 @@
 import type { ParsedFigure } from '../documents/figures/types.ts';
+import type { FigureContent } from '../documents/types.ts';
 import type { Database } from '../store/database.ts';
-import type { FigureContent } from './types.ts';
 
 export interface StoredFigure extends Omit<ParsedFigure, 'image'> {
   id: number;

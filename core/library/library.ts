@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { CarrelError } from '../base/errors.ts';
 import { packageRoot } from '../base/paths.ts';
 import { looksLikeDocument } from '../documents/detect.ts';
+import type { Page } from '../documents/types.ts';
 import type { Collections } from './collections.ts';
 import type { DocumentRow } from './documents.ts';
 import { Folders } from './folders/folders.ts';
@@ -10,7 +11,7 @@ import { type AddOptions, addPaths, addUpload, type ReadingOptions } from './int
 import { assembleParts, type LibraryOptions, type Parts } from './parts.ts';
 import type { Queue } from './queue.ts';
 import { removeDocuments } from './removal.ts';
-import type { AddedFile, DocumentInfo, Page } from './types.ts';
+import type { AddedFile, DocumentInfo } from './types.ts';
 
 export type { LibraryOptions };
 

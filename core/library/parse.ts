@@ -1,8 +1,8 @@
 import { titleFromName } from '../documents/clean.ts';
-import type { Format } from '../documents/detect.ts';
 import { readSource } from '../documents/read.ts';
-import type { OnProgress, Parsed, Source } from '../documents/types.ts';
-import { type Chunk, chunkPages } from './chunks.ts';
+import type { Format, OnProgress, Parsed, Source } from '../documents/types.ts';
+import type { Chunk } from '../text/chunk.ts';
+import { chunkPages } from './chunks.ts';
 import { loadTokenBudget } from './token-budget.ts';
 
 export type { Source };

@@ -1,5 +1,4 @@
 import { dirname } from 'node:path';
-import type { CoreEvent } from '../app/api.ts';
 import type { OcrLanguages } from '../documents/ocr/languages.ts';
 import { Indexer } from '../search/indexer.ts';
 import type { Encoders } from '../search/types.ts';
@@ -13,12 +12,13 @@ import { Importer } from './importer.ts';
 import { Parser, type ParserOptions } from './parser.ts';
 import { Pause } from './pause.ts';
 import { Queue } from './queue.ts';
+import type { LibraryEvent } from './types.ts';
 import { Versions } from './versions.ts';
 
 export interface LibraryOptions extends ParserOptions {
   db: Database;
   encoders: Encoders;
-  emit: (event: CoreEvent) => void;
+  emit: (event: LibraryEvent) => void;
   /** Without it, scans are read in English. */
   ocr?: OcrLanguages;
 }

@@ -1,6 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import type { Database } from '../store/database.ts';
 
+export const isPauseStored = (db: Database): boolean => db.prepare('SELECT 1 FROM queue_pause').get() !== undefined;
+
 /** The queue's pause, which outlasts a restart. A command never calls `recall`, and so works regardless. */
 export class Pause {
   readonly #db: Database;
@@ -16,7 +18,7 @@ export class Pause {
   }
 
   recall(): void {
-    this.#on = this.#db.prepare('SELECT 1 FROM queue_pause').get() !== undefined;
+    this.#on = isPauseStored(this.#db);
   }
 
   set(on: boolean): void {

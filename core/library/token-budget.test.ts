@@ -1,7 +1,8 @@
 import { getLlama, LlamaLogLevel } from 'node-llama-cpp';
 import { expect, test } from 'vitest';
 import { testModel } from '../models/testing.ts';
-import { chunkPages, withHeading } from './chunks.ts';
+import { withHeading } from '../text/chunk.ts';
+import { chunkPages } from './chunks.ts';
 import { parseDocument } from './parse.ts';
 import { loadTokenBudget } from './token-budget.ts';
 

@@ -1,23 +1,10 @@
+import type { Format } from '../documents/types.ts';
+
 export interface DocumentInfo {
   id: number;
   path: string;
   name: string;
-  format:
-    | 'pdf'
-    | 'markdown'
-    | 'text'
-    | 'docx'
-    | 'pptx'
-    | 'xlsx'
-    | 'odt'
-    | 'epub'
-    | 'rtf'
-    | 'html'
-    | 'email'
-    | 'csv'
-    | 'json'
-    | 'code'
-    | 'image';
+  format: Format;
   /** Of a file that holds plain text. */
   encoding?: string;
   bytes: number;
@@ -41,40 +28,6 @@ export interface AddedFile {
   path: string;
   status: 'added' | 'unchanged' | 'failed';
   error?: string;
-}
-
-export interface Page {
-  /** From 1. Formats without pages have one. */
-  page: number;
-  text: string;
-  /** Where the words that OCR read stand. */
-  words?: PageWord[];
-}
-
-export interface PageWord {
-  /** Offsets into the page's text. */
-  start: number;
-  end: number;
-  /** In fractions of the page as a viewer draws it. */
-  box: [x0: number, y0: number, x1: number, y1: number];
-}
-
-/** A stretch of a page. `start` and `end` index the page's text in UTF-16 units. */
-export interface Passage {
-  documentId: number;
-  /** The document's path. */
-  file: string;
-  name: string;
-  page: number;
-  start: number;
-  end: number;
-}
-
-export interface FigureContent {
-  /** Empty where it has none. */
-  caption: string;
-  /** A JPEG. */
-  image: Uint8Array;
 }
 
 export interface QueueState {
@@ -104,10 +57,8 @@ export interface FolderInfo {
   problem?: string;
 }
 
-export interface OcrLanguageInfo {
-  code: string;
-  name: string;
-  installed: boolean;
-  /** It comes with Carrel and cannot be removed. */
-  shipped: boolean;
-}
+export type LibraryEvent =
+  | { type: 'document'; document: DocumentInfo }
+  | { type: 'document-removed'; documentId: number }
+  | { type: 'queue'; queue: QueueState }
+  | { type: 'folders'; folders: FolderInfo[] };

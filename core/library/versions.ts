@@ -1,9 +1,9 @@
+import type { Page, PageWord } from '../documents/types.ts';
 import { CHUNK_BATCH, insertChunks } from '../search/chunk-rows.ts';
 import type { Database } from '../store/database.ts';
 import type { Drafts } from './drafts.ts';
 import { insertFigures } from './figures.ts';
 import type { ParsedDocument } from './parse.ts';
-import type { Page, PageWord } from './types.ts';
 
 export interface Version extends ParsedDocument {
   sha256: string;
@@ -96,4 +96,11 @@ export class Versions {
       `UPDATE documents SET sha256 = NULL, page_count = 0, chunk_count = 0, notes = '[]', encoding = NULL WHERE id = ?`,
     ).run(id);
   }
+}
+
+/** One at a time, for a reader that may stop early. */
+export function pageTexts(db: Database, documentId: number): Iterable<Page> {
+  return db
+    .prepare<[number], Page>('SELECT page, text FROM pages WHERE document_id = ? ORDER BY page')
+    .iterate(documentId);
 }

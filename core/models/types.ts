@@ -107,3 +107,8 @@ export interface RepositoryEstimates {
 
 /** Where the access token for Hugging Face comes from. The token itself never leaves the core. */
 export type TokenSource = 'saved' | 'environment' | 'none';
+
+export type ModelEvent =
+  | { type: 'model'; model: ModelInfo }
+  /** Bytes of the side file. */
+  | { type: 'repack'; done: number; total: number };

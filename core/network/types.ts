@@ -15,3 +15,6 @@ export interface NetworkState {
   /** Newest first. */
   requests: NetworkRequest[];
 }
+
+/** The switch or the list changed. */
+export type NetworkEvent = { type: 'network' };

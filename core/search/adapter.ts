@@ -1,8 +1,6 @@
 // What tuning learns: q' = normalise(q + U φ(Vᵀq)) on the question's vector. The passages' vectors never change.
 // V holds the questions that it was tuned on, and φ is zero far from them, so other subjects are searched as before.
 import { addTimes, dot, rowOf, toUnit } from '../learning/maths.ts';
-import type { Database } from '../store/database.ts';
-import { fromBlob } from '../store/vector.ts';
 
 /** Two rows for each question that it was tuned on: that question's vector, and its learned shift. */
 export type Adapter = Float32Array;
@@ -48,28 +46,7 @@ export function adapt(adapter: Adapter, question: Float32Array): Float32Array {
   return moved.every(Number.isFinite) ? moved : question;
 }
 
-/** The adapter in use, read again only when some process has changed it. */
-export class StoredAdapter {
-  readonly #db: Database;
-  #held?: { id: number; adapter: Adapter };
-
-  constructor(db: Database) {
-    this.#db = db;
-  }
-
+export interface AdapterSource {
   /** Nothing if it was made for another embedder. */
-  for(embedder: string): Adapter | undefined {
-    const id = this.#db
-      .prepare<[string], number>('SELECT id FROM tunings WHERE id = (SELECT max(id) FROM tunings) AND embedder = ?')
-      .pluck()
-      .get(embedder);
-    if (id !== this.#held?.id) {
-      const blob = this.#db
-        .prepare<[number], Buffer>('SELECT adapter FROM tunings WHERE id = ?')
-        .pluck()
-        .get(id ?? 0);
-      this.#held = id && blob ? { id, adapter: fromBlob(blob) } : undefined;
-    }
-    return this.#held?.adapter;
-  }
+  for(embedder: string): Adapter | undefined;
 }

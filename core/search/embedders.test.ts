@@ -1,5 +1,6 @@
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { CarrelError } from '../base/errors.ts';
+import { isPauseStored } from '../library/pause.ts';
 import { MULTILINGUAL_EMBEDDER as NEXT } from '../models/catalogue.ts';
 import { testModel } from '../models/testing.ts';
 import { temporaryStore } from '../store/testing.ts';
@@ -38,7 +39,14 @@ async function setUp(texts = TEXTS) {
   };
   const open = () => {
     const emit = ({ embedder }) => state.events.push(embedder);
-    const embedders = new Embedders({ db, encoders, models, emit, onSwitched: () => state.switched++ });
+    const embedders = new Embedders({
+      db,
+      encoders,
+      models,
+      emit,
+      isPaused: () => isPauseStored(db),
+      onSwitched: () => state.switched++,
+    });
     onTestFinished(() => embedders.close());
     return embedders;
   };

@@ -1,15 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
-import type { CoreEvent } from '../app/api.ts';
 import { CarrelError, toFailure, warn } from '../base/errors.ts';
 import { Turns } from '../base/turns.ts';
-import { withHeading } from '../library/chunks.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { ModelLibrary } from '../models/library.ts';
 import { parseReference } from '../models/model-id.ts';
 import type { ModelInfo } from '../models/types.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
-import { foreignShare } from '../text/language.ts';
+import { withHeading } from '../text/chunk.ts';
 import {
   changeProgress,
   chooseEmbedder,
@@ -21,15 +19,18 @@ import {
   saveNextVectors,
   switchEmbedder,
 } from './embedder-state.ts';
-import type { EmbedderStatus, Encoders } from './types.ts';
+import { foreignShare } from './foreign-share.ts';
+import type { EmbedderEvent, EmbedderStatus, Encoders } from './types.ts';
 
 export interface EmbeddersOptions {
   db: Database;
   encoders: Encoders;
   models: Pick<ModelLibrary, 'get' | 'locate'>;
-  emit: (event: CoreEvent) => void;
+  emit: (event: EmbedderEvent) => void;
   /** Gives the chat model's name as an embedder, or fails with the reason why it cannot be one. */
   identifyChatModel?: () => Promise<string>;
+  /** The user has paused the import queue, which stops this work too. */
+  isPaused?: () => boolean;
   /** Every stored chunk now has a vector of the new model. */
   onSwitched?: () => unknown;
 }
@@ -147,7 +148,7 @@ export class Embedders {
       eraseLeftovers(db);
       return true;
     }
-    if (model === null || db.prepare('SELECT 1 FROM queue_pause').get()) return false;
+    if (model === null || this.#options.isPaused?.()) return false;
     const chunks = pendingChunks(db, BATCH);
     // Even an empty batch fails without the model, so the library never switches to one that is missing.
     const vectors = await encoders.embed(chunks.map(withHeading), signal, { background: true, model });

@@ -1,7 +1,7 @@
 import { toFailure } from '../base/errors.ts';
-import { type Chunk, withHeading } from '../library/chunks.ts';
 import type { Database } from '../store/database.ts';
 import { toBlob } from '../store/vector.ts';
+import { type Chunk, withHeading } from '../text/chunk.ts';
 import { embedderState } from './embedder-state.ts';
 import type { Encoders } from './types.ts';
 import { sealFilledBlocks } from './vector-blocks.ts';

@@ -1,9 +1,10 @@
 import { toFailure } from '../base/errors.ts';
-import { withHeading } from '../library/chunks.ts';
 import { DEFAULT_EMBEDDER, MULTILINGUAL_EMBEDDER } from '../models/catalogue.ts';
 import type { Database } from '../store/database.ts';
+import { withHeading } from '../text/chunk.ts';
 import { isForeign } from '../text/language.ts';
-import { type Adapter, adapt, StoredAdapter } from './adapter.ts';
+import type { AdapterSource } from './adapter.ts';
+import { type Adapter, adapt } from './adapter.ts';
 import { embedderState, isOneModel } from './embedder-state.ts';
 import {
   blend,
@@ -14,6 +15,7 @@ import {
   type Scores,
 } from './fusion.ts';
 import { keywordScores } from './keywords.ts';
+import { countPassages, SELECT_HITS } from './passages.ts';
 import { inScope, scopeParameters, selectChunks } from './scope.ts';
 import type { Encoders, Hit, Scope } from './types.ts';
 import { VectorIndex } from './vector-index.ts';
@@ -44,9 +46,6 @@ export interface Retrieved {
 
 /** How many passages the cross-encoder reads. The user waits for each. */
 export const RERANK_COUNT = 12;
-/** Each row is a hit without a score. */
-export const SELECT_HITS = `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end,
-  heading, text, 0 AS score FROM chunks JOIN documents ON documents.id = document_id`;
 const DEFAULT_COUNT = 10;
 /** How many chunks each index offers for fusion. */
 const POOL = 200;
@@ -77,14 +76,14 @@ export class Search {
   readonly #db: Database;
   readonly #encoders: Encoders;
   readonly #vectors: VectorIndex;
-  readonly #adapter: StoredAdapter;
+  readonly #adapter?: AdapterSource;
   #probed?: { id: string; logits: number[] };
 
-  constructor({ db, encoders }: { db: Database; encoders: Encoders }) {
+  constructor({ db, encoders, adapter }: { db: Database; encoders: Encoders; adapter?: AdapterSource }) {
     this.#db = db;
     this.#encoders = encoders;
     this.#vectors = new VectorIndex(db);
-    this.#adapter = new StoredAdapter(db);
+    this.#adapter = adapter;
   }
 
   /** Keeps indexing waiting until it is disposed of, so that an answer has the cores to itself. */
@@ -97,7 +96,7 @@ export class Search {
     const { count = RERANK_COUNT, scope, signal } = options;
     signal?.throwIfAborted();
     const db = this.#db;
-    if (!query.trim() || !db.prepare('SELECT 1 FROM chunks LIMIT 1').get()) return { hits: [], notes: [] };
+    if (!query.trim() || countPassages(db, 1) === 0) return { hits: [], notes: [] };
     using _hold = this.hold();
     const notes: string[] = [];
     const { model } = embedderState(db);
@@ -111,7 +110,7 @@ export class Search {
     // One snapshot, as another process may be importing, removing or changing the embedder.
     const retrieved = db.transaction((): Retrieved | undefined => {
       if (embedderState(db).model !== model) return undefined;
-      const adapter = options.adapter ?? this.#adapter.for(model);
+      const adapter = options.adapter ?? this.#adapter?.for(model);
       const tuned = vector && adapter ? adapt(adapter, vector) : vector;
       const { keyword, cosine } = this.#scores(query, tuned, Math.max(POOL, count), scope);
       const hits = this.hits(

@@ -1,5 +1,3 @@
-import type { Passage } from '../library/types.ts';
-
 export interface Hit extends Passage {
   chunkId: number;
   text: string;
@@ -73,3 +71,18 @@ export interface Encoders {
   follow(source: EmbedderSource): Disposable;
   close(): Promise<void>;
 }
+
+/** A stretch of a page. `start` and `end` index the page's text in UTF-16 units. */
+export interface Passage {
+  documentId: number;
+  /** The document's path. */
+  file: string;
+  name: string;
+  page: number;
+  start: number;
+  end: number;
+}
+
+export type EmbedderEvent = { type: 'embedder'; embedder: EmbedderStatus };
+
+export type StoredPassage = Passage & { chunkId: number; text: string };

@@ -18,3 +18,16 @@ export function vectorScores(db: Database, query: Float32Array, chunkIds: number
     .all(toBlob(query), JSON.stringify(chunkIds));
   return new Map(rows as [number, number][]);
 }
+
+export function countVectors(db: Database, most: number): number {
+  return db.prepare('SELECT count(*) FROM (SELECT 1 FROM chunk_vectors LIMIT ?)').pluck().get(most) as number;
+}
+
+/** Nothing for a chunk that has none yet, or is being erased. */
+export function storedVector(db: Database, chunkId: number): { vector: Buffer; documentId: number } | undefined {
+  return db
+    .prepare<[number], { vector: Buffer; documentId: number }>(
+      'SELECT vector, document_id AS documentId FROM chunk_vectors JOIN chunks ON id = chunk_id WHERE id = ? AND document_id > 0',
+    )
+    .get(chunkId);
+}

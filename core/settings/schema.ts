@@ -1,31 +1,13 @@
 import { z } from 'zod';
+import { presetSchema, samplingFields } from '../answer/preset.ts';
 import { CAUTIONS, STAGE_NAMES } from '../answer/stages/types.ts';
-import { text } from '../app/requests/fields.ts';
 import { CASCADE_RULES } from '../engine/cascade/rules.ts';
-
-const LONGEST_SYSTEM_PROMPT = 50_000;
-
-const sampling = {
-  temperature: z.number().min(0).max(5),
-  topK: z.int().min(0),
-  topP: z.number().gt(0).max(1),
-  minP: z.number().min(0).max(1),
-  repeatPenalty: z.number().positive(),
-};
-
-/** A system prompt, which may be empty, with whatever is to differ from the app's own sampling. */
-export const presetSchema = z.strictObject({
-  name: z.string().trim().min(1).max(60),
-  system: z.string().max(LONGEST_SYSTEM_PROMPT),
-  sampling: z.strictObject(sampling).partial(),
-  maxTokens: z.int().positive().optional(),
-});
 
 export const settingsSchema = z.strictObject({
   /** A model id. */
-  target: text,
+  target: z.string().min(1),
   /** `auto`, `none`, `lookup`, `self`, `skip` or a model id. */
-  draft: text,
+  draft: z.string().min(1),
   draftLearns: z.boolean(),
   speed: z.enum(['exact', 'fast', 'careful']),
   /** `null` leaves the choice to the engine, here and below. */
@@ -44,11 +26,11 @@ export const settingsSchema = z.strictObject({
   contextSize: z.int().min(64).nullable(),
   promptBatch: z.int().min(16).max(16384).nullable(),
   cacheType: z.enum(['f32', 'f16', 'q8_0', 'q4_0']).nullable(),
-  temperature: sampling.temperature.nullable(),
-  topK: sampling.topK.nullable(),
-  topP: sampling.topP.nullable(),
-  minP: sampling.minP.nullable(),
-  repeatPenalty: sampling.repeatPenalty.nullable(),
+  temperature: samplingFields.temperature.nullable(),
+  topK: samplingFields.topK.nullable(),
+  topP: samplingFields.topP.nullable(),
+  minP: samplingFields.minP.nullable(),
+  repeatPenalty: samplingFields.repeatPenalty.nullable(),
   seed: z.int().min(0).nullable(),
   maxTokens: z.int().positive().nullable(),
   sources: z.enum(['documents', 'automatic', 'none']),

@@ -1,9 +1,11 @@
 import type { AnswerRequest } from '../answer/types.ts';
-import { type Settings, settingsSchema } from '../app/api.ts';
+import { Turns } from '../base/turns.ts';
 import { withoutUnset } from '../base/unset.ts';
 import { listOptions } from '../engine/drafters/list-drafter.ts';
 import { draftNeed, speedOf } from '../models/choice/speed.ts';
 import type { Database } from '../store/database.ts';
+import { namedValues, storeValue } from '../store/stored-value.ts';
+import { type Settings, settingsSchema } from './schema.ts';
 
 const DEFAULT_RULE = 'gradient';
 
@@ -44,7 +46,7 @@ const DEFAULTS: Settings = {
 /** Only what the user chose is stored, a row each, so a later release can change a default or add a setting. */
 export class SettingsStore {
   readonly #db: Database;
-  #changing: Promise<unknown> = Promise.resolve();
+  readonly #changes = new Turns();
 
   constructor(db: Database) {
     this.#db = db;
@@ -56,37 +58,32 @@ export class SettingsStore {
 
   /** Without the defaults. */
   chosen(): Partial<Settings> {
-    const rows = this.#db.prepare<[], { name: string; value: string }>('SELECT name, value FROM settings').all();
-    const chosen = rows.map(
-      ({ name, value }) => settingsSchema.partial().safeParse({ [name]: JSON.parse(value) }).data,
+    const chosen = namedValues(this.#db).map(
+      ([name, value]) => settingsSchema.partial().safeParse({ [name]: value }).data,
     );
     return Object.assign({}, ...chosen);
   }
 
   set(changes: Partial<Settings>): Settings {
-    const write = this.#db.prepare('INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)');
     this.#db.transaction(() => {
-      for (const [name, value] of Object.entries(changes))
-        if (value !== undefined) write.run(name, JSON.stringify(value));
+      for (const [name, value] of Object.entries(changes)) if (value !== undefined) storeValue(this.#db, name, value);
     })();
     return this.get();
   }
 
   /** Goes back to the default, as if nothing had been chosen. */
   forget(name: keyof Settings): void {
-    this.#db.prepare('DELETE FROM settings WHERE name = ?').run(name);
+    storeValue(this.#db, name, undefined);
   }
 
   /** In order of arrival, or a slow check would let an older choice overwrite a newer one. */
   checkAndSet(check: () => Promise<void>, changes: Partial<Settings>): Promise<Settings> {
-    const saved = this.#changing.then(check).then(() => this.set(changes));
-    this.#changing = saved.catch(() => {});
-    return saved;
+    return this.#changes.run(() => check().then(() => this.set(changes)));
   }
 
   /** With the changes that are still being checked, which the window shows already. */
   async settled(): Promise<Settings> {
-    await this.#changing;
+    await this.#changes.settled();
     return this.get();
   }
 }

@@ -1,6 +1,17 @@
 import type { ZodType } from 'zod';
 import type { Database } from './database.ts';
 
+export function namedValues(db: Database): [name: string, value: unknown][] {
+  const rows = db.prepare<[], { name: string; value: string }>('SELECT name, value FROM settings').all();
+  return rows.map(({ name, value }) => [name, JSON.parse(value)]);
+}
+
+/** `undefined` forgets it. */
+export function storeValue(db: Database, name: string, value: unknown): void {
+  if (value === undefined) db.prepare('DELETE FROM settings WHERE name = ?').run(name);
+  else db.prepare('INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)').run(name, JSON.stringify(value));
+}
+
 /** A feature's own row among the settings. Unlike those, it is not sent to the window, so it may hold a secret. */
 export class StoredValue<Value> {
   readonly #db: Database;
@@ -22,10 +33,6 @@ export class StoredValue<Value> {
   }
 
   set(value: Value | undefined): void {
-    if (value === undefined) this.#db.prepare('DELETE FROM settings WHERE name = ?').run(this.#name);
-    else
-      this.#db
-        .prepare('INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)')
-        .run(this.#name, JSON.stringify(value));
+    storeValue(this.#db, this.#name, value);
   }
 }

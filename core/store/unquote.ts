@@ -1,14 +1,25 @@
 // A removed document takes its words out of the chats. A citation keeps only the name and the page.
+
 import type Sqlite from 'better-sqlite3';
-import { emptyAnswer } from '../answer/progress.ts';
-import type { Answer } from '../chats/types.ts';
+import type { DraftedText, Range } from '../text/drafted-text.ts';
 import { applyEdits } from '../text/drafted-text.ts';
 
 const GAP = '(removed with its document)';
 /** Without quotation marks, anything shorter may stand in the answer by chance. */
 const MIN_BARE_LENGTH = 10;
 
-export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) => boolean): Answer {
+/** The parts of a stored answer that can hold a document's words. */
+interface Quoting extends DraftedText {
+  citations: { documentId: number; quote: string }[];
+  unsupportedRanges?: Range[];
+  reasoning?: string;
+  documentsRead?: number[];
+}
+
+export function withoutQuotes<Stored extends Quoting>(
+  answer: Stored,
+  isRemoved: (documentId: number) => boolean,
+): Stored {
   const gone = answer.citations.filter(({ documentId }) => isRemoved(documentId));
   let written = { text: answer.text, draftedRanges: answer.draftedRanges };
   let unsupportedRanges = answer.unsupportedRanges;
@@ -40,7 +51,7 @@ export function withoutQuotes(answer: Answer, isRemoved: (documentId: number) =>
 /** What the trigger on `documents` calls. */
 export function registerUnquoting(db: Sqlite.Database): void {
   db.function('without_quotes', { deterministic: true }, (text, details, documentId) => {
-    const answer = { ...emptyAnswer(), ...JSON.parse(String(details)), text };
+    const answer = { citations: [], draftedRanges: [], ...JSON.parse(String(details)), text };
     return JSON.stringify(withoutQuotes(answer, (id) => id === documentId));
   });
 }

@@ -1,4 +1,11 @@
-import type { DraftedText, Range } from '../answer/types.ts';
+/** `[start, end)` in UTF-16 units. */
+export type Range = [number, number];
+
+/** Text with the ranges that came from accepted draft tokens. */
+export interface DraftedText {
+  text: string;
+  draftedRanges: Range[];
+}
 
 /** Replaces `[start, end)` by `text`, which counts as not drafted. */
 export interface Edit {

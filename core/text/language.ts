@@ -1,5 +1,4 @@
 // Only tells English from the rest, which is all that the choice of search models needs.
-import type { Database } from '../store/database.ts';
 
 const wordSet = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/));
 
@@ -21,7 +20,6 @@ const WORD = /[\p{L}\p{M}]+/gu;
 const OTHER_SCRIPT = /[^\P{L}\p{Script=Latin}]/gu;
 const ACCENTED = /[\u00df-\u024f\u1e00-\u1eff]/;
 const READ_CHARACTERS = 600;
-const SAMPLES = 200;
 
 /** Whether there are signs of another language than English. Names, numbers and code give none. */
 export function isForeign(text: string): boolean {
@@ -35,16 +33,4 @@ export function isForeign(text: string): boolean {
   const english = plain.filter((word) => ENGLISH_STOP_WORDS.has(word)).length;
   const foreign = plain.filter((word) => FOREIGN_WORDS.has(word) || ACCENTED.test(word)).length;
   return foreign > english && foreign >= words.length / 20;
-}
-
-/** The share of the library's passages that are not in English, from an even sample. */
-export function foreignShare(db: Database): number {
-  const total = db.prepare('SELECT count(*) FROM chunks').pluck().get() as number;
-  const texts = db
-    .prepare<[number], string>(
-      'SELECT text FROM chunks WHERE id IN (SELECT id FROM chunks WHERE document_id > 0 AND id % ? = 0)',
-    )
-    .pluck()
-    .all(Math.floor(total / SAMPLES) + 1);
-  return texts.filter(isForeign).length / Math.max(1, texts.length);
 }

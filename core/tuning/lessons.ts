@@ -1,21 +1,24 @@
 // A signal, with the passages that search finds for it and the models that can be asked about them.
+import type { Feedback } from '../answer/answer.ts';
 import { buildPrompt } from '../answer/write/prompt.ts';
 import type { Prompt } from '../engine/types.ts';
-import type { Teacher } from '../learning/judge.ts';
 import { dot } from '../learning/maths.ts';
-import { withHeading } from '../library/chunks.ts';
 import { best, fuse, type Scores } from '../search/fusion.ts';
 import type { KnownScores, Search } from '../search/search.ts';
 import type { Hit } from '../search/types.ts';
+import { storedVector } from '../search/vectors.ts';
 import type { Database } from '../store/database.ts';
 import { fromBlob } from '../store/vector.ts';
+import { withHeading } from '../text/chunk.ts';
 import { words } from '../text/words.ts';
+import type { Teacher } from './judge.ts';
 import { guideScore } from './objectives/renyi.ts';
 import type { Signal } from './signals.ts';
 import { type Lesson, TEMPERATURE } from './trainer.ts';
 import { verdictsOn } from './verdicts.ts';
 
 export interface LessonParts {
+  feedback: Feedback;
   db: Database;
   search: Search;
   /** Names the reranker, which is the judge. */
@@ -93,12 +96,9 @@ export class Lessons {
   }
 
   #withVectors(ids: number[]): number[] {
-    const read = this.#parts.db.prepare<[number], { vector: Buffer; documentId: number }>(
-      'SELECT vector, document_id AS documentId FROM chunk_vectors JOIN chunks ON id = chunk_id WHERE id = ?',
-    );
     for (const id of ids) {
-      const row = this.#vectors.has(id) ? undefined : read.get(id);
-      if (!row || row.documentId < 0) continue;
+      const row = this.#vectors.has(id) ? undefined : storedVector(this.#parts.db, id);
+      if (!row) continue;
       this.#vectors.set(id, fromBlob(row.vector));
       this.documentIds.add(row.documentId);
     }

@@ -6,7 +6,7 @@ import { reweighted } from './objectives/reweighting.ts';
 import type { Objective } from './trainer.ts';
 import type { Recipe } from './types.ts';
 
-/** It follows the table of objectives in docs/benchmarks.md. */
+/** It follows the table of objectives in docs/internals/benchmarks.md. */
 export const DEFAULT_RECIPE: Recipe = { passages: 'contrastive', answers: 'contrastive', verdicts: 'none' };
 
 export const FROM_PASSAGES: Record<Recipe['passages'], Objective> = {

@@ -1,13 +1,13 @@
 // The local model, as a teacher that gives way to the user's questions.
 
-import type { ModelChoice } from '../answer/types.ts';
 import { addonProblem } from '../engine/addon.ts';
 import type { Engine } from '../engine/engine.ts';
 import type { EngineSetup } from '../engine/types.ts';
-import type { Teacher } from '../learning/judge.ts';
+import type { ModelChoice } from '../models/choice/choose-model.ts';
 import { chooseModel, type Models } from '../models/choice/choose-model.ts';
 import { SERVER } from '../models/choice/writer.ts';
 import type { Encoders } from '../search/types.ts';
+import type { Teacher } from './judge.ts';
 
 export const LONGEST_REPLY = 48;
 
@@ -42,7 +42,7 @@ export function localTeacher(
   signal: AbortSignal,
 ): Teacher {
   return {
-    id: setup.target,
+    id: setup.weights.target,
     reply: (prompt) =>
       betweenQuestions(encoders, signal, async (stop) => {
         const request = { setup, prompt, maxTokens: LONGEST_REPLY, sampling: { temperature: 0 } };

@@ -1,6 +1,7 @@
+import type { Rating } from '../answer/answer.ts';
 import { emptyAnswer } from '../answer/progress.ts';
 import { ChatStore } from '../chats/chat-store.ts';
-import type { Rating, Turn } from '../chats/types.ts';
+import type { Turn } from '../chats/types.ts';
 import { Search } from '../search/search.ts';
 import { missingEncoders } from '../search/testing.ts';
 import type { Hit } from '../search/types.ts';

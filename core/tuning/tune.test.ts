@@ -5,15 +5,17 @@ import { shippedHeads } from '../answer/stages/heads.ts';
 import { createRuntime } from '../app/runtime.ts';
 import { filesUnder, leakDetector } from '../app/testing/leaks.ts';
 import { ChatStore } from '../chats/chat-store.ts';
-import { remembered } from '../learning/judge.ts';
+import { feedbackIn } from '../chats/feedback.ts';
+import { remembered } from '../learning/memory.ts';
 import { testModelsFolder } from '../models/testing.ts';
 import { Search } from '../search/search.ts';
 import { storeDocument } from '../search/testing.ts';
-import { SettingsStore } from '../settings/settings.ts';
+import { answerOptions, SettingsStore } from '../settings/settings.ts';
 import { temporaryStore } from '../store/testing.ts';
 import { compare, refitGate } from './check.ts';
 import { Lessons } from './lessons.ts';
 import { readFeedback } from './signals.ts';
+import { StoredAdapter } from './stored-adapter.ts';
 import { NICKNAMED, rateNicknames, storeAnswer } from './testing.ts';
 import { Tuner } from './tuner.ts';
 import { usableQuestion, writtenQuestions } from './written-questions.ts';
@@ -43,12 +45,21 @@ async function setUp(texts = NICKNAMED.texts) {
   };
   const vectors = await encoders.embed(texts);
   const documents = texts.map((text, at) => storeDocument(db, `${at}.txt`, [text], [vectors[at]]));
-  const search = new Search({ db, encoders });
+  const search = new Search({ db, encoders, adapter: new StoredAdapter(db) });
   const settings = new SettingsStore(db);
   settings.set({ target: 'starter-draft', draft: 'none' });
   const events = { listen: (_) => {} };
   const emit = ({ progress }) => events.listen(progress);
-  const tuner = new Tuner({ ...runtime, encoders, db, search, settings, oneModel: { needsTraining: false }, emit });
+  const tuner = new Tuner({
+    ...runtime,
+    encoders,
+    db,
+    search,
+    feedback: feedbackIn(db),
+    modelChoice: () => answerOptions(settings.get()).model,
+    oneModel: { needsTraining: false },
+    emit,
+  });
   onTestFinished(() => tuner.close());
   const first = async (question = 'And Falcon?') => (await search.retrieve(question)).hits[0].text;
   const hitOf = (at) => search.hits([[documents[at].chunkIds[0], 0]]);
@@ -180,7 +191,7 @@ test('clicks, thumbs and corrections become signals', async () => {
   chats.noteOpened(storeAnswer(db, 'Opened?', both).id, 2);
   chats.noteOpened(storeAnswer(db, 'Checked and wrong?', both, 'down').id, 2);
   chats.correct(storeAnswer(db, 'Corrected?', both, 'down').id, ' In 1821. Or so I think.');
-  expect(readFeedback(db).signals).toMatchObject([
+  expect(readFeedback(db, feedbackIn(db)).signals).toMatchObject([
     { question: 'Corrected?', helpful: [], unhelpful: [], answer: 'In 1821.' },
     { question: 'Checked and wrong?', helpful: [], unhelpful: [1, 2] },
     { question: 'Opened?', helpful: [2], unhelpful: [] },

@@ -1,11 +1,13 @@
 // One run of "Tune to my library": gather questions, train on most, check on the rest, and keep what is better.
+
 import { shippedHeads } from '../answer/stages/heads.ts';
 import { CarrelError } from '../base/errors.ts';
-import { inTurn } from '../base/in-turn.ts';
+import { inTurn } from '../base/turns.ts';
 import { seededRandom } from '../learning/random.ts';
 import type { Adapter } from '../search/adapter.ts';
 import { embedderState } from '../search/embedder-state.ts';
 import { RERANK_COUNT } from '../search/search.ts';
+import { countVectors } from '../search/vectors.ts';
 import type { Database } from '../store/database.ts';
 import { plural } from '../text/words.ts';
 import { compare, heldOut, refitGate } from './check.ts';
@@ -32,7 +34,7 @@ const DEFAULT_QUESTIONS = 200;
 const UNTUNED: Adapter = new Float32Array();
 
 export function requirePassages(db: Database): void {
-  const count = db.prepare(`SELECT count(*) FROM (SELECT 1 FROM chunk_vectors LIMIT ${FEWEST_PASSAGES})`).pluck().get();
+  const count = countVectors(db, FEWEST_PASSAGES);
   if (count === FEWEST_PASSAGES) return;
   throw new CarrelError(
     'too-few-passages',
@@ -40,8 +42,11 @@ export function requirePassages(db: Database): void {
   );
 }
 
-async function gather({ db, reader }: LessonParts, { questions = DEFAULT_QUESTIONS, recipe, onProgress }: TuneOptions) {
-  const { signals: feedback, contradictions } = readFeedback(db);
+async function gather(
+  { db, reader, feedback: given }: LessonParts,
+  { questions = DEFAULT_QUESTIONS, recipe, onProgress }: TuneOptions,
+) {
+  const { signals: feedback, contradictions } = readFeedback(db, given);
   const known = feedback.filter(({ helpful }) => helpful.length > 0).length;
   const written = await writtenQuestions(db, reader, Math.max(0, questions - known), (done) =>
     onProgress?.({ stage: 'writing', done }),

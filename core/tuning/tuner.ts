@@ -1,22 +1,19 @@
 // Runs one tuning at a time, in the background of whatever else the user does.
+
 import { setImmediate } from 'node:timers/promises';
-import type { CoreEvent } from '../app/api.ts';
-import type { Runtime } from '../app/runtime.ts';
+import type { Feedback } from '../answer/answer.ts';
 import type { Search } from '../search/search.ts';
-import { answerOptions, type SettingsStore } from '../settings/settings.ts';
-import type { Database } from '../store/database.ts';
-import type { OneModel } from './one-model/one-model.ts';
+import type { OneModel, OneModelParts } from './one-model/one-model.ts';
 import { localSetup, localTeacher } from './teacher.ts';
 import { requirePassages, type TuneOptions, tune } from './tune.ts';
 import { Tunings } from './tunings.ts';
-import type { TuningProgress, TuningReport, TuningStatus } from './types.ts';
+import type { TuningEvent, TuningProgress, TuningReport, TuningStatus } from './types.ts';
 
-export interface TunerParts extends Pick<Runtime, 'encoders' | 'engine' | 'models'> {
-  db: Database;
+export interface TunerParts extends OneModelParts {
   search: Search;
   oneModel: OneModel;
-  settings: SettingsStore;
-  emit(event: CoreEvent): void;
+  feedback: Feedback;
+  emit(event: TuningEvent): void;
 }
 
 /** `model` writes and reads in the target's place. */
@@ -35,7 +32,7 @@ export class Tuner {
   }
 
   status(): TuningStatus {
-    const status = { ...this.tunings.status(), progress: this.#progress };
+    const status = { ...this.tunings.status(), feedback: this.#parts.feedback.count(), progress: this.#progress };
     if (this.#running || !this.#parts.oneModel.needsTraining) return status;
     return { ...status, notice: status.notice ?? 'Your chat model searches with untrained heads. Tuning trains them.' };
   }
@@ -98,18 +95,16 @@ export class Tuner {
   }
 
   async #tune({ model, ...options }: StartOptions, signal: AbortSignal): Promise<TuningReport> {
-    const { db, search, encoders, models, settings } = this.#parts;
+    const { db, search, encoders, models, modelChoice, feedback } = this.#parts;
     requirePassages(db);
     this.#announce({ stage: 'writing', done: 0 });
     await this.#trainHeads(signal);
-    const setup = await localSetup(
-      models,
-      model ? { target: model, draft: 'auto' } : answerOptions(settings.get()).model,
-    );
+    const setup = await localSetup(models, model ? { target: model, draft: 'auto' } : modelChoice());
     const parts = {
       db,
       search,
       signal,
+      feedback,
       judgeId: await encoders.rerankerId(),
       reader: setup && localTeacher(this.#parts, setup, signal),
       whenIdle: () => this.#whenIdle(signal),

@@ -5,7 +5,6 @@ import type { Adapter } from '../search/adapter.ts';
 import { embedderState } from '../search/embedder-state.ts';
 import { type Database, purgeLog } from '../store/database.ts';
 import { fromBlob, toBlob } from '../store/vector.ts';
-import { countFeedback } from './signals.ts';
 import type { TuningReport, TuningStatus } from './types.ts';
 
 export interface Tuning {
@@ -31,7 +30,7 @@ export class Tunings {
     this.#db = db;
   }
 
-  status(): TuningStatus {
+  status(): Omit<TuningStatus, 'feedback'> {
     const db = this.#db;
     const state = db
       .prepare(
@@ -43,7 +42,7 @@ export class Tunings {
     if (state.wasCleared)
       notice = 'A tuning was erased, because a document or a chat that it learned from was removed.';
     else if (state.count > 0 && !report) notice = 'The tuning was made for another search model, and is not in use.';
-    return { feedback: countFeedback(db), report, notice, canUndo: state.count > 0, isBegun: state.isBegun === 1 };
+    return { report, notice, canUndo: state.count > 0, isBegun: state.isBegun === 1 };
   }
 
   gate(): Gate | undefined {

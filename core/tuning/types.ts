@@ -43,3 +43,6 @@ export interface TuningStatus {
   isBegun: boolean;
   progress?: TuningProgress;
 }
+
+/** Without `progress`, a run has ended or paused, or a tuning was undone. */
+export type TuningEvent = { type: 'tuning'; progress?: TuningProgress };

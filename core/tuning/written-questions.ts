@@ -1,11 +1,13 @@
 // Questions that the local model writes about the documents, where the user's own are too few.
+
 import { isRow } from '../answer/gather/tables.ts';
-import type { Teacher } from '../learning/judge.ts';
 import { inBatches } from '../learning/maths.ts';
-import { withHeading } from '../library/chunks.ts';
+import { sampleChunks } from '../search/passages.ts';
 import type { Database } from '../store/database.ts';
+import { withHeading } from '../text/chunk.ts';
 import { splitSentences } from '../text/sentences.ts';
 import { coverage, terms } from '../text/words.ts';
+import type { Teacher } from './judge.ts';
 import type { Signal } from './signals.ts';
 
 interface Subject {
@@ -24,14 +26,7 @@ const ABOUT_THE_PROMPT = /\b(?:this|the|above) (?:passage|text|article|paragraph
 
 /** Pairs of sentences: one from each passage, and then a second from each. The order holds as the library grows. */
 function subjects(db: Database, count: number): Subject[] {
-  const chunks = db
-    .prepare<[number], { id: number; heading: string; text: string }>(
-      `SELECT id, heading, text FROM chunks WHERE id IN (
-         SELECT id FROM chunks WHERE document_id > 0 ORDER BY id * 2654435761 % 4294967296 LIMIT ?
-       ) ORDER BY id * 2654435761 % 4294967296`,
-    )
-    .all(count);
-  const all = chunks.flatMap(({ id, heading, text }) => {
+  const all = sampleChunks(db, count).flatMap(({ id, heading, text }) => {
     const prose = splitSentences(text).filter(
       ({ start, end }) => end - start >= SHORTEST_SENTENCE && text[start] !== '#' && !isRow(text.slice(start, end)),
     );

@@ -1,8 +1,8 @@
 import { type Sentence, sentencesIn } from '../../../core/answer/gather/excerpts.ts';
 import type { Evidence } from '../../../core/answer/types.ts';
 import type { Prompt } from '../../../core/engine/types.ts';
-import type { Teacher } from '../../../core/learning/judge.ts';
 import type { Random } from '../../../core/learning/random.ts';
+import type { Teacher } from '../../../core/tuning/judge.ts';
 
 /** A training question, with the passages that reach the stage which is being trained. */
 export interface Lesson {

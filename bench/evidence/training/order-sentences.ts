@@ -2,7 +2,7 @@
 
 import { type Sentence, showing } from '../../../core/answer/gather/excerpts.ts';
 import { orderItems } from '../../../core/answer/gather/order-sentences.ts';
-import { inTurn } from '../../../core/base/in-turn.ts';
+import { inTurn } from '../../../core/base/turns.ts';
 import { logChanceOfList, logChanceOfPick, logSigmoid, sampleList } from '../../../core/learning/choices.ts';
 import {
   addScaled,

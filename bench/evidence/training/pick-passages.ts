@@ -2,7 +2,7 @@
 
 import { passageItems, withinCap } from '../../../core/answer/gather/pick-passages.ts';
 import type { Evidence } from '../../../core/answer/types.ts';
-import { inTurn } from '../../../core/base/in-turn.ts';
+import { inTurn } from '../../../core/base/turns.ts';
 import { logChanceOfList, negated, sampleList } from '../../../core/learning/choices.ts';
 import { wordF1 } from '../../../core/learning/grading.ts';
 import { addScaled, fitHead, type Head, type Sloped, zero } from '../../../core/learning/head.ts';

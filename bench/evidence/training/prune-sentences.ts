@@ -2,7 +2,7 @@
 
 import { type Sentence, showing } from '../../../core/answer/gather/excerpts.ts';
 import { likeliestMask } from '../../../core/answer/gather/prune-sentences.ts';
-import { inTurn } from '../../../core/base/in-turn.ts';
+import { inTurn } from '../../../core/base/turns.ts';
 import { logChanceOfMask, maskEntropy, negated, scaled } from '../../../core/learning/choices.ts';
 import { sentenceFeatures } from '../../../core/learning/features.ts';
 import { containsGold, isRight, isYesOrNo } from '../../../core/learning/grading.ts';

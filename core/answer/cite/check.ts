@@ -1,11 +1,13 @@
 // Tests each sentence of an answer against the passages that it cites.
-import type { Answer } from '../../chats/types.ts';
+
 import { type Features, prefixed, scoreOf } from '../../learning/head.ts';
+import type { Range } from '../../text/drafted-text.ts';
 import { coverage, names, terms, words } from '../../text/words.ts';
+import type { Answer } from '../answer.ts';
 import { withHeader } from '../gather/tables.ts';
 import type { StageContext } from '../stages/stage.ts';
-import type { Evidence, Range } from '../types.ts';
-import { citedClaims } from './cite.ts';
+import type { Evidence } from '../types.ts';
+import { citedClaims } from './citations.ts';
 import { lacksNumber, placesOf, sourceOf } from './numbers.ts';
 
 /** A claim with fewer says little without its question, and an uncited one is small talk. */

@@ -1,8 +1,9 @@
 // Holds the numbers of a claim against the place that it cites.
-import type { Citation } from '../../chats/types.ts';
-import { withHeading } from '../../library/chunks.ts';
+
+import { withHeading } from '../../text/chunk.ts';
 import { splitSentences } from '../../text/sentences.ts';
 import { terms, words } from '../../text/words.ts';
+import type { Citation } from '../answer.ts';
 import { isRow } from '../gather/tables.ts';
 import type { Evidence } from '../types.ts';
 

@@ -1,10 +1,10 @@
 // Decides, once a reply is written, whether it is shown. The less a model can judge for itself, the more code does.
+
 import { type Found, whyNotShort } from '../gather/evidence.ts';
+import type { Job } from '../job.ts';
 import type { Run } from '../run.ts';
-import type { StageRunner } from '../stages/runner.ts';
-import type { AnswerRequest } from '../types.ts';
-import { buildPrompt, echoesInstructions, type PromptParts } from '../write/prompt.ts';
-import type { Writer } from '../write/write.ts';
+import { buildPrompt, echoesInstructions } from '../write/prompt.ts';
+import type { Written } from '../write/write.ts';
 import { hasSupport, opensWithRefusal, type Reply, seemsRight } from './verdict.ts';
 
 const ASKING = 'Does the text above contain the answer to this question? Reply Yes or No.';
@@ -14,14 +14,6 @@ const LABELS = [
 ];
 /** The log-odds of a yes that count as one. A small chat model leans towards no. */
 const LEAST_YES = { chat: -1, 'text-to-text': 0, completion: Infinity };
-
-interface Written {
-  request: AnswerRequest;
-  found: Found;
-  parts: PromptParts;
-  writer: Writer;
-  reply: Reply;
-}
 
 /** It takes one short pass, since the passages are still in the cache. A server may be unable to tell. */
 async function vouches({ parts, writer: { engine, setup, model } }: Written, { signal }: Run): Promise<boolean> {
@@ -35,8 +27,13 @@ async function vouches({ parts, writer: { engine, setup, model } }: Written, { s
   }
 }
 
-export async function stands(written: Written, stages: StageRunner, run: Run): Promise<boolean> {
-  const { request, found, parts, writer, reply } = written;
+export async function stands(
+  { request, stages, run }: Job,
+  found: Found,
+  written: Written,
+  reply: Reply,
+): Promise<boolean> {
+  const { parts, writer } = written;
   const isChat = writer.model.kind === 'chat';
   const isInsisted = request.insist === 'answer';
   // A model that cites for itself may lack one part of an answer and still give the other.

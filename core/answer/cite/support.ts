@@ -1,7 +1,8 @@
 // Finds the sentences of a passage that support a claim.
-import type { Citation } from '../../chats/types.ts';
+
 import { splitSentences } from '../../text/sentences.ts';
 import { addedTerms, coverage, terms, words } from '../../text/words.ts';
+import type { Citation } from '../answer.ts';
 import type { Evidence } from '../types.ts';
 import { numbersIn } from './numbers.ts';
 

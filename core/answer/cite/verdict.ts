@@ -3,13 +3,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { packageRoot } from '../../base/paths.ts';
-import type { Answer } from '../../chats/types.ts';
 import { type Features, type Head, scoreOf } from '../../learning/head.ts';
 import { addedTerms, coverage, terms } from '../../text/words.ts';
+import type { Answer } from '../answer.ts';
 import type { StageContext } from '../stages/stage.ts';
 import type { Caution } from '../stages/types.ts';
 import type { Evidence } from '../types.ts';
-import { citedClaims } from './cite.ts';
+import { citedClaims } from './citations.ts';
 import { lacksNumber, placesOf } from './numbers.ts';
 import { isRefusal } from './refusal.ts';
 

@@ -1,9 +1,14 @@
 import { matchesInMeaning } from '../../search/fusion.ts';
 import { coverage, terms } from '../../text/words.ts';
+import type { Run } from '../run.ts';
 import type { Candidates } from './retrieve.ts';
 import { withHeader } from './tables.ts';
 
 export const NOT_FOUND = 'I could not find this in your documents.';
+
+export function decline(run: Run, canInsist: boolean): void {
+  run.set({ text: NOT_FOUND, abstained: true, canInsist, citations: [], draftedRanges: [], figures: undefined });
+}
 
 const MIN_RELEVANCE = -6;
 const MIN_COVERAGE = 0.5;

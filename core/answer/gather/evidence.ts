@@ -70,7 +70,7 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
   const { question } = found;
   if (question !== toQuery(request.question)) {
     run.note(`Read as a follow-up: “${question}”`);
-    run.answer.searchedFor = question;
+    run.set({ searchedFor: question });
   }
   stages.context.question = question;
   const problem = await run.wait(whyHeadsFail(search, found, stages));

@@ -1,6 +1,6 @@
 // A stage never rewrites a passage. It marks the spans that are shown, so citations keep their offsets.
 import type { Excerpt, SentenceOf } from '../../learning/features.ts';
-import { withHeading } from '../../library/chunks.ts';
+import { withHeading } from '../../text/chunk.ts';
 import { type Span, splitSentences } from '../../text/sentences.ts';
 import type { Evidence } from '../types.ts';
 import { isRow, withHeader } from './tables.ts';

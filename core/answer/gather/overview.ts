@@ -1,9 +1,11 @@
 // "What is this document about?" has no words to search for, so it is answered from the document's opening.
+
+import { documentsNamed } from '../../library/named.ts';
+import { firstPassagesOf } from '../../search/passages.ts';
 import type { Scope } from '../../search/types.ts';
 import type { Database } from '../../store/database.ts';
 import { terms } from '../../text/words.ts';
 import type { Evidence } from '../types.ts';
-import { documentsNamed } from '../understand/named.ts';
 
 const ASKS_FOR_OVERVIEW =
   /\b(?:summar(?:y|i[sz]e)|overview|gist|(?:main|key) (?:points?|ideas?|topics?))\b|\babout\W*$/i;
@@ -17,11 +19,5 @@ const OPENING_PASSAGES = 5;
 export function openingPassages(db: Database, question: string, scope?: Scope): Evidence[] {
   if (!ASKS_FOR_OVERVIEW.test(question)) return [];
   const [document] = documentsNamed(db, terms(question).difference(OVERVIEW_TERMS), scope);
-  if (!document) return [];
-  return db
-    .prepare<[number, number], Evidence>(
-      `SELECT chunks.id AS chunkId, document_id AS documentId, path AS file, name, page, start, end, text, 0 AS score
-       FROM chunks JOIN documents ON documents.id = document_id WHERE document_id = ? ORDER BY page, start LIMIT ?`,
-    )
-    .all(document.id, OPENING_PASSAGES);
+  return document ? firstPassagesOf(db, document.id, OPENING_PASSAGES) : [];
 }

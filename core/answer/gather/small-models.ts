@@ -25,7 +25,12 @@ export class Surprisal {
     const key = `${target}\n${text}`;
     const known = this.#known.get(key);
     if (known) return known;
-    const tokens = await this.#engine.score({ target, contextSize: 1024 }, { raw: '\n' }, text, { signal });
+    const tokens = await this.#engine.score(
+      { weights: { target }, cache: { contextSize: 1024 } },
+      { raw: '\n' },
+      text,
+      { signal },
+    );
     const bytes = Buffer.from(text);
     const ends = tokens.map(({ endByte }) => bytes.toString('utf8', 0, endByte).length);
     const surprises = tokens.map(({ logChance }, at) => ({

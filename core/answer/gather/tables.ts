@@ -1,4 +1,7 @@
 // Every format stores a table as one line for each row, with ` | ` between its cells.
+
+import type { StoredChunk } from '../../search/passages.ts';
+import { chunksAround } from '../../search/passages.ts';
 import type { Database } from '../../store/database.ts';
 import type { Evidence } from '../types.ts';
 
@@ -10,29 +13,19 @@ export function withHeader({ heading = '', text }: Evidence): string {
   return hasHeader ? `${heading}\n${text}` : text;
 }
 
-interface Stored {
-  id: number;
-  page: number;
-  start: number;
-  end: number;
-  text: string;
-}
-
 /** Whether a table runs on from one stored passage into the next. */
-function runsOn(before: Stored, after: Stored): boolean {
+function runsOn(before: StoredChunk, after: StoredChunk): boolean {
   const isJoined = before.page !== after.page || after.start - before.end <= 1;
   return isJoined && isRow(before.text.split('\n').at(-1) ?? '') && isRow(after.text.split('\n')[0] ?? '');
 }
 
 /** Names each document with a table of which these passages show only some rows. */
 export function tableExcerptNotes(db: Database, passages: Evidence[]): string[] {
-  const around = db.prepare<[number, number, number], Stored>(
-    'SELECT id, page, start, end, text FROM chunks WHERE document_id = ? AND id BETWEEN ? AND ?',
-  );
   const shown = new Set(passages.map(({ chunkId }) => chunkId));
-  const excerpts = passages.filter(({ documentId, chunkId, text }) => {
+  const excerpts = passages.filter((passage) => {
+    const { chunkId, text } = passage;
     if (!isRow(text)) return false;
-    const stored = around.all(documentId, chunkId - 1, chunkId + 1);
+    const stored = chunksAround(db, passage);
     const own = stored.find(({ id }) => id === chunkId);
     if (own?.text !== text) return true;
     return stored.some(

@@ -27,8 +27,8 @@ export class StageRunner {
   }
 
   report(report: StageReport, kept?: Evidence[]): void {
-    const { answer } = this.#run;
-    answer.why = [...(answer.why ?? []), { ...report, ...(kept && { kept: kept.map(keptOf) }) }];
+    const { why = [] } = this.#run.answer;
+    this.#run.set({ why: [...why, { ...report, ...(kept && { kept: kept.map(keptOf) }) }] });
   }
 
   isOn(stage: StageName): boolean {

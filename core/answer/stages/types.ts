@@ -1,5 +1,3 @@
-import type { Passage } from '../../library/types.ts';
-
 /** The stages that can be switched, in the order in which they run. */
 export const STAGE_NAMES = [
   'abstain',
@@ -42,8 +40,6 @@ export interface StageInfo {
   /** What the benchmark measured, as a sentence. */
   effect: string;
 }
-
-export type StoredPassage = Passage & { chunkId: number; text: string };
 
 export type Respondent = 'reader' | 'draft' | 'target';
 

@@ -1,12 +1,14 @@
 // No excerpt tells how many rows a table has, so that question is answered by counting what is stored.
-import type { Answer, Citation } from '../../chats/types.ts';
+
+import { documentsNamed, type NamedDocument } from '../../library/named.ts';
+import { pageTexts } from '../../library/versions.ts';
 import type { Database } from '../../store/database.ts';
 import { plural, terms } from '../../text/words.ts';
+import type { Answer, Citation } from '../answer.ts';
 import { isRow } from '../gather/tables.ts';
 import type { Run } from '../run.ts';
 import type { AnswerRequest } from '../types.ts';
 import { freeNumbers } from '../write/markers.ts';
-import { documentsNamed, type NamedDocument } from './named.ts';
 
 const ASKS_FOR_ROWS = /\b(?:how many|number of|count(?: the)?) (?:data )?(?:rows|records)\b|\brow count\b/i;
 const COUNTING_TERMS = terms(
@@ -37,11 +39,8 @@ function* linesOf(text: string): Generator<{ line: string; start: number }> {
 
 /** A table runs from a row to the next blank line. A row with one cell has no separator. */
 function tablesOf(db: Database, { id, format }: NamedDocument): Table[] {
-  const pages = db.prepare<[number], { page: number; text: string }>(
-    'SELECT page, text FROM pages WHERE document_id = ? ORDER BY page',
-  );
   const tables: Table[] = [];
-  for (const { page, text } of pages.iterate(id)) {
+  for (const { page, text } of pageTexts(db, id)) {
     let table: Table | undefined;
     for (const { line, start } of linesOf(text)) {
       if (!line.trim()) table = undefined;
@@ -73,9 +72,9 @@ function describe({ id, name, path }: NamedDocument, tables: Table[]): Pick<Answ
   return { text: `${name} has ${tables.length} tables.\n\n${lines.join('\n')}`, citations };
 }
 
-/** Nothing for any other question. The words of a condition match no file name, so it is never counted as "all". */
-export function countRows(db: Database, { question, scope }: AnswerRequest, run: Run): Partial<Answer> | undefined {
-  if (question.length > MAX_QUESTION_LENGTH || !ASKS_FOR_ROWS.test(question)) return undefined;
+/** False for any other question. The words of a condition match no file name, so it is never counted as "all". */
+export function countRows(db: Database, { question, scope }: AnswerRequest, run: Run): boolean {
+  if (question.length > MAX_QUESTION_LENGTH || !ASKS_FOR_ROWS.test(question)) return false;
   run.begin('search');
   // In PDFs and scans a table breaks at the end of a page, and in code and plain text a bar means something else.
   const candidates = documentsNamed(db, terms(question).difference(COUNTING_TERMS), scope).filter(
@@ -85,7 +84,8 @@ export function countRows(db: Database, { question, scope }: AnswerRequest, run:
     const tables = tablesOf(db, document);
     if (tables.length === 0) continue;
     run.note(`The rows were counted in the whole of ${document.name}, without a model.`);
-    return describe(document, tables);
+    run.set(describe(document, tables));
+    return true;
   }
-  return undefined;
+  return false;
 }

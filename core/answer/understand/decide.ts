@@ -1,4 +1,5 @@
 // Whether a question is put to the documents at all.
+import { countPassages } from '../../search/passages.ts';
 
 import type { Search } from '../../search/search.ts';
 import type { Database } from '../../store/database.ts';
@@ -21,7 +22,7 @@ export function decideToSearch(
   if (sources === 'none') return 'alone';
   const began = performance.now();
   const query = toQuery(question);
-  const isEmpty = !db.prepare('SELECT 1 FROM chunks LIMIT 1').get();
+  const isEmpty = countPassages(db, 1) === 0;
   const isWanted = (reading: string): boolean =>
     wantsSearch(stages.context.heads.search, beforeSearching(reading, search.glimpse(reading, scope)));
   let reason: string | undefined;

@@ -1,6 +1,6 @@
-import type { ContextUse } from '../../chats/types.ts';
 import type { Stats } from '../../engine/types.ts';
 import type { WriterModel } from '../../models/choice/writer.ts';
+import type { ContextUse } from '../answer.ts';
 import type { PromptParts } from './prompt.ts';
 
 /** Each part costs what the prompt would save without it. The rest, with the template's own text, is instructions. */

@@ -1,10 +1,10 @@
 // Fast's choice of who answers, priced by how long each has taken on this computer.
 import { z } from 'zod';
-import type { Answer } from '../../chats/types.ts';
 import type { Head } from '../../learning/head.ts';
 import type { Models } from '../../models/choice/choose-model.ts';
 import type { Database } from '../../store/database.ts';
 import { StoredValue } from '../../store/stored-value.ts';
+import type { Answer } from '../answer.ts';
 import { quotationOf, sentencesOf } from '../cite/support.ts';
 import { spansOf } from '../gather/excerpts.ts';
 import type { SmallEngine } from '../gather/small-models.ts';

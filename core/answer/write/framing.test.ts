@@ -17,6 +17,8 @@ test.each([
   ['[4] invented.pdf, page 12 > The rent is 900.', 'The rent is 900.'],
   ['"""\nThe rent is 900.\n"""', 'The rent is 900.\n'],
   ['Question: What is the rent?\nAnswer: 900.', '900.'],
+  ['What is the rent?\n\nAnswer: 900.', '900.'],
+  ['It is monthly.\nAnswer: 900.', 'It is monthly.\n900.'],
   ['It is 900 [1] (lease.txt, page 1).', 'It is 900 [1].'],
 ])('%j is shown as %j', (written, shown) => {
   expect(filtered([written])).toBe(shown);

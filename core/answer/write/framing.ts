@@ -32,6 +32,7 @@ const SOURCE_HEADING = matching(
 );
 /** `(lease.txt, page 2)` after a marker. */
 const SOURCE_NAME = matching(/\d\]$/, /^ \(.+, page \d+\)$/, /^ (?:\([^\n)]{0,130})?$/);
+const ANSWER_LABEL = exactly(LINE_START, 'Answer:');
 const QUOTE_MARK = exactly(LINE_START, '>');
 
 /** Cleans a stream of text. It holds back only what may yet turn out to be framing. */
@@ -49,7 +50,8 @@ export class FramingFilter {
     this.#forms = [
       exactly(/$/, FENCE),
       exactly(LINE_START, QUESTION + question),
-      exactly(/^$/, 'Answer:'),
+      exactly(/^$/, `${question}\n`),
+      ANSWER_LABEL,
       SOURCE_HEADING,
       SOURCE_NAME,
     ];
@@ -79,7 +81,9 @@ export class FramingFilter {
       const ending = this.#shown.slice(-2);
       const forms = this.#forms.filter(({ after }) => after.test(ending));
       const found = this.#opening(forms, isOver ? `${this.#held}\n` : this.#held);
-      if (found && !this.#isInCode()) {
+      // Under a question of the model's own, as in a quiz, the label is its own too.
+      const isOwn = found?.form === ANSWER_LABEL && this.#shown.includes('?');
+      if (found && !isOwn && !this.#isInCode()) {
         this.#drop(Math.min(found.length, this.#held.length));
         this.#skipsSpace = LINE_START.test(ending);
         // What stands under such a heading is laid out as a quotation from it.

@@ -47,12 +47,12 @@ export async function generate(
     const work = engine.generate(request, { signal: run.signal, onEvent });
     const generation = await run.wait(work, STOP_GRACE_MS);
     const { stats, notes, finish } = generation;
-    run.answer.stats = stats;
+    run.set({ stats });
     run.note(...notes);
     const cut = CUT_SHORT[finish === 'max-tokens' && fillsContext ? 'context-full' : finish];
     if (cut) {
       run.note(cut);
-      run.answer.isCut = true;
+      run.set({ isCut: true });
     }
     keep(lesson, generation, run);
   } catch (error) {

@@ -1,4 +1,4 @@
-import type { Answer } from '../../chats/types.ts';
+import type { Answer } from '../answer.ts';
 import { findSupport } from '../cite/support.ts';
 import type { Evidence } from '../types.ts';
 import { freeNumbers } from './markers.ts';

@@ -1,6 +1,7 @@
 // T5's vocabulary lacks many letters, so it copies "Piłsudski" as "Pisudski".
+
+import type { DraftedText } from '../../text/drafted-text.ts';
 import { applyEdits } from '../../text/drafted-text.ts';
-import type { DraftedText } from '../types.ts';
 
 const WORD = /[\p{L}\p{M}]+/gu;
 const NOT_ASCII = /\P{ASCII}/gu;

@@ -1,127 +1,99 @@
-// Fits the prompt to a loaded model, and has that model write.
-
-import type { EngineSetup } from '../../engine/types.ts';
-import { LearnedDrafts } from '../../models/choice/learned-drafts.ts';
-import { SERVER, type TextWriter, type WriterModel } from '../../models/choice/writer.ts';
-import type { Database } from '../../store/database.ts';
-import { quotationOf } from '../cite/support.ts';
-import { NOT_FOUND } from '../gather/abstain.ts';
-import { shownText } from '../gather/excerpts.ts';
-import { withFigures } from '../gather/figures/evidence.ts';
-import { type Candidates, toQuery } from '../gather/retrieve.ts';
+import { CarrelError, toFailure } from '../../base/errors.ts';
+import { decline } from '../gather/abstain.ts';
+import type { Found } from '../gather/evidence.ts';
+import { whyNotShort } from '../gather/evidence.ts';
+import { citeFigures, withFigures } from '../gather/figures/evidence.ts';
 import { select } from '../gather/select.ts';
+import { tableExcerptNotes } from '../gather/tables.ts';
+import type { Job } from '../job.ts';
 import type { Run } from '../run.ts';
+import type { Writer } from '../target.ts';
+import { loadWriter, targetOf } from '../target.ts';
 import type { AnswerRequest } from '../types.ts';
-import { measureContext, withReply } from './context-use.ts';
-import { fitToContext, promptBudget, replyLimit } from './fit.ts';
-import { FramingFilter } from './framing.ts';
-import { generate, type TextFilter } from './generate.ts';
-import { labelSources, MarkerFilter } from './markers.ts';
-import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
+import { compose, preparePrompt } from './compose.ts';
+import { quoteAnswer } from './deferral.ts';
+import type { PromptParts } from './prompt.ts';
+import { quotePassages } from './quote.ts';
 
-export interface Writer {
-  engine: TextWriter;
-  setup: EngineSetup;
-  model: WriterModel;
+/** Who wrote a reply, and from what. */
+export interface Written {
+  writer: Writer;
+  parts: PromptParts;
 }
 
-/** Smaller models copy a source's number and name in place of citing it. */
-const FEWEST_PARAMETERS_TO_CITE = 3e9;
+/** Gives nothing where the text is not a model's own, and so has its citations already. */
+export async function write(job: Job, found?: Found): Promise<Written | undefined> {
+  const { request, deferral, run } = job;
+  const deferred = found && (await bySmallerModel(job, found));
+  if (deferred) return deferred.written;
 
-function wholePrompt(request: AnswerRequest, found: Candidates | undefined, model: WriterModel, run: Run): PromptParts {
-  const { question } = request;
-  // A small model that is shown a refusal repeats it.
-  const history = (request.history ?? []).filter(({ answer }) => !found || answer !== NOT_FOUND);
-  const system = request.system?.trim().toWellFormed() || undefined;
-  const passages = found?.isChosen ? found.passages : select(found?.passages ?? [], model.kind);
-  const image = model.canSee ? request.image : undefined;
-  if (request.image && !image) run.note(`${model.name} cannot see, so the question’s image was left out.`);
-  const whole = { question, history, image, sources: labelSources(withFigures(passages, found?.figures), question) };
-  if (model.kind === 'chat') {
-    const isNumbered = (model.parameters ?? Infinity) >= FEWEST_PARAMETERS_TO_CITE;
-    const isInsisted = request.insist === 'answer';
-    return { ...whole, system, isNumbered, isInsisted, thinking: request.thinking && model.canThink !== false };
+  const began = performance.now();
+  const writer = await targetOf(job);
+  if (writer instanceof CarrelError) {
+    if (!found) throw writer;
+    return quoteInstead(found, writer.message, run);
   }
-  if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);
-  if (!found) return whole;
-  // Such a model cannot follow a conversation, so it gets the question as it was rewritten to stand alone.
-  return { ...whole, history: [], question: toQuery(question) === question ? found.question : question };
+  if (found?.isOpening && writer.model.kind !== 'chat')
+    return quoteInstead(found, `${writer.model.name} cannot summarise; a chat model can.`, run);
+  const written = await byModel(job, found, writer);
+  if (found?.isChosen && !run.signal.aborted) deferral.record(request.model.target, performance.now() - began);
+  return written;
 }
 
-export async function preparePrompt(
-  request: AnswerRequest,
-  found: Candidates | undefined,
-  { engine, setup, model }: Writer,
-  run: Run,
-): Promise<PromptParts> {
-  const count = (candidates: PromptParts[]): Promise<number[]> => {
-    const prompts = candidates.map((candidate) => buildPrompt(model.kind, candidate));
-    return engine.countTokens(setup, prompts, { signal: run.signal });
-  };
-  const whole = wholePrompt(request, found, model, run);
-  const budget = promptBudget(model, request.decoding?.maxTokens, whole.thinking);
-  const { parts, notes } = await fitToContext(whole, budget, async (candidate) => (await count([candidate]))[0] ?? 0);
-  run.note(...notes);
-  const tokens = await measureContext(parts, count);
-  const turnsLeftOut = whole.history.length - parts.history.length;
-  run.emit({ type: 'context', context: { size: model.contextSize, tokens, turnsLeftOut } });
-  return parts;
+async function byModel({ db, request, stages, run }: Job, found: Found | undefined, writer: Writer): Promise<Written> {
+  const parts = await run.wait(preparePrompt(request, found, writer, run));
+  if (found && !found.isChosen && !found.isOpening) stages.report({ stage: 'rule', ms: 0 }, parts.sources);
+  run.note(...tableExcerptNotes(db, parts.sources));
+  run.set(citeFigures(parts.sources, found?.figures));
+  await compose(db, request, parts, writer, run);
+  return { writer, parts };
 }
 
-/** Takes out the prompt's framing, and then the markers that name no source. */
-function replyFilter({ question, sources, isNumbered }: PromptParts, run: Run): TextFilter {
-  const markers = new MarkerFilter(
-    isNumbered ? sources.map(({ label }) => label) : [],
-    [question, ...sources.map(({ text }) => text)],
-    (text, drafted) => run.emit({ type: 'text', text, drafted }),
+function whyOnlyTarget(
+  { image, system, thinking }: AnswerRequest,
+  { problem, question, figures }: Found,
+): string | undefined {
+  const instructed =
+    system?.trim() || thinking ? 'Only the target follows a system prompt, or thinks first.' : undefined;
+  const viewing = image || figures?.some((figure) => figure.image) ? 'Only the target can see.' : undefined;
+  return problem ?? whyNotShort(question) ?? instructed ?? viewing;
+}
+
+/** Nothing where the router leaves the question to the target, or where its choice fails. */
+async function bySmallerModel(job: Job, found: Found): Promise<{ written?: Written } | undefined> {
+  const { smallEngine, deferral, request, stages, run } = job;
+  if (request.decoding?.speed?.mode !== 'fast' || !smallEngine || found.isDoubtful) return undefined;
+  const readable = withFigures(found.readable ?? [], found.figures);
+  const choice = await stages.attempt('route', whyOnlyTarget(request, found), (context) =>
+    deferral.choose(request.model.target, readable, context),
   );
-  const framing = new FramingFilter(question, (text, drafted) => markers.push(text, drafted));
-  return {
-    push: (text, drafted) => framing.push(text, drafted),
-    end() {
-      framing.end();
-      markers.end();
-    },
-  };
+  if (!choice) return undefined;
+  const began = performance.now();
+  try {
+    run.begin('load');
+    let written: Written | undefined;
+    if (choice.who === 'reader') {
+      const quoted = await run.wait(quoteAnswer(smallEngine, choice.path, found.question, readable, run.signal));
+      run.set({ ...quoted, ...citeFigures(readable, found.figures) });
+    } else {
+      const writer = await run.wait(loadWriter(smallEngine, { weights: { target: choice.path } }, run));
+      const exact = { ...request, decoding: { ...request.decoding, speed: undefined } };
+      written = await byModel({ ...job, request: exact }, found, writer);
+    }
+    deferral.record(choice.id, performance.now() - began);
+    run.set({ answeredBy: choice.who });
+    return { written };
+  } catch (error) {
+    run.signal.throwIfAborted();
+    run.note(`The target answered, because the ${choice.who} failed. ${toFailure(error).message}`);
+    run.set({ text: '', draftedRanges: [], stats: undefined, figures: undefined });
+    return undefined;
+  }
 }
 
-export async function write(
-  db: Database,
-  { decoding = {}, learningRule, thinking, isRetry }: AnswerRequest,
-  parts: PromptParts,
-  { engine, setup, model }: Writer,
-  run: Run,
-): Promise<void> {
-  const { question, sources } = parts;
-  const { context } = run.answer;
-  const promptTokens = Object.values(context?.tokens ?? {}).reduce((sum, tokens) => sum + tokens, 0);
-  const limit = replyLimit(model, promptTokens, decoding.maxTokens, parts.thinking);
-  const documentIds = sources.map(({ documentId }) => documentId);
-  const lesson =
-    learningRule && model.draftName ? new LearnedDrafts(db).begin(setup, model, learningRule, documentIds) : undefined;
-  // Without chance, a second try would repeat the first, and a model that reasons tends to go round in circles.
-  const isGreedy = sources.length > 0 && !(model.kind === 'chat' && (isRetry || parts.thinking));
-  const grounds = sources.length > 0 ? { question, passages: sources.map(shownText) } : undefined;
-  if (decoding.speed && setup.target === SERVER) run.note('Fast and Careful do not apply to a server.');
-  const request = {
-    ...decoding,
-    setup,
-    prompt: buildPrompt(model.kind, parts),
-    sampling: isGreedy ? { temperature: 0, ...decoding.sampling } : decoding.sampling,
-    stop: [...stopStrings(model.kind), ...(decoding.stop ?? [])],
-    maxTokens: limit.tokens,
-    learning: lesson?.learning,
-    speed: decoding.speed?.mode === 'careful' ? { ...decoding.speed, grounds } : decoding.speed,
-  };
-
-  const citations = sources.map((source) => ({ ...quotationOf(source), number: source.label }));
-  if (grounds) run.emit({ type: 'sources', citations });
-  const filter = grounds && replyFilter(parts, run);
-  await generate(engine, request, run, { filter, lesson, fillsContext: limit.fillsContext });
-
-  const { stats, reasoning, text } = run.answer;
-  if (context && stats) run.emit({ type: 'context', context: withReply(context, stats, model.kind) });
-  if (run.signal.aborted) return;
-  if (thinking && !reasoning) run.note(`${model.name} answered without thinking first. Not every model can.`);
-  if (!text) run.note(reasoning ? 'The model got no further than its reasoning.' : 'The model wrote nothing.');
+function quoteInstead({ passages, question, figures, isDoubtful }: Found, reason: string, run: Run): undefined {
+  if (isDoubtful) return void decline(run, true);
+  run.note(`Passages are quoted instead of an answer. ${reason}`);
+  const quoted = withFigures(select(passages, 'quotes'), figures);
+  run.set({ ...quotePassages(quoted, question), ...citeFigures(quoted, figures), model: undefined });
 }

@@ -1,20 +1,23 @@
 import { z } from 'zod';
-import type { StageInfo, StoredPassage } from '../../answer/stages/types.ts';
-import type { FigureContent } from '../../library/types.ts';
+import { importGraphs } from '../../answer/gather/concepts/graphs.ts';
+import { stageInfos } from '../../answer/stages/heads.ts';
+import { figureContent } from '../../library/figures.ts';
+import { storedPassages } from '../../search/passages.ts';
 import { id, nothing } from './fields.ts';
+import { request } from './request.ts';
 
 export const answerRequests = {
-  'answers.stages': nothing,
+  'answers.stages': request(nothing, stageInfos),
   /** Those that are still in the library. */
-  'answers.passages': z.strictObject({ chunkIds: z.array(id).max(100) }),
+  'answers.passages': request(z.strictObject({ chunkIds: z.array(id).max(100) }), ({ store }, { chunkIds }) =>
+    storedPassages(store.db, chunkIds),
+  ),
   /** `null` once it is no longer in the library. */
-  'answers.figure': z.strictObject({ figureId: id }),
-  'answers.importGraphs': z.strictObject({ penman: z.string() }),
+  'answers.figure': request(
+    z.strictObject({ figureId: id }),
+    ({ store }, { figureId }) => figureContent(store.db, figureId) ?? null,
+  ),
+  'answers.importGraphs': request(z.strictObject({ penman: z.string() }), ({ store }, { penman }) =>
+    importGraphs(store.db, penman),
+  ),
 };
-
-export interface AnswerReplies {
-  'answers.stages': StageInfo[];
-  'answers.passages': StoredPassage[];
-  'answers.figure': FigureContent | null;
-  'answers.importGraphs': { graphs: number; matched: number };
-}

@@ -1,39 +1,37 @@
 import { z } from 'zod';
-import type { Failure } from '../../base/errors.ts';
+import type { Models } from '../../models/choice/choose-model.ts';
+import { checkDraft, DRAFT_MODES, findWriter } from '../../models/choice/choose-model.ts';
 import { type Settings, settingsSchema } from '../../settings/schema.ts';
 import { nothing, text } from './fields.ts';
+import { request } from './request.ts';
 
-export interface Status {
-  version: string;
-  /** While `locked`, only `app.status` and `app.unlock` work. */
-  store: 'open' | 'locked';
-  keySource: 'keychain' | 'passphrase' | 'file';
-  /** What the user should know or fix, such as a weakly protected key or a missing compiler. */
-  warnings: Failure[];
-  logFolder?: string;
+/** A new target is not held to the old draft: the user could then never change both, one at a time. */
+async function checkModels(models: Models, { target, draft }: Partial<Settings>, current: Settings): Promise<void> {
+  const newTarget = target ? await findWriter(models, target) : undefined;
+  if (!draft || DRAFT_MODES.includes(draft)) return;
+  const draftFile = await findWriter(models, draft);
+  const targetFile = target ? newTarget : await findWriter(models, current.target).catch(() => undefined);
+  if (targetFile && draftFile) checkDraft(targetFile, draftFile);
 }
 
 export const appRequests = {
-  'app.status': nothing,
-  'app.unlock': z.strictObject({ passphrase: text }),
+  'app.status': request(nothing, ({ status }) => status()),
+  'app.unlock': request(z.strictObject({ passphrase: text }), ({ status }) => status()),
   /** `current` is needed once a passphrase is set. */
-  'app.setPassphrase': z.strictObject({ passphrase: text, current: z.string().optional() }),
-  'backup.create': z.strictObject({ path: text, passphrase: text }),
+  'app.setPassphrase': request(
+    z.strictObject({ passphrase: text, current: z.string().optional() }),
+    ({ store, status }, { passphrase, current }) => store.setPassphrase(passphrase, current).then(status),
+  ),
+  'backup.create': request(z.strictObject({ path: text, passphrase: text }), ({ backups, store }, file) =>
+    backups.create(store.access, file),
+  ),
   /** Replaces the library, the chats and the settings. A `restored` event follows. */
-  'backup.restore': z.strictObject({ path: text, passphrase: text }),
-  'settings.get': nothing,
-  'settings.set': settingsSchema.partial(),
+  'backup.restore': request(
+    z.strictObject({ path: text, passphrase: text }),
+    ({ backups, store, whileClosed, status }, file) => backups.restore(store.access, file, whileClosed).then(status),
+  ),
+  'settings.get': request(nothing, ({ settings }) => settings.get()),
+  'settings.set': request(settingsSchema.partial(), ({ settings, models }, changes) =>
+    settings.checkAndSet(() => checkModels(models, changes, settings.get()), changes),
+  ),
 };
-
-export interface AppReplies {
-  'app.status': Status;
-  'app.unlock': Status;
-  'app.setPassphrase': Status;
-  'backup.create': { path: string; bytes: number };
-  'backup.restore': Status;
-  'settings.get': Settings;
-  'settings.set': Settings;
-}
-
-/** A backup replaced everything, so all that was read before is stale. */
-export type AppEvent = { type: 'restored' };

@@ -1,93 +1,69 @@
 import { z } from 'zod';
-import type { Plan } from '../../engine/types.ts';
-import type { DraftCandidate, LearnedDraft } from '../../models/choice/draft-types.ts';
-import type {
-  ModelEstimates,
-  ModelInfo,
-  ModelOffer,
-  ModelPlace,
-  RepositoryEstimates,
-  RepositoryInfo,
-  TokenSource,
-} from '../../models/types.ts';
-import { settingsSchema } from '../../settings/schema.ts';
+import { findWriter } from '../../models/choice/choose-model.ts';
+import { draftCandidates } from '../../models/choice/draft-candidates.ts';
+import { getFirstSet, getStarterSet, usePair } from '../../settings/first-set.ts';
+import type { App } from '../app.ts';
 import { id, nothing, text } from './fields.ts';
+import { done, request } from './request.ts';
 
 const repository = text.max(2000);
 const pair = z.strictObject({ target: text, draft: text.optional() });
 
+const estimating = ({ settings, closing }: App) => ({ inUse: settings.get().target, signal: closing });
+
 export const modelRequests = {
-  'models.list': nothing,
+  'models.list': request(nothing, ({ models }) => models.list()),
   /** Replies once the model is ready. */
-  'models.get': z.strictObject({ model: text }),
+  'models.get': request(z.strictObject({ model: text }), ({ models }, { model }) => models.get(model)),
   /** `searchOnly` leaves out the writers, for someone who has another. */
-  'models.getStarterSet': z.strictObject({ searchOnly: z.boolean().optional() }),
+  'models.getStarterSet': request(
+    z.strictObject({ searchOnly: z.boolean().optional() }),
+    ({ models }, { searchOnly }) => done(getStarterSet(models, searchOnly)),
+  ),
   /** The writers for a first run, best first. Measures this computer the first time, which takes some seconds. */
-  'models.firstOffers': nothing,
+  'models.firstOffers': request(nothing, ({ firstRun, closing }) => firstRun.offers({ signal: closing })),
   /**
    * Gets the search models and the first of `offers`, and puts that to use unless a target has been chosen. If the hub
    * refuses it, the others are tried until one would be served, and none is downloaded: `model` events tell which.
    */
-  'models.getFirstSet': z.strictObject({ offers: z.array(pair).min(1).max(20) }),
+  'models.getFirstSet': request(
+    z.strictObject({ offers: z.array(pair).min(1).max(20) }),
+    ({ models, firstRun }, { offers }) => done(getFirstSet(models, firstRun, offers)),
+  ),
   /** Gets both, and then makes them the models in use. */
-  'models.usePair': pair,
+  'models.usePair': request(pair, ({ models, settings }, wanted) => done(usePair(models, settings, wanted))),
   /** Pauses a download: `models.get` resumes it, and `models.remove` discards it. */
-  'models.cancel': z.strictObject({ model: text }),
-  'models.remove': z.strictObject({ model: text }),
+  'models.cancel': request(z.strictObject({ model: text }), ({ models }, { model }) => done(models.cancel(model))),
+  'models.remove': request(z.strictObject({ model: text }), ({ removeModel }, { model }) => done(removeModel(model))),
   /** Measures this computer the first time, which takes some seconds. */
-  'models.estimate': z.strictObject({ again: z.boolean().optional() }),
-  'models.stopEstimating': nothing,
+  'models.estimate': request(z.strictObject({ again: z.boolean().optional() }), (app, { again }) =>
+    app.estimator.estimate({ ...estimating(app), again }),
+  ),
+  'models.stopEstimating': request(nothing, ({ estimator }) => done(estimator.stop())),
   /** `repository` is a name or an address, here and below. */
-  'models.lookUp': z.strictObject({ repository }),
-  'models.estimateRepository': z.strictObject({ repository }),
-  'models.tokenSource': nothing,
+  'models.lookUp': request(z.strictObject({ repository }), async ({ models, closing }, input) =>
+    (await import('../../models/hub/look-up.ts')).lookUp(input.repository, { ...models.hub, signal: closing }),
+  ),
+  'models.estimateRepository': request(z.strictObject({ repository }), (app, input) =>
+    app.estimator.estimateRepository(input.repository, estimating(app)),
+  ),
+  'models.tokenSource': request(nothing, ({ hubToken }) => hubToken.source()),
   /** `null` forgets the saved one. */
-  'models.setToken': z.strictObject({ token: text.max(2000).nullable() }),
+  'models.setToken': request(z.strictObject({ token: text.max(2000).nullable() }), ({ hubToken }, { token }) =>
+    hubToken.set(token),
+  ),
   /** Looks for models in other apps' folders and in the added places. What has changed comes as `model` events. */
-  'models.scan': nothing,
-  'models.addPlace': z.strictObject({ path: text }),
-  'models.forgetPlace': z.strictObject({ path: text }),
-  /** The plan for the settings, with `changes` tried on them. Nothing is saved or loaded. */
-  'plan.get': z.strictObject({ changes: settingsSchema.partial().optional(), measureAgain: z.boolean().optional() }),
-  /** Writes the side file for the settings' plan, with `repack` events, and replies when it is done. */
-  'plan.repack': nothing,
-  'plan.cancelRepack': nothing,
-  'plan.removeSideFile': nothing,
+  'models.scan': request(nothing, ({ models }) => models.places.scan()),
+  'models.addPlace': request(z.strictObject({ path: text }), ({ models }, { path }) => models.places.add(path)),
+  'models.forgetPlace': request(z.strictObject({ path: text }), ({ models }, { path }) => models.places.forget(path)),
   /** For the settings' target. */
-  'drafts.candidates': nothing,
-  'drafts.learned': nothing,
+  'drafts.candidates': request(nothing, async ({ models, settings }) => {
+    const target = await findWriter(models, settings.get().target);
+    return target ? draftCandidates(target, await models.list()) : [];
+  }),
+  'drafts.learned': request(nothing, ({ learnedDrafts }) => learnedDrafts.list()),
   /** Without an id, everything that any draft has learned. */
-  'drafts.forget': z.strictObject({ learnedId: id.optional() }),
+  'drafts.forget': request(z.strictObject({ learnedId: id.optional() }), ({ learnedDrafts }, { learnedId }) =>
+    done(learnedDrafts.forget(learnedId)),
+  ),
 };
-
-export interface ModelReplies {
-  'models.list': ModelInfo[];
-  'models.get': ModelInfo;
-  'models.getStarterSet': null;
-  'models.firstOffers': ModelOffer[];
-  'models.getFirstSet': null;
-  'models.cancel': null;
-  'models.usePair': null;
-  'models.remove': null;
-  'models.estimate': ModelEstimates;
-  'models.stopEstimating': null;
-  'models.lookUp': RepositoryInfo;
-  'models.estimateRepository': RepositoryEstimates;
-  'models.tokenSource': TokenSource;
-  'models.setToken': TokenSource;
-  'models.scan': ModelPlace[];
-  'models.addPlace': ModelPlace[];
-  'models.forgetPlace': ModelPlace[];
-  'plan.get': Plan;
-  'plan.repack': Plan;
-  'plan.cancelRepack': null;
-  'plan.removeSideFile': null;
-  'drafts.candidates': DraftCandidate[];
-  'drafts.learned': LearnedDraft[];
-  'drafts.forget': null;
-}
-
-export type ModelEvent =
-  | { type: 'model'; model: ModelInfo }
-  /** Bytes of the side file. */
-  | { type: 'repack'; done: number; total: number };

@@ -1,18 +1,15 @@
 import { z } from 'zod';
-import type { NetworkState } from '../../network/types.ts';
 import { nothing } from './fields.ts';
+import { request } from './request.ts';
 
 export const networkRequests = {
-  'network.get': nothing,
-  'network.setOffline': z.strictObject({ offline: z.boolean() }),
-  'network.clear': nothing,
+  'network.get': request(nothing, ({ network }) => network.state()),
+  'network.setOffline': request(z.strictObject({ offline: z.boolean() }), ({ network }, { offline }) => {
+    network.setOffline(offline);
+    return network.state();
+  }),
+  'network.clear': request(nothing, ({ network }) => {
+    network.clear();
+    return network.state();
+  }),
 };
-
-export interface NetworkReplies {
-  'network.get': NetworkState;
-  'network.setOffline': NetworkState;
-  'network.clear': NetworkState;
-}
-
-/** The switch or the list changed. */
-export type NetworkEvent = { type: 'network' };

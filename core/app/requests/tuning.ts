@@ -1,12 +1,7 @@
 import { z } from 'zod';
-import {
-  MOST_QUESTIONS,
-  OBJECTIVES,
-  type TuningProgress,
-  type TuningReport,
-  type TuningStatus,
-} from '../../tuning/types.ts';
+import { MOST_QUESTIONS, OBJECTIVES } from '../../tuning/types.ts';
 import { nothing } from './fields.ts';
+import { done, request } from './request.ts';
 
 const recipe = z.strictObject({
   passages: z.enum(OBJECTIVES.passages),
@@ -15,22 +10,15 @@ const recipe = z.strictObject({
 });
 
 export const tuningRequests = {
-  'tuning.get': nothing,
+  'tuning.get': request(nothing, ({ tuner }) => tuner.status()),
   /** Replies when the run ends. Questions are answered meanwhile. */
-  'tuning.start': z.strictObject({
-    questions: z.int().min(0).max(MOST_QUESTIONS).optional(),
-    recipe: recipe.partial().optional(),
-  }),
-  'tuning.pause': nothing,
-  'tuning.undo': nothing,
+  'tuning.start': request(
+    z.strictObject({
+      questions: z.int().min(0).max(MOST_QUESTIONS).optional(),
+      recipe: recipe.partial().optional(),
+    }),
+    ({ tuner }, options) => tuner.start(options),
+  ),
+  'tuning.pause': request(nothing, ({ tuner }) => done(tuner.pause())),
+  'tuning.undo': request(nothing, ({ tuner }) => done(tuner.undo())),
 };
-
-export interface TuningReplies {
-  'tuning.get': TuningStatus;
-  'tuning.start': TuningReport;
-  'tuning.pause': null;
-  'tuning.undo': null;
-}
-
-/** Without `progress`, a run has ended or paused, or a tuning was undone. */
-export type TuningEvent = { type: 'tuning'; progress?: TuningProgress };

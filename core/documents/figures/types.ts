@@ -1,5 +1,5 @@
-import type { PageWord } from '../../library/types.ts';
 import type { Span } from '../../text/sentences.ts';
+import type { PageWord } from '../types.ts';
 
 /** `start` and `end` span its own words in the page's text or, if it has none, the text beside it. */
 export interface ParsedFigure extends Span {

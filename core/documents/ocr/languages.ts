@@ -3,10 +3,10 @@ import { existsSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CarrelError, toFailure } from '../../base/errors.ts';
-import type { OcrLanguageInfo } from '../../library/types.ts';
 import { Link } from '../../network/link.ts';
 import { Network } from '../../network/network.ts';
 import { connectionSettings } from '../../network/settings.ts';
+import type { OcrLanguageInfo } from '../types.ts';
 import { DATA_SUFFIX, DATA_VARIANT, LARGEST_DATA, SHIPPED_LANGUAGE, unpackLanguage } from './trained-data.ts';
 
 const ENDPOINT = 'https://cdn.jsdelivr.net/npm';

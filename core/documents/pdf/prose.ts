@@ -1,8 +1,7 @@
 // Turns the blocks of a PDF into running text with headings and tables.
 
-import type { PageWord } from '../../library/types.ts';
 import { type Span, startsItem } from '../../text/sentences.ts';
-import type { Heading, ParsedPage, Table } from '../types.ts';
+import type { Heading, PageWord, ParsedPage, Table } from '../types.ts';
 import type { Row } from './grid.ts';
 import type { Block } from './layout.ts';
 import { type Line, tidy, UNSPACED } from './lines.ts';

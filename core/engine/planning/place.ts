@@ -1,14 +1,20 @@
 // Gives each layer a home: as many as fit on the GPU, then in RAM, and the rest on disk.
+
 import { sumBytes } from '../layers.ts';
 import { type Arrangement, expertBytes, spread } from './arrangement.ts';
 import { memoryOf, total, weightsInRam } from './memory.ts';
-import type { Home } from './types.ts';
+import type { Home, Plan } from './types.ts';
 
-export type Unplaced = Omit<Arrangement, 'homes' | 'expertCacheBytes'>;
+export type Unplaced = Omit<Arrangement, 'homes' | 'expertCacheBytes'> & { held?: Plan };
 
 /** Nothing if it cannot fit the machine. A `memoryBytes` below the least possible gives that least. */
 export function place(unplaced: Unplaced, memoryBytes = Number.POSITIVE_INFINITY): Arrangement | undefined {
-  const { target } = unplaced;
+  const { target, held } = unplaced;
+  if (held) {
+    const kept = { ...unplaced, homes: held.layers.map(({ home }) => home), expertCacheBytes: held.expertCacheBytes };
+    const { ram, gpu } = room(kept, memoryBytes);
+    return ram >= 0 && gpu >= 0 ? kept : undefined;
+  }
   const allExperts = expertBytes(target);
   const whole = placeLayers(unplaced, undefined, memoryBytes);
   const needsNoFetching = whole?.homes.every((home) => home === 'gpu' || (home === 'ram' && unplaced.device !== 'gpu'));

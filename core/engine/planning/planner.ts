@@ -31,14 +31,16 @@ export interface PlanRequest {
   wishes: Wishes;
   /** What streams comes from the side file. */
   repacked: boolean;
+  /** A loaded plan, whose weights stay where they are. Nothing is given up to make room beside them. */
+  held?: Plan;
 }
 
 const DEFAULT_CONTEXT = 4096;
 const LEAST_CONTEXT = 512;
 const PROMPT_BATCH = { least: 64, usual: 512, most: 4096 };
 const TYPICAL_REPLY = 200;
-/** A draft takes memory and time to load, and lookup makes some of its gain for nothing. */
-const WORTHWHILE_GAIN = 1.15;
+/** What lookup alone gains, at no cost in memory, on answers and summaries of a chat model in RAM. */
+const WORTHWHILE_GAIN = 1.4;
 
 type Settings = Omit<Unplaced, 'device' | 'treeSize'> & { lookup: boolean };
 
@@ -58,12 +60,12 @@ function replyMs({ expectedTokensPerSecond, costs, typicalPromptTokens }: Plan):
 }
 
 function planAsAsked(request: PlanRequest): Plan {
-  const { wishes } = request;
+  const { wishes, held } = request;
   const notes: string[] = [];
   const wanted = settle(request, notes);
   let settings: Settings | undefined = wanted;
-  for (; settings; settings = concede(settings, wishes)) {
-    const best = fastest(candidates(settings, wishes));
+  for (; settings; settings = held ? undefined : concede(settings, wishes)) {
+    const best = fastest(candidates(settings, held ? { ...wishes, device: held.device } : wishes));
     if (!best) continue;
     if (best.contextSize < wanted.contextSize) {
       notes.push(`The context is ${best.contextSize} tokens, because ${wanted.contextSize} do not fit in memory.`);
@@ -72,7 +74,7 @@ function planAsAsked(request: PlanRequest): Plan {
       notes.push(`No draft is used, because ${wanted.draft.name} does not fit in memory.`);
     return describe(withPromptBatch(best, wishes), wishes, notes);
   }
-  if (wishes.device && wishes.device !== 'cpu') {
+  if (wishes.device && wishes.device !== 'cpu' && !held) {
     const onCpu = planAsAsked({ ...request, wishes: { ...wishes, device: 'cpu' } });
     return { ...onCpu, notes: ['The CPU is used, because the GPU has too little free memory.', ...onCpu.notes] };
   }
@@ -115,6 +117,7 @@ function settle(request: PlanRequest, notes: string[]): Settings {
     adapts: wishes.treeSize === undefined && (lookup || draft !== undefined) && !target.isRecurrent,
     lookup: lookup && !target.isRecurrent,
     repacked,
+    held: request.held,
     contextSize,
     cacheType,
     promptBatch: wishes.promptBatch ?? PROMPT_BATCH.usual,
@@ -158,7 +161,7 @@ function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Pl
   const unified = machine.gpu?.unified ?? false;
   const memory = memoryOf(arrangement);
   const weightsWith = (limit?: number): number =>
-    weightsInRam(memoryOf(place(arrangement, limit) ?? arrangement), unified);
+    weightsInRam(memoryOf(place({ ...arrangement, held: undefined }, limit) ?? arrangement), unified);
   const weightsRam = { bytes: weightsInRam(memory, unified), min: weightsWith(0), max: weightsWith() };
   const streams = total(memory, 'disk') > 0;
   const { memoryBytes = weightsRam.bytes } = wishes;

@@ -1,4 +1,5 @@
 import { toFailure } from '../../base/errors.ts';
+import { Turns } from '../../base/turns.ts';
 import { CLOCK_STEP_MS } from '../files.ts';
 import type { Parts } from '../parts.ts';
 import { findMoves, removeDeleted, takeIn } from './reconcile.ts';
@@ -22,7 +23,7 @@ export class Scanner {
   readonly #announce: () => void;
   readonly #watchers = new Map<number, Watchers>();
   readonly #changed = new Set<number>();
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #scans = new Turns();
   #lastScanMs = 0;
   #ticker: NodeJS.Timeout | undefined;
   #gathering: NodeJS.Timeout | undefined;
@@ -63,7 +64,7 @@ export class Scanner {
   async close(): Promise<void> {
     clearInterval(this.#ticker);
     clearTimeout(this.#gathering);
-    await this.#last;
+    await this.#scans.settled();
     for (const id of this.#watchers.keys()) this.forget(id);
   }
 
@@ -86,9 +87,7 @@ export class Scanner {
   }
 
   #inTurn(isDue: (folder: FolderRow) => boolean, onNotice: boolean): Promise<void> {
-    const scanned = this.#last.then(() => this.#scan(isDue, onNotice));
-    this.#last = scanned.catch(() => {});
-    return scanned;
+    return this.#scans.run(() => this.#scan(isDue, onNotice));
   }
 
   async #scan(isDue: (folder: FolderRow) => boolean, onNotice: boolean): Promise<void> {

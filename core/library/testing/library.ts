@@ -1,12 +1,12 @@
 import { mkdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import type { CoreEvent } from '../../app/api.ts';
 import { Search } from '../../search/search.ts';
 import { missingEncoders } from '../../search/testing.ts';
 import type { Encoders } from '../../search/types.ts';
 import { temporaryFolder, temporaryStore } from '../../store/testing.ts';
 import { Library, type LibraryOptions } from '../library.ts';
+import type { LibraryEvent } from '../types.ts';
 
 interface Options extends Partial<LibraryOptions> {
   home?: string;
@@ -25,7 +25,7 @@ export async function testLibrary(options: Options = {}) {
   const { home = temporaryFolder(), folder = temporaryFolder(), models = missingEncoders, ...rest } = options;
   const { db } = await temporaryStore(home);
   const encoders = { ...models, embed: vi.fn<Encoders['embed']>((...input) => models.embed(...input)) };
-  const emit = vi.fn<(event: CoreEvent) => void>();
+  const emit = vi.fn<(event: LibraryEvent) => void>();
   const library = new Library({ db, encoders, emit, ...rest });
   onTestFinished(() => library.close());
   const write = (name: string, content: string | Uint8Array): string => {

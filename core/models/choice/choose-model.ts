@@ -1,13 +1,24 @@
-import type { ModelChoice } from '../../answer/types.ts';
 import { CarrelError, toFailure } from '../../base/errors.ts';
 import { converted, lowBit } from '../../engine/conversions.ts';
-import type { EngineSetup } from '../../engine/types.ts';
+import type { Wishes } from '../../engine/planning/types.ts';
+import type { Draft, EngineSetup } from '../../engine/types.ts';
 import { draftMismatch, kindOf, roleOf } from '../../gguf/compatibility.ts';
 import { inspectModel, type ModelFile } from '../../gguf/inspect.ts';
 import { STARTER } from '../catalogue.ts';
 import type { ModelLibrary } from '../library.ts';
 import { draftCandidates } from './draft-candidates.ts';
 import { SERVER, type WriterModel } from './writer.ts';
+
+export interface ModelChoice extends Wishes {
+  /** A model id. */
+  target: string;
+  /** `auto`, `none`, `lookup`, `self`, `skip` or a model id. */
+  draft: string;
+  /** Fail when the named draft cannot be used, instead of going on without it. */
+  draftRequired?: boolean;
+  /** `auto` takes an installed draft model even where exact decoding would be no faster with it. */
+  needsDraft?: boolean;
+}
 
 export type Models = Pick<ModelLibrary, 'list' | 'locate'>;
 
@@ -38,16 +49,24 @@ export const DRAFT_MODES = ['auto', 'none', 'lookup', 'self', 'skip'];
 const LARGEST_SELF_DRAFT = 0.6;
 
 /** The best installed draft, or else a copy of the target, for the planner to use if it is faster. */
-async function automatic(
-  models: Models,
-  target: ModelFile,
-  { memoryBytes, needsDraft }: ModelChoice,
-): Promise<Partial<EngineSetup>> {
+async function automatic(models: Models, target: ModelFile, { memoryBytes, needsDraft }: ModelChoice): Promise<Draft> {
   const found = (await draftCandidates(target, await models.list())).find((each) => each.installed && !each.problem);
-  if (found) return { draft: await models.locate(found.id), draftIfFaster: !needsDraft };
+  const path = found && (await models.locate(found.id));
+  if (path) return { kind: 'model', path, ifFaster: !needsDraft };
   // Whoever limits the RAM for the weights does not want a copy of them there.
   const shrinks = converted(target, lowBit(target, true)).bytes < LARGEST_SELF_DRAFT * target.bytes;
-  return shrinks && memoryBytes === undefined ? { selfDraft: true, draftIfFaster: true } : {};
+  return { kind: shrinks && memoryBytes === undefined ? 'copy' : 'layers', ifFaster: true };
+}
+
+async function draftFor(models: Models, target: ModelFile, choice: ModelChoice): Promise<Draft | undefined> {
+  const id = choice.draft;
+  if (id === 'auto') return automatic(models, target, choice);
+  if (DRAFT_MODES.includes(id))
+    return id === 'self' ? { kind: 'copy' } : id === 'skip' ? { kind: 'layers' } : undefined;
+  const draft = await findWriter(models, id);
+  if (!draft) throw new CarrelError('model-missing', `The draft ${id} is not installed.`);
+  checkDraft(target, draft);
+  return { kind: 'model', path: draft.path };
 }
 
 /** Turns names into files, without the network. There is no setup while the target is not installed. */
@@ -55,23 +74,20 @@ export async function chooseModel(
   models: Models,
   choice: ModelChoice,
 ): Promise<{ setup?: EngineSetup; notes: string[] }> {
-  if (choice.target === SERVER) return { setup: { target: SERVER, contextSize: choice.contextSize }, notes: [] };
+  const { memoryBytes, gpuMemoryBytes, device, contextSize, promptBatch, cacheType, treeSize } = choice;
+  const setupOf = (target: string, draft?: Draft): EngineSetup => ({
+    weights: { target, draft, memoryBytes, gpuMemoryBytes, device },
+    cache: { contextSize, promptBatch, cacheType },
+    decoding: { treeSize, lookup: choice.draft !== 'none' },
+  });
+  if (choice.target === SERVER) return { setup: setupOf(SERVER), notes: [] };
   const target = await findWriter(models, choice.target);
   if (!target) return { notes: [] };
-  const { draft: draftId, draftRequired, needsDraft: _, ...wishes } = choice;
-  const setup = { ...wishes, target: target.path, lookup: draftId !== 'none' };
-  if (draftId === 'auto')
-    return { setup: { ...setup, skipDraft: 'if-faster', ...(await automatic(models, target, choice)) }, notes: [] };
-  if (draftId === 'skip') return { setup: { ...setup, skipDraft: 'named' }, notes: [] };
-  if (DRAFT_MODES.includes(draftId)) return { setup: { ...setup, selfDraft: draftId === 'self' }, notes: [] };
   try {
-    const draft = await findWriter(models, draftId);
-    if (!draft) throw new CarrelError('model-missing', `The draft ${draftId} is not installed.`);
-    checkDraft(target, draft);
-    return { setup: { ...setup, draft: draft.path }, notes: [] };
+    return { setup: setupOf(target.path, await draftFor(models, target, choice)), notes: [] };
   } catch (error) {
-    if (draftRequired) throw error;
-    return { setup, notes: [withoutDraftNote(error)] };
+    if (choice.draftRequired) throw error;
+    return { setup: setupOf(target.path), notes: [withoutDraftNote(error)] };
   }
 }
 

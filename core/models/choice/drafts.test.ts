@@ -22,12 +22,23 @@ it('finds the installed draft that fits, and says why each other does not', asyn
 
 it('chooses an installed draft, else a copy of the target where one is smaller and allowed, else lookup', async () => {
   const setupFor = async (target, more) => (await chooseModel(models, { target, draft: 'auto', ...more })).setup;
-  expect(await setupFor('gpt2')).toMatchObject({ draft: await testModel('distilgpt2'), lookup: true });
-  expect(await setupFor('distilgpt2')).toMatchObject({ selfDraft: true, draftIfFaster: true });
-  expect((await setupFor('distilgpt2', { memoryBytes: 1e8 })).selfDraft).toBeUndefined();
+  const draftFor = async (target, more) => (await setupFor(target, more)).weights.draft;
+  expect(await setupFor('gpt2')).toMatchObject({
+    weights: { draft: { path: await testModel('distilgpt2') } },
+    decoding: { lookup: true },
+  });
+  expect(await draftFor('distilgpt2')).toEqual({ kind: 'copy', ifFaster: true });
+  expect((await draftFor('distilgpt2', { memoryBytes: 1e8 })).kind).toBe('layers');
   const target = await testModel('smollm2');
-  expect(await setupFor(target)).toEqual({ target, lookup: true, skipDraft: 'if-faster' });
-  expect(await setupFor(target, { draft: 'none' })).toMatchObject({ lookup: false, selfDraft: false });
+  expect(await setupFor(target)).toEqual({
+    weights: { target, draft: { kind: 'layers', ifFaster: true } },
+    cache: {},
+    decoding: { lookup: true },
+  });
+  expect(await setupFor(target, { draft: 'none' })).toMatchObject({
+    weights: { draft: undefined },
+    decoding: { lookup: false },
+  });
 });
 
 it('keeps a head between answers, until a document that it saw or any chat is deleted', async () => {

@@ -44,7 +44,8 @@ export class LearnedDrafts {
     documentIds: number[],
   ): Lesson {
     const db = this.#db;
-    const pair = JSON.stringify([setup.target, setup.draft ?? 'self', rule]);
+    const { target, draft } = setup.weights;
+    const pair = JSON.stringify([target, draft?.kind === 'model' ? draft.path : 'self', rule]);
     const open = db.transaction(() => {
       const insert = 'INSERT OR IGNORE INTO draft_heads (pair, target, draft, rule) VALUES (?, ?, ?, ?)';
       db.prepare(insert).run(pair, model.name, model.draftName, rule);

@@ -27,3 +27,6 @@ export interface SpeedState {
     progress?: CalibrationProgress;
   };
 }
+
+/** Without `progress`, it has ended or paused. */
+export type SpeedEvent = { type: 'calibration'; progress?: CalibrationProgress };

@@ -1,12 +1,18 @@
 // From the user's choices, in the window or as flags, to the engine's.
-import type { ModelChoice } from '../../answer/types.ts';
-import type { Settings } from '../../app/api.ts';
-import { withoutUnset } from '../../base/unset.ts';
-import type { Speed } from '../../engine/types.ts';
 
-export type SpeedChoices = Partial<
-  Pick<Settings, 'speed' | 'fastMethod' | 'cascadeRule' | 'cascadeAlpha' | 'skimBudget'>
->;
+import { withoutUnset } from '../../base/unset.ts';
+import type { Fast } from '../../engine/speed-types.ts';
+import type { Speed } from '../../engine/types.ts';
+import type { ModelChoice } from './choose-model.ts';
+import type { SpeedMode } from './speed-types.ts';
+
+export interface SpeedChoices {
+  speed?: SpeedMode;
+  fastMethod?: Fast['method'] | null;
+  cascadeRule?: Fast['rule'] | null;
+  cascadeAlpha?: number | null;
+  skimBudget?: number | null;
+}
 
 export function speedOf({
   speed,

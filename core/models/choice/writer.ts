@@ -33,7 +33,7 @@ export interface TextWriter {
 
 /** Passes each call to the writer that its target names. */
 export function eitherWriter(engine: TextWriter, server: TextWriter): TextWriter {
-  const of = ({ target }: EngineSetup): TextWriter => (target === SERVER ? server : engine);
+  const of = ({ weights }: EngineSetup): TextWriter => (weights.target === SERVER ? server : engine);
   return {
     load: (setup, options) => of(setup).load(setup, options),
     countTokens: (setup, prompts, options) => of(setup).countTokens(setup, prompts, options),

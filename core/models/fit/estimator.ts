@@ -1,4 +1,5 @@
 import { CarrelError, toFailure } from '../../base/errors.ts';
+import { Turns } from '../../base/turns.ts';
 import { WorkerProcess } from '../../base/worker/process.ts';
 import { addonProblem } from '../../engine/addon.ts';
 import type { Engine } from '../../engine/engine.ts';
@@ -29,7 +30,7 @@ export class Estimator {
   readonly #models: ModelLibrary;
   readonly #engine: Pick<Engine, 'plan'>;
   #known = { since: 0, fits: new Map<string, ModelFit | undefined>() };
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #stop = new AbortController();
 
   constructor(models: ModelLibrary, engine: Pick<Engine, 'plan'>) {
@@ -77,7 +78,7 @@ export class Estimator {
   async stop(): Promise<void> {
     this.#stop.abort();
     this.#stop = new AbortController();
-    await this.#queue;
+    await this.#turns.settled();
   }
 
   #signalFor({ signal }: Options): AbortSignal {
@@ -86,9 +87,7 @@ export class Estimator {
 
   #inTurn<Result>(options: Options, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     const signal = this.#signalFor(options);
-    const result = this.#queue.then(() => work(signal));
-    this.#queue = result.catch(() => {});
-    return result;
+    return this.#turns.run(() => work(signal));
   }
 
   async #fit(subjects: Subject[], { inUse, again }: Options, signal: AbortSignal): Promise<Record<string, ModelFit>> {
@@ -97,7 +96,9 @@ export class Estimator {
     if (problem) throw new CarrelError(problem.code, problem.message);
     // Asking the engine also waits for its answer or its own measuring to end, which would disturb the timings.
     const target = inUse && (await this.#models.locate(inUse).catch(() => undefined));
-    const current = target ? await this.#engine.plan({ target }, { signal }).catch(() => undefined) : undefined;
+    const current = target
+      ? await this.#engine.plan({ weights: { target } }, { signal }).catch(() => undefined)
+      : undefined;
     signal.throwIfAborted();
 
     const worker = new WorkerProcess<FitMethods>({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { emptyStats } from '../../answer/progress.ts';
+import { emptyStats } from '../../engine/stats.ts';
 import { RELAYED_CALLS } from '../../engine/tools/call-syntax.ts';
 import type { EngineEvent, Generation } from '../../engine/types.ts';
 

@@ -5,7 +5,7 @@ import { toAddress } from './client.ts';
 import { ServerTarget } from './server-target.ts';
 import { LAST_EVENTS, startServer, toDelta, toEvent } from './stand-in.ts';
 
-const setup = { target: 'server' };
+const setup = { weights: { target: 'server' } };
 const hello = { setup, prompt: { turns: [{ role: 'user', text: 'Hello' }] } };
 
 async function connected() {

@@ -68,7 +68,7 @@ export class ServerTarget implements TextWriter {
     const saved = this.#require();
     await using client = new ServerClient(this.#network, saved, { signal });
     const listed = (await client.models()).find(({ id }) => id === saved.model);
-    const contextSize = (await client.contextSize(listed)) ?? setup.contextSize ?? USUAL_CONTEXT;
+    const contextSize = (await client.contextSize(listed)) ?? setup.cache?.contextSize ?? USUAL_CONTEXT;
     const name = `${saved.model.split(/[\\/]/).at(-1)} at ${new URL(saved.address).host}`;
     return { name, kind: 'chat', contextSize, notes: [], canSee: saved.vision };
   }

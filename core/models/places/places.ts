@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { z } from 'zod';
 import { CarrelError } from '../../base/errors.ts';
+import { Turns } from '../../base/turns.ts';
 import { inspectModel } from '../../gguf/inspect.ts';
 import type { ReadyModel } from '../describe.ts';
 import { readJson, writeJson } from '../json-file.ts';
@@ -26,7 +27,7 @@ const SIGHTINGS = 'model-index.json';
 /** The folders and files whose models are used where they lie. Nothing in them is ever written or deleted. */
 export class Places {
   readonly #options: Options;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(options: Options) {
     this.#options = options;
@@ -39,11 +40,11 @@ export class Places {
 
   /** Looks into every place. Replies with those that the user added and those of other apps that are in use. */
   scan(): Promise<ModelPlace[]> {
-    return this.#inTurn(() => this.#scan());
+    return this.#turns.run(() => this.#scan());
   }
 
   add(given: string): Promise<ModelPlace[]> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const stats = await stat(given).catch(() => undefined);
       if (!stats) throw new CarrelError('model-missing', `There is no file or folder at ${resolve(given)}.`);
       const path = stats.isDirectory() ? resolve(given) : (await inspectModel(given)).path;
@@ -54,7 +55,7 @@ export class Places {
   }
 
   forget(path: string): Promise<ModelPlace[]> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       if (await this.#dropPlace(resolve(path))) return this.#scan();
       throw new CarrelError('place-unknown', `${resolve(path)} is not among the folders and files that you added.`);
     });
@@ -62,7 +63,7 @@ export class Places {
 
   /** Takes a file that was added by itself, or one that is missing, off the list. False for any other. */
   forgetModel(id: string): Promise<boolean> {
-    return this.#inTurn(async () => {
+    return this.#turns.run(async () => {
       const wasAdded = await this.#dropPlace(id);
       const before = await this.#read(SIGHTINGS, sightingSchema);
       const kept = before.filter((each) => idOf(each) !== id || (each.stamp && !wasAdded));
@@ -119,12 +120,6 @@ export class Places {
     for (const model of current) {
       if (!old.some((each) => isSame(each, model))) this.#options.onChange(model);
     }
-  }
-
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#queue.then(work);
-    this.#queue = result.catch(() => {});
-    return result;
   }
 
   async #read<Item>(name: string, item: z.ZodType<Item>): Promise<Item[]> {

@@ -1,11 +1,15 @@
 import { resolve } from 'node:path';
-import type { Input, Replies } from '../../app/api.ts';
 import { CarrelError } from '../../base/errors.ts';
 import { WorkerProcess } from '../../base/worker/process.ts';
 import { replaceDatabase } from '../replace.ts';
 import { openStaging } from '../staging.ts';
 import type { Access } from '../store.ts';
 import type { BackupMethods } from './worker.ts';
+
+interface BackupFile {
+  path: string;
+  passphrase: string;
+}
 
 /** Closes the store, calls `replace`, and opens the store again whether that succeeded or not. */
 export type WhileClosed = (replace: () => Promise<void>) => Promise<void>;
@@ -18,7 +22,7 @@ export class Backups {
   });
   #running: Promise<unknown> | undefined;
 
-  create(access: Access, { path: given, passphrase }: Input<'backup.create'>): Promise<Replies['backup.create']> {
+  create(access: Access, { path: given, passphrase }: BackupFile): Promise<{ path: string; bytes: number }> {
     const path = resolve(given);
     return this.#alone(async () => ({
       path,
@@ -27,7 +31,7 @@ export class Backups {
   }
 
   /** The library stays open and unchanged until the backup has passed every check. */
-  restore(access: Access, { path, passphrase }: Input<'backup.restore'>, whileClosed: WhileClosed): Promise<void> {
+  restore(access: Access, { path, passphrase }: BackupFile, whileClosed: WhileClosed): Promise<void> {
     return this.#alone(async () => {
       using staging = openStaging(access.home);
       await this.#worker.call('stage', { ...access, path: resolve(path), passphrase, staged: staging.path });

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { emptyStats } from '../../answer/progress.ts';
 import { ChatStore } from '../../chats/chat-store.ts';
 import { searchChats } from '../../chats/search.ts';
 import { addTurn } from '../../chats/testing.ts';
+import { emptyStats } from '../../engine/stats.ts';
 import { connect, openDatabase } from '../database.ts';
 import { registerSearchFunctions } from '../search-functions.ts';
 import { temporaryFolder } from '../testing.ts';

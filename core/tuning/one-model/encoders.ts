@@ -1,6 +1,6 @@
 // Gives the library's own encoders a second way to work: through the chat model's layers.
 import { hash } from 'node:crypto';
-import { inTurn } from '../../base/in-turn.ts';
+import { inTurn } from '../../base/turns.ts';
 import { embedderState, isOneModel } from '../../search/embedder-state.ts';
 import type { Encoders } from '../../search/types.ts';
 import type { Database } from '../../store/database.ts';

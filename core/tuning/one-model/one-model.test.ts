@@ -13,14 +13,19 @@ test('reading states stops at its layer, streamed or not, and leaves the next re
   const { engine } = runtime;
   const target = await testModel('distilgpt2');
   const text = 'The mill stands on the river. <|endoftext|>';
-  const resident = await engine.states({ target }, text, 3);
+  const resident = await engine.states({ weights: { target } }, text, 3);
   expect([resident.width, resident.values.length / resident.width]).toEqual([768, 14]);
-  expect((await engine.states({ target }, text, 4)).values).not.toEqual(resident.values);
-  const request = { setup: { target, memoryBytes: 250e6 }, prompt: { raw: 'The old town' }, seed: 1, maxTokens: 4 };
+  expect((await engine.states({ weights: { target } }, text, 4)).values).not.toEqual(resident.values);
+  const request = {
+    setup: { weights: { target, memoryBytes: 250e6 } },
+    prompt: { raw: 'The old town' },
+    seed: 1,
+    maxTokens: 4,
+  };
   const { tokens, stats } = await engine.generate(request);
   expect(stats.bytesRead).toBeGreaterThan(0);
   const { pid } = engine;
-  expect((await engine.states({ target }, text, 3)).values).toEqual(resident.values);
+  expect((await engine.states({ weights: { target } }, text, 3)).values).toEqual(resident.values);
   expect((await engine.generate(request)).tokens).toEqual(tokens);
   expect(engine.pid).toBe(pid);
 });

@@ -1,19 +1,20 @@
 // One-model search: the chat model that is loaded anyway also finds and reranks passages.
 
-import type { Runtime } from '../../app/runtime.ts';
 import { CarrelError } from '../../base/errors.ts';
-import { inTurn } from '../../base/in-turn.ts';
+import { inTurn } from '../../base/turns.ts';
+import type { Engine } from '../../engine/engine.ts';
 import { fingerprint, modelStamp } from '../../engine/model-stamp.ts';
 import type { EngineSetup } from '../../engine/types.ts';
 import type { ModelFile } from '../../gguf/inspect.ts';
 import { seededRandom } from '../../learning/random.ts';
-import { withHeading } from '../../library/chunks.ts';
+import type { ModelChoice, Models } from '../../models/choice/choose-model.ts';
 import { chooseModel, findWriter } from '../../models/choice/choose-model.ts';
 import { embedderState, isOneModel, ONE_MODEL } from '../../search/embedder-state.ts';
+import { countPassages, sampleChunks } from '../../search/passages.ts';
 import { RERANK_COUNT, type Search } from '../../search/search.ts';
-import type { OneModelEstimate } from '../../search/types.ts';
-import { answerOptions, type SettingsStore } from '../../settings/settings.ts';
+import type { Encoders, OneModelEstimate } from '../../search/types.ts';
 import type { Database } from '../../store/database.ts';
+import { withHeading } from '../../text/chunk.ts';
 import { betweenQuestions, localTeacher } from '../teacher.ts';
 import type { Layers } from './encoders.ts';
 import { fitHeads } from './fit.ts';
@@ -23,9 +24,13 @@ import { type Calibration, calibrate, Ranker } from './ranker.ts';
 import { gatherReadings, TRAINING_PASSES } from './readings.ts';
 import { StoredLayers } from './stored.ts';
 
-export interface OneModelParts extends Pick<Runtime, 'encoders' | 'engine' | 'models'> {
+export interface OneModelParts {
   db: Database;
-  settings: SettingsStore;
+  encoders: Encoders;
+  engine: Engine;
+  models: Models;
+  /** The models that answer now. */
+  modelChoice(): ModelChoice;
 }
 
 interface Target {
@@ -81,12 +86,8 @@ export class OneModel implements Layers {
     const { db, encoders, engine } = this.#parts;
     using _hold = encoders.hold();
     const target = await this.#target();
-    const passages = db.prepare('SELECT count(*) FROM chunks').pluck().get() as number;
-    const sample = db
-      .prepare<[], { heading: string; text: string }>(
-        `SELECT heading, text FROM chunks WHERE id IN (SELECT id FROM chunks ORDER BY random() LIMIT ${TIMED_PASSAGES})`,
-      )
-      .all();
+    const passages = countPassages(db);
+    const sample = sampleChunks(db, TIMED_PASSAGES);
     await engine.load(target.setup, { signal });
     const read = this.#reader(target, { signal });
     await read('Ready.', 'retrieve');
@@ -110,7 +111,7 @@ export class OneModel implements Layers {
   /** With too little to read, the heads stay untrained. `onProgress` may pause it. */
   async train(search: Search, signal: AbortSignal, onProgress: (done: number) => unknown): Promise<void> {
     const { db } = this.#parts;
-    if (!db.prepare(`SELECT 1 FROM chunks LIMIT 1 OFFSET ${FEWEST_READINGS - 1}`).get()) return;
+    if (countPassages(db, FEWEST_READINGS) < FEWEST_READINGS) return;
     const { model } = embedderState(db);
     const { ranker } = await this.open(model, { signal, background: true });
     const teacher = localTeacher(this.#parts, (await this.#target()).setup, signal);
@@ -129,8 +130,8 @@ export class OneModel implements Layers {
   }
 
   async #target(): Promise<Target> {
-    const { models, settings } = this.#parts;
-    const { model } = answerOptions(settings.get());
+    const { models, modelChoice } = this.#parts;
+    const model = modelChoice();
     const choice = JSON.stringify(model);
     const known = this.#known;
     if (known?.choice === choice && known.stamp === modelStamp(known.target.file)) return known.target;

@@ -1,8 +1,8 @@
 // Embeds and reranks with a chat model's own layers.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { inTurn } from '../../base/in-turn.ts';
 import { packageRoot } from '../../base/paths.ts';
+import { inTurn } from '../../base/turns.ts';
 import type { Features } from '../../learning/head.ts';
 import { mean } from '../../learning/maths.ts';
 import { splitSentences } from '../../text/sentences.ts';

@@ -1,11 +1,14 @@
 // Has the model read passages for questions about the library, which is what the heads learn from.
-import { inTurn } from '../../base/in-turn.ts';
-import type { Teacher } from '../../learning/judge.ts';
-import { withHeading } from '../../library/chunks.ts';
+
+import { inTurn } from '../../base/turns.ts';
+import { oldestChunks } from '../../search/passages.ts';
 import type { Search } from '../../search/search.ts';
 import type { Hit } from '../../search/types.ts';
+import { storedVector } from '../../search/vectors.ts';
 import type { Database } from '../../store/database.ts';
 import { fromBlob } from '../../store/vector.ts';
+import { withHeading } from '../../text/chunk.ts';
+import type { Teacher } from '../judge.ts';
 import { readingPrompt } from '../lessons.ts';
 import { writtenQuestions } from '../written-questions.ts';
 import { clozeFrom } from './cloze.ts';
@@ -31,11 +34,7 @@ const CANDIDATES = 4;
 export const TRAINING_PASSES = (CLOZES + WRITTEN) * 2 * CANDIDATES + 2 * WRITTEN;
 
 function clozes(db: Database): Task[] {
-  const rows = db
-    .prepare<[], { id: number; text: string }>(
-      'SELECT id, text FROM chunks WHERE document_id > 0 ORDER BY id LIMIT 200',
-    )
-    .all();
+  const rows = oldestChunks(db, 200);
   const texts = rows.map(({ text }) => text);
   const all = texts.flatMap((_, at) => clozeFrom(texts, at) ?? []);
   const step = Math.ceil(all.length / CLOZES);
@@ -49,12 +48,11 @@ export async function gatherReadings(
   const written = await writtenQuestions(db, teacher, WRITTEN, (done) => onProgress(done / 10));
   const tasks = [...clozes(db), ...written.map(({ question, helpful: [source = 0] }): Task => ({ question, source }))];
   const documentIds = new Set<number>();
-  const vectorOf = db.prepare<[number], Buffer>('SELECT vector FROM chunk_vectors WHERE chunk_id = ?').pluck();
 
   async function read({ question, source, answer: given }: Task): Promise<Reading[]> {
     const found = (await search.retrieve(question)).hits.filter(({ chunkId }) => chunkId !== source);
     const hits = [...search.hits([[source, 0]]), ...found].slice(0, CANDIDATES);
-    const stored = hits.flatMap(({ chunkId }) => vectorOf.get(chunkId) ?? []);
+    const stored = hits.flatMap(({ chunkId }) => storedVector(db, chunkId)?.vector ?? []);
     if (hits[0]?.chunkId !== source || stored.length < hits.length) return [];
     const answer = given ?? (await teacher.reply(readingPrompt(question, hits[0] as Hit))).text.trim();
     if (!answer) return [];

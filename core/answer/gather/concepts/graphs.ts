@@ -1,8 +1,10 @@
 // The user's own AMR graphs, kept as spans of the passages that hold their sentences, and removed with those.
+
 import { setImmediate } from 'node:timers/promises';
 import { CarrelError } from '../../../base/errors.ts';
 import { inBatches } from '../../../learning/maths.ts';
 import { keywordScores } from '../../../search/keywords.ts';
+import { storedPassages } from '../../../search/passages.ts';
 import type { Database } from '../../../store/database.ts';
 import type { Span } from '../../../text/sentences.ts';
 import { terms } from '../../../text/words.ts';
@@ -43,13 +45,12 @@ export async function importGraphs(db: Database, penman: string): Promise<{ grap
   }
   const graphs = parsePenman(penman);
   if (graphs.length === 0) throw new CarrelError('invalid-input', 'The file holds no PENMAN graph.');
-  const textOf = db.prepare<[number], string>('SELECT text FROM chunks WHERE id = ?').pluck();
   const save = db.prepare('INSERT OR REPLACE INTO concept_graphs (chunk_id, start, end, concepts) VALUES (?, ?, ?, ?)');
   const place = (graph: Graph): boolean => {
     // Parsers put spaces around punctuation, and pages break lines.
     const pattern = new RegExp(graph.sentence.split(/\s+/).map(RegExp.escape).join('\\s*'), 'i');
     const saved = [...keywordScores(db, graph.sentence, PASSAGES_TRIED).keys()].filter((chunkId) => {
-      const text = textOf.get(chunkId) ?? '';
+      const text = storedPassages(db, [chunkId])[0]?.text ?? '';
       const match = pattern.exec(text);
       if (!match) return false;
       const span = { start: match.index, end: match.index + match[0].length };

@@ -8,8 +8,8 @@ import type { Database } from '../../../store/database.ts';
 import { plural } from '../../../text/words.ts';
 import type { Run } from '../../run.ts';
 import type { StageContext } from '../../stages/stage.ts';
+import type { Writer } from '../../target.ts';
 import type { Evidence } from '../../types.ts';
-import type { Writer } from '../../write/write.ts';
 import { select } from '../select.ts';
 import type { ChosenFigure } from './evidence.ts';
 import { chanceOf, type Inquiry, LABELS, probe, probePrompt, rankBy } from './helpfulness.ts';
@@ -119,7 +119,7 @@ export class FigureChooser {
     const prompts = figures.map((figure) => probePrompt(task, { ...figure, description: descriptionOf(figure) }));
     if (this.#verdicts.size >= REMEMBERED_VERDICTS) this.#verdicts.clear();
     const scorer = {
-      id: `${setup.target} ${model.name}`,
+      id: `${setup.weights.target} ${model.name}`,
       weigh: (prompt: Prompt) => engine.weigh(setup, prompt, LABELS, { signal }),
     };
     return (await probe(scorer, this.#verdicts, prompts)).map(chanceOf);

@@ -1,5 +1,5 @@
 // The chosen figures reach a model as the passages that hold their words, with their pixels if it can see.
-import type { CitedFigure } from '../../../chats/types.ts';
+import type { CitedFigure } from '../../answer.ts';
 import type { Evidence } from '../../types.ts';
 import { spansOf } from '../excerpts.ts';
 import { type PooledFigure, touches } from './pool.ts';

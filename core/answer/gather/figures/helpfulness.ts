@@ -2,8 +2,8 @@
 // asked whether a figure helps, and its logits for True and False rank the figures. One pass each, and no text.
 import { hash } from 'node:crypto';
 import type { Prompt } from '../../../engine/types.ts';
-import { type Memory, remembered } from '../../../learning/judge.ts';
 import { sigmoid } from '../../../learning/maths.ts';
+import { type Memory, remembered } from '../../../learning/memory.ts';
 
 /** The spellings of each label. */
 export const LABELS = [

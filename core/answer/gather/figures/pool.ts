@@ -2,7 +2,7 @@
 
 import { captionLabel, labelsIn } from '../../../documents/figures/words.ts';
 import { figuresOf, type StoredFigure } from '../../../library/figures.ts';
-import { SELECT_HITS } from '../../../search/search.ts';
+import { passageAt } from '../../../search/passages.ts';
 import type { Hit } from '../../../search/types.ts';
 import type { Database } from '../../../store/database.ts';
 import type { Span } from '../../../text/sentences.ts';
@@ -26,15 +26,6 @@ export const touches = (a: Place, b: Place, reach = 0): boolean =>
 export const descriptionOf = ({ passage, description }: PooledFigure): string =>
   `${titleOf(passage) || passage.name}\n${description}`;
 
-function passageOf(db: Database, { documentId, page, start, end }: StoredFigure): Hit | undefined {
-  return db
-    .prepare<[object], Hit>(
-      `${SELECT_HITS} WHERE document_id = :documentId AND page = :page AND start < :end AND end > :start
-       ORDER BY min(end, :end) - max(start, :start) DESC LIMIT 1`,
-    )
-    .get({ documentId, page, start, end });
-}
-
 /** In the order of the hits. Of copies of one image, the first. */
 export function figurePool(db: Database, hits: Hit[]): PooledFigure[] {
   const figures = figuresOf(db, [...new Set(hits.map(({ documentId }) => documentId))]);
@@ -52,7 +43,7 @@ export function figurePool(db: Database, hits: Hit[]): PooledFigure[] {
   )
     .slice(0, POOL_SIZE)
     .flatMap((figure) => {
-      const passage = hits.find((hit) => touches(figure, hit)) ?? passageOf(db, figure);
+      const passage = hits.find((hit) => touches(figure, hit)) ?? passageAt(db, figure);
       return passage ? { ...figure, passage } : [];
     });
 }

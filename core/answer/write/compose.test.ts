@@ -4,12 +4,12 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ChatStore } from '../../chats/chat-store.ts';
 import { Chats } from '../../chats/chats.ts';
 import { Presets } from '../../chats/presets.ts';
+import { emptyStats } from '../../engine/stats.ts';
 import { Search } from '../../search/search.ts';
 import { missingEncoders, storeDocument } from '../../search/testing.ts';
 import { temporaryStore } from '../../store/testing.ts';
 import { append } from '../../text/drafted-text.ts';
 import { Answerer } from '../answerer.ts';
-import { emptyStats } from '../progress.ts';
 import { ReplyStream } from './reply-stream.ts';
 
 const PASSAGES = ['The wheel of the mill is made of oak.', 'The wheel of the mill was mended with iron in the spring.'];

@@ -1,8 +1,8 @@
-import type { DocumentInfo } from '../../library/types.ts';
-import { inScope, scopeParameters } from '../../search/scope.ts';
-import type { Scope } from '../../search/types.ts';
-import type { Database } from '../../store/database.ts';
-import { terms } from '../../text/words.ts';
+import { inScope, scopeParameters } from '../search/scope.ts';
+import type { Scope } from '../search/types.ts';
+import type { Database } from '../store/database.ts';
+import { terms } from '../text/words.ts';
+import type { DocumentInfo } from './types.ts';
 
 export type NamedDocument = Pick<DocumentInfo, 'id' | 'name' | 'path' | 'format'>;
 
@@ -16,3 +16,6 @@ export function* documentsNamed(db: Database, named: Set<string>, scope?: Scope)
     .all(scope ? scopeParameters(scope) : {});
   for (const document of documents) if (named.isSubsetOf(terms(document.name))) yield document;
 }
+
+export const hasDocument = (db: Database, id: number): boolean =>
+  db.prepare('SELECT 1 FROM documents WHERE id = ?').get(id) !== undefined;

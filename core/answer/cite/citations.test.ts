@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { append } from '../../text/drafted-text.ts';
 import { labelSources, MarkerFilter } from '../write/markers.ts';
 import { quotePassages } from '../write/quote.ts';
-import { cite, plainText } from './cite.ts';
+import { plainText, withCitations } from './citations.ts';
 
 const MILL = 'Harrow Mill stands on the Lune. It was founded in 1821 by Edith Marsh. The wheel is made of oak.';
 const BRIDGE = 'Stone Bridge is 80 metres long. It was opened in 1821 after a flood.';
@@ -37,7 +37,7 @@ function stream(pieces, sources) {
 }
 
 const sources = labelSources([passage(MILL), passage(BRIDGE)], '');
-const answer = (text, question = '', from = sources) => cite(stream([[text, false]], from), from, question);
+const answer = (text, question = '', from = sources) => withCitations(stream([[text, false]], from), from, question);
 const quotes = ({ citations }) => citations.map(({ quote }) => quote);
 
 describe('a model that cites', () => {
@@ -133,7 +133,7 @@ describe('Markdown', () => {
       [...written].map((letter) => [letter, false]),
       sources,
     );
-    expect(cite(streamed, sources, '')).toMatchObject({ text: written, citations: [] });
+    expect(withCitations(streamed, sources, '')).toMatchObject({ text: written, citations: [] });
     expect(answer(written).text).toBe(written);
   });
 
@@ -160,7 +160,7 @@ describe('for any stream of text', () => {
 
   test('every marker has its citation, and drafted words keep their marks', () => {
     const property = fc.property(pieces, (written) => {
-      const cited = cite(stream(written, sources), sources, 'wheel');
+      const cited = withCitations(stream(written, sources), sources, 'wheel');
       const shown = new Set([...cited.text.matchAll(/\[(\d{1,3})\]/g)].map(([, number]) => Number(number)));
       expect(shown).toEqual(new Set(cited.citations.map(({ number }) => number)));
       const drafted = written.filter(([, isDrafted]) => isDrafted).map(([text]) => text);
