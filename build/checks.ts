@@ -13,7 +13,10 @@ export async function runChecks(chosen: string[], report: Report): Promise<void>
   const env = { CARREL_MODELS: testModelsFolder };
   const options = { show: 'all', env } as const;
   const stages: Record<string, () => Promise<void>> = {
-    lint: () => runTool('Lint', 'biome', ['check', '--error-on-warnings', '.'], options),
+    async lint() {
+      await runTool('Lint', 'biome', ['check', '--error-on-warnings', '.'], options);
+      (await import('./import-rules.ts')).checkImports(root);
+    },
     async types() {
       await runTool('The type check', 'tsc', ['-p', '.'], options);
       await runTool("The interface's type check", 'tsc', ['-p', 'renderer'], options);

@@ -1,19 +1,19 @@
-import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { root } from './run.js';
-import { toolScript } from './tools.ts';
+import { expect, test } from 'vitest';
+import { wrongImports } from './import-rules.ts';
 
 const rejected = [
-  ['core', "import { a } from '../cli/main.ts';"],
+  ['core/app', "import { a } from '../../cli/main.ts';"],
+  ['core', "import { a } from './base/errors.ts';"],
+  ['core/chats', "import type { A } from '../app/api.ts';"],
+  ['core/chats', "import { a } from '../settings/settings.ts';"],
+  ['core/store', "export type * from '../chats/types.ts';"],
+  ['core/documents/pdf', "import type { A } from '../../store/database.ts';"],
+  ['core/engine', "import { a } from '../models/catalogue.ts';"],
   ['core/store', "import type { A } from '../../electron/main.ts';"],
   ['core/chats', "import { a } from '../../renderer/connection.ts';"],
   ['core/store', "import { app } from 'electron';"],
   ['core/search', "import { app } from 'electron/main';"],
   ['core/engine', "import { useState } from 'react';"],
-  ['core/search', "import { a } from '../engine/engine.ts';"],
   ['core/search', "import { a } from '../answer/answer.ts';"],
   ['core/engine/drafters', "import { a } from '../../search/search.ts';"],
   ['core/engine', "await import('../answer/answer.ts');"],
@@ -32,35 +32,16 @@ const rejected = [
 const allowed = [
   ['core/answer', "import { a } from '../search/search.ts';"],
   ['core/answer', "import { a } from '../engine/engine.ts';"],
-  ['core/engine', "import { a } from '../../native/index.ts';"],
+  ['core/engine/drafters', "import { a } from '../learning/head.ts';"],
   ['cli', "import { a } from '../core/app/carrel.ts';"],
   ['electron', "import { a } from '../cli/server/assets.ts';"],
-  ['renderer/chat', "import type { Turn } from '../../core/api.ts';"],
+  ['renderer/chat', "import type { Turn } from '../../core/app/api.ts';"],
 ];
 
-const project = mkdtempSync(join(tmpdir(), 'carrel-lint-'));
-const cases = [...rejected, ...allowed].map(([folder, code], index) => ({
-  code,
-  file: `${folder}/case${index}.ts`,
-  isRejected: index < rejected.length,
-}));
-let diagnostics;
-
-beforeAll(() => {
-  for (const file of ['biome.json', '.gitignore', 'build/api-types-only.grit'])
-    cpSync(join(root, file), join(project, file));
-  for (const { file, code } of cases) {
-    mkdirSync(dirname(join(project, file)), { recursive: true });
-    writeFileSync(join(project, file), `${code}\n`);
-  }
-  const args = [toolScript('biome'), 'lint', '--reporter=json', '--max-diagnostics=none'];
-  const { stdout } = spawnSync(process.execPath, args, { cwd: project, encoding: 'utf8' });
-  diagnostics = JSON.parse(stdout).diagnostics.filter(
-    ({ category, severity }) => severity === 'error' && /noRestrictedImports|noNodejsModules|plugin/.test(category),
-  );
+test.each(rejected)('%s may not: %s', (folder, code) => {
+  expect(wrongImports(`${folder}/case.ts`, code)).toHaveLength(1);
 });
-afterAll(() => rmSync(project, { recursive: true }));
 
-test.for(cases)('$file: $code rejected: $isRejected', ({ file, isRejected }) => {
-  expect(diagnostics.some(({ location }) => location.path.replaceAll('\\', '/') === file)).toBe(isRejected);
+test.each(allowed)('%s may: %s', (folder, code) => {
+  expect(wrongImports(`${folder}/case.ts`, code)).toEqual([]);
 });
