@@ -35,7 +35,10 @@ function importsOf(file: string, code: string): Import[] {
   const { program, module } = parseSync(file, code);
   const declared = program.body.flatMap((node) =>
     'source' in node && node.source
-      ? { from: node.source.value, isType: (node.type === 'ImportDeclaration' ? node.importKind : node.exportKind) === 'type' }
+      ? {
+          from: node.source.value,
+          isType: (node.type === 'ImportDeclaration' ? node.importKind : node.exportKind) === 'type',
+        }
       : [],
   );
   const late = module.dynamicImports.map(({ moduleRequest: { start, end } }) => code.slice(start + 1, end - 1));
