@@ -38,7 +38,8 @@ it('gives gpt2’s same tokens for a seed with and without a draft, resident and
 });
 
 describe('drafting', () => {
-  const request = { prompt: story, seed: 7, maxTokens: 16, sampling: { repeatPenalty: 1.1 } };
+  // A seed without a near tie, which the rounding of another batch could flip.
+  const request = { prompt: story, seed: 8, maxTokens: 16, sampling: { repeatPenalty: 1.1 } };
   const plainly = engine.generate({ ...request, setup: { weights: { target: gpt2 } } });
 
   it('by a 4-bit copy of the target gives its tokens in few passes', async () => {

@@ -6,6 +6,7 @@ import { createRuntime } from '../../app/runtime.ts';
 import { openWorkspace } from '../../app/workspace.ts';
 import { testModelsFolder } from '../../models/testing.ts';
 import { storedPassages } from '../../search/passages.ts';
+import { storeValue } from '../../store/stored-value.ts';
 import { absentKeychain } from '../../store/testing.ts';
 import { withoutQuotes } from '../../store/unquote.ts';
 import { Answerer } from '../answerer.ts';
@@ -234,6 +235,8 @@ test('in a larger library, weak evidence is declined without a model', async () 
 
 /** Outcomes in which only `who` is ever right. */
 function routingTo(who) {
+  // The others have yet to be timed, so that this machine's speed does not price them out.
+  storeValue(workspace.store.db, 'answers.times', { starter: 1000 });
   const rows = [`1 ${['reader', 'draft', 'target'].map((name) => Number(name !== who)).join(' ')}`];
   return withParts({ heads: () => ({ ...shippedHeads(), routes: { features: ['bias'], rows } }) });
 }

@@ -21,6 +21,8 @@ import { buildPrompt, type PromptParts, stopStrings } from './prompt.ts';
 
 /** Smaller models copy a source's number and name in place of citing it. */
 const FEWEST_PARAMETERS_TO_CITE = 3e9;
+/** Smaller ones never say that an answer is missing, and unless they are pressed they often repeat the question. */
+const FEWEST_PARAMETERS_TO_REFUSE = 2e8;
 
 function wholePrompt(request: AnswerRequest, found: Candidates | undefined, model: WriterModel, run: Run): PromptParts {
   const { question } = request;
@@ -32,8 +34,9 @@ function wholePrompt(request: AnswerRequest, found: Candidates | undefined, mode
   if (request.image && !image) run.note(`${model.name} cannot see, so the question’s image was left out.`);
   const whole = { question, history, image, sources: labelSources(withFigures(passages, found?.figures), question) };
   if (model.kind === 'chat') {
-    const isNumbered = (model.parameters ?? Infinity) >= FEWEST_PARAMETERS_TO_CITE;
-    const isInsisted = request.insist === 'answer';
+    const { parameters = Infinity } = model;
+    const isNumbered = parameters >= FEWEST_PARAMETERS_TO_CITE;
+    const isInsisted = request.insist === 'answer' || parameters < FEWEST_PARAMETERS_TO_REFUSE;
     return { ...whole, system, isNumbered, isInsisted, thinking: request.thinking && model.canThink !== false };
   }
   if (system) run.note(`${model.name} cannot follow a system prompt, so it was left out. A chat model can.`);

@@ -18,7 +18,7 @@ export interface PromptParts {
   thinking?: boolean;
   /** The model is shown each source's number and name, and is asked to cite. */
   isNumbered?: boolean;
-  /** The user wants an answer, however little the passages seem to say. */
+  /** An answer is wanted, however little the passages seem to say. */
   isInsisted?: boolean;
   /** The question's own, for a model that can see. */
   image?: Uint8Array;

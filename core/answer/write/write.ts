@@ -14,6 +14,7 @@ import { compose, preparePrompt } from './compose.ts';
 import { quoteAnswer } from './deferral.ts';
 import type { PromptParts } from './prompt.ts';
 import { quotePassages } from './quote.ts';
+import { vouches } from './vouch.ts';
 
 /** Who wrote a reply, and from what. */
 export interface Written {
@@ -36,12 +37,20 @@ export async function write(job: Job, found?: Found): Promise<Written | undefine
   if (found?.isOpening && writer.model.kind !== 'chat')
     return quoteInstead(found, `${writer.model.name} cannot summarise; a chat model can.`, run);
   const written = await byModel(job, found, writer);
-  if (found?.isChosen && !run.signal.aborted) deferral.record(request.model.target, performance.now() - began);
+  if (written && found?.isChosen && !run.signal.aborted)
+    deferral.record(request.model.target, performance.now() - began);
   return written;
 }
 
-async function byModel({ db, request, stages, run }: Job, found: Found | undefined, writer: Writer): Promise<Written> {
+async function byModel(
+  { db, request, stages, run }: Job,
+  found: Found | undefined,
+  writer: Writer,
+): Promise<Written | undefined> {
   const parts = await run.wait(preparePrompt(request, found, writer, run));
+  // A chat model says for itself when it finds nothing. Any other would pick something.
+  if (found?.isDoubtful && writer.model.kind !== 'chat' && !(await run.wait(vouches(writer, parts, run))))
+    return void decline(run, true);
   if (found && !found.isChosen && !found.isOpening) stages.report({ stage: 'rule', ms: 0 }, parts.sources);
   run.note(...tableExcerptNotes(db, parts.sources));
   run.set(citeFigures(parts.sources, found?.figures));

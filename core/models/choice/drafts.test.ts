@@ -3,7 +3,7 @@ import { ChatStore } from '../../chats/chat-store.ts';
 import { inspectModel } from '../../gguf/inspect.ts';
 import { temporaryStore } from '../../store/testing.ts';
 import { ModelLibrary } from '../library.ts';
-import { testModel, testModelsFolder } from '../testing.ts';
+import { CATALOGUE_TEST_MODELS, testModel, testModelsFolder } from '../testing.ts';
 import { chooseModel } from './choose-model.ts';
 import { draftCandidates } from './draft-candidates.ts';
 import { LearnedDrafts } from './learned-drafts.ts';
@@ -12,7 +12,10 @@ const models = new ModelLibrary({ folder: testModelsFolder });
 
 it('finds the installed draft that fits, and says why each other does not', async () => {
   const candidates = await draftCandidates(await inspectModel(await testModel('gpt2')), await models.list());
-  expect(candidates.map(({ id, problem }) => [id, problem])).toEqual([
+  // The benchmarks keep further models in the same folder.
+  expect(
+    candidates.filter(({ id }) => CATALOGUE_TEST_MODELS.includes(id)).map(({ id, problem }) => [id, problem]),
+  ).toEqual([
     ['distilgpt2', undefined],
     ['starter-draft', expect.stringContaining('another vocabulary')],
     ['smollm2', expect.stringContaining('49152 tokens against 50257')],
@@ -49,7 +52,13 @@ it('keeps a head between answers, until a document that it saw or any chat is de
   );
   const [seen, unseen] = ['a', 'b'].map((path) => Number(addDocument.run(path).lastInsertRowid));
   const remove = (id) => db.prepare('DELETE FROM documents WHERE id = ?').run(id);
-  const begin = () => learned.begin({ target: 't', draft: 'd' }, { name: 'T', draftName: 'D' }, 'gradient', [seen]);
+  const begin = () =>
+    learned.begin(
+      { weights: { target: 't', draft: { kind: 'model', path: 'd' } } },
+      { name: 'T', draftName: 'D' },
+      'gradient',
+      [seen],
+    );
   const generation = { head: Uint8Array.of(1, 2), stats: { accepted: 6, targetPasses: 4, learning: { tokens: 9 } } };
 
   begin().keep(generation);

@@ -8,7 +8,7 @@ export type WriterModel = Pick<
   'name' | 'kind' | 'contextSize' | 'canThink' | 'callSyntax' | 'draftName' | 'notes'
 > & {
   canSee?: boolean;
-  /** Unknown of a server. */
+  /** Not every server tells. */
   parameters?: number;
 };
 

@@ -18,7 +18,9 @@ const REPLY_STALL_MS = 900_000;
 const LARGEST_REPLY = 2 ** 26;
 
 const size = z.int().positive().optional().catch(undefined);
-const listing = z.object({ data: z.array(z.object({ id: z.string(), max_model_len: size })).min(1) });
+/** Only llama-server gives it. */
+const meta = z.object({ n_params: size }).optional().catch(undefined);
+const listing = z.object({ data: z.array(z.object({ id: z.string(), max_model_len: size, meta })).min(1) });
 type Listed = z.infer<typeof listing>['data'][number];
 const properties = z.object({ default_generation_settings: z.object({ n_ctx: size }) });
 const refusal = z.union([

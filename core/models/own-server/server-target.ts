@@ -70,7 +70,7 @@ export class ServerTarget implements TextWriter {
     const listed = (await client.models()).find(({ id }) => id === saved.model);
     const contextSize = (await client.contextSize(listed)) ?? setup.cache?.contextSize ?? USUAL_CONTEXT;
     const name = `${saved.model.split(/[\\/]/).at(-1)} at ${new URL(saved.address).host}`;
-    return { name, kind: 'chat', contextSize, notes: [], canSee: saved.vision };
+    return { name, kind: 'chat', contextSize, notes: [], canSee: saved.vision, parameters: listed?.meta?.n_params };
   }
 
   async countTokens(_setup: EngineSetup, prompts: Prompt[]): Promise<number[]> {

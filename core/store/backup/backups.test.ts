@@ -136,7 +136,7 @@ test.each([
   store.close();
   source.close();
   changeKey(staged, source.access.key, store.access.key);
-  const module = (name) => `await import(${JSON.stringify(new URL(`../store/${name}.ts`, import.meta.url))})`;
+  const module = (name) => `await import(${JSON.stringify(new URL(`../${name}.ts`, import.meta.url))})`;
   const script = `
     const [home, source, moment] = process.argv.slice(1);
     const rename = fs.renameSync;
