@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Step } from '../../core/app/api.ts';
 import { openCarrel } from '../../core/app/carrel.ts';
 import { ask, call } from '../../core/app/testing/client.ts';
-import { LAST_EVENTS, type StandInServer, toDelta } from '../../core/models/own-server/stand-in.ts';
+import { LAST_EVENTS, type StandInServer, toDelta, toEvent } from '../../core/models/own-server/stand-in.ts';
 import type { Keychain } from '../../core/store/keychain.ts';
 import { openStore } from '../../core/store/store.ts';
 
@@ -84,10 +84,29 @@ export interface Reply {
   end(content?: string): void;
 }
 
-/** Resolves when the server is next asked for an answer. */
+const YES = toEvent({
+  choices: [
+    {
+      delta: {},
+      logprobs: {
+        content: [
+          {
+            top_logprobs: [
+              { token: 'Yes', logprob: 0 },
+              { token: 'No', logprob: -9 },
+            ],
+          },
+        ],
+      },
+    },
+  ],
+});
+
+/** Resolves when the server is next asked for an answer. Asked whether the passages hold that, it says yes. */
 export async function nextReply(server: StandInServer): Promise<Reply> {
   const response = await new Promise<ServerResponse>((resolve) => {
-    server.reply = resolve;
+    server.reply = (each) =>
+      server.requests.at(-1)?.body.includes('top_logprobs') ? each.end(YES + LAST_EVENTS) : resolve(each);
   });
   return {
     write: (content) => void response.write(toDelta({ content })),
