@@ -1,12 +1,13 @@
 // The app's writer, for a command that names none. The first such command chooses it.
-import { createInterface } from 'node:readline/promises';
+
 import { CarrelError, toFailure } from '../core/base/errors.ts';
 import { formatSize } from '../core/base/size.ts';
 import { CATALOGUE, STARTER } from '../core/models/catalogue.ts';
 import { isLocked } from '../core/models/lock.ts';
 import type { ModelOffer } from '../core/models/types.ts';
+import { confirm } from './confirm.ts';
 import { install, orDoWithout } from './install.ts';
-import { clearStatus, notice, status } from './terminal.ts';
+import { notice, status } from './terminal.ts';
 import type { WorkspaceContext } from './with-core.ts';
 
 const OTHERS = 'For another, see: carrel models list --fit';
@@ -48,15 +49,4 @@ function describe({ target }: ModelOffer): string {
 function reasonFor({ target, fit }: ModelOffer): string {
   if (target === STARTER) return 'as this computer has too little memory for a chat model';
   return `which suits this computer’s ${fit ? 'memory and speed' : 'memory'}`;
-}
-
-async function confirm(question: string, signal: AbortSignal): Promise<boolean> {
-  clearStatus();
-  // Not as a terminal, so that Ctrl-C stays a signal.
-  const lines = createInterface({ input: process.stdin, terminal: false, signal });
-  process.stderr.write(`${question} [Y/n] `);
-  const { value: reply = 'no' } = await lines[Symbol.asyncIterator]().next();
-  lines.close();
-  signal.throwIfAborted();
-  return /^(y|yes|)$/i.test(reply.trim());
 }

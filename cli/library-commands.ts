@@ -33,7 +33,8 @@ function addDocumentCommands(program: Command): void {
   program
     .command('remove <path...>')
     .description('erase documents from the library; your own files stay')
-    .action(async (paths, flags) => (await load()).remove(paths, flags));
+    .option('--erase-answers', 'also erase the answers that cite them')
+    .action(async (paths, flags) => (await import('./commands/remove.ts')).remove(paths, flags));
   program
     .command('resume')
     .description('finish the imports that were interrupted')

@@ -36,6 +36,9 @@ export function withWorkspace<Result>(work: (context: WorkspaceContext) => Promi
     try {
       return await work({ ...workspace, ...runtime });
     } finally {
+      runtime.signal.addEventListener('abort', () => void workspace.library.close());
+      // What cannot be erased now stays hidden, and is left to the next command.
+      if (!runtime.signal.aborted) await workspace.library.tidy().catch(() => {});
       await workspace.close();
     }
   });
@@ -68,6 +71,8 @@ function showProgress(event: CoreEvent): void {
     if (status === 'indexing' && share > 0) progress(`Indexing ${name}`, percent(share));
   } else if (event.type === 'queue' && event.queue.current?.stage === 'reading' && event.queue.current.progress) {
     progress(`Reading ${event.queue.current.name}`, percent(event.queue.current.progress));
+  } else if (event.type === 'erasing') {
+    progress('Erasing', percent(event.done));
   } else if (event.type === 'tuning' && event.progress) {
     progress(`Tuning, ${event.progress.stage}`, percent(event.progress.done));
   } else if (event.type === 'embedder' && event.embedder.next) {

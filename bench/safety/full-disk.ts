@@ -20,7 +20,7 @@ export interface FullDiskResult {
 }
 
 /** Mounts a small disk that only the command sees, and that goes when it ends. */
-function onSmallDisk(disk: string, ...command: string[]): string[] {
+export function onSmallDisk(disk: string, ...command: string[]): string[] {
   const script = 'mount -t tmpfs -o size=24m tmpfs "$1" && shift && exec "$@"';
   return ['--map-root-user', '--mount', 'sh', '-c', script, 'sh', disk, ...command];
 }

@@ -1,11 +1,10 @@
 import { CarrelError } from '../../core/base/errors.ts';
 import { formatSize } from '../../core/base/size.ts';
 import { Backups } from '../../core/store/backup/backups.ts';
-import type { Access } from '../../core/store/store.ts';
 import type { JsonFlag } from '../flags.ts';
 import { interruptSignal } from '../interrupt.ts';
 import { readPassphrase } from '../secret.ts';
-import { print, printJson } from '../terminal.ts';
+import { notice, print, printJson } from '../terminal.ts';
 import { passphrase as current, withWorkspace } from '../with-core.ts';
 
 const BACKUP_VARIABLE = 'CARREL_BACKUP_PASSPHRASE';
@@ -26,14 +25,15 @@ export async function backup(path: string, { json }: JsonFlag): Promise<void> {
 }
 
 export async function restore(path: string, { json, replace }: JsonFlag & { replace?: boolean }): Promise<void> {
-  const access = await withWorkspace(async ({ store, library, chats }): Promise<Access> => {
-    if (replace || library.list().length + chats.list().length === 0) return store.access;
+  const { access, keySource } = await withWorkspace(async ({ store, library, chats }) => {
+    if (replace || library.list().length + chats.list().length === 0) return store;
     throw new CarrelError('not-empty', 'A restore replaces all documents, chats and settings. Add --replace to go on.');
   });
   const passphrase = await readPassphrase(BACKUP_VARIABLE, "The backup's passphrase");
   await stoppableBackups(interruptSignal()).restore(access, { path, passphrase }, (swap) => swap());
   if (json) printJson({ restored: path });
   else print(`Restored ${path}.`);
+  if (keySource !== 'passphrase') notice('This library has no passphrase. To set one, run: carrel passphrase');
 }
 
 export function setPassphrase({ json }: JsonFlag): Promise<void> {

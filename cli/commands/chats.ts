@@ -1,5 +1,6 @@
 import { stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { removalCosts } from '../../core/app/removal-costs.ts';
 import { CarrelError } from '../../core/base/errors.ts';
 import { ChatStore } from '../../core/chats/chat-store.ts';
 import { exportChat } from '../../core/chats/export.ts';
@@ -8,6 +9,7 @@ import type { ChatExport, ExportFormat } from '../../core/chats/types.ts';
 import type { JsonFlag } from '../flags.ts';
 import { notice, print, printJson, printTable, write } from '../terminal.ts';
 import { withWorkspace } from '../with-core.ts';
+import { TUNING_ERASED } from './remove.ts';
 
 const WRITE_FAILURES: Record<string, string> = { EEXIST: 'it exists already', ENOENT: 'there is no such folder' };
 
@@ -67,11 +69,14 @@ export function rename(chatId: number, words: string[], { json }: JsonFlag): Pro
 
 /** Removes none unless all exist. */
 export function remove(ids: number[], { json }: JsonFlag): Promise<void> {
-  return withWorkspace(async ({ chats }) => {
+  return withWorkspace(async (context) => {
+    const { chats } = context;
     const removed = chats.list().filter(({ id }) => ids.includes(id));
     const unknown = ids.find((id) => !removed.some((chat) => chat.id === id));
     if (unknown) throw new CarrelError('chat-missing', `There is no chat ${unknown}. See carrel chats list.`);
+    const { erasesTuning } = removalCosts(context, { chatIds: ids });
     for (const { id } of removed) await chats.remove(id);
+    if (erasesTuning) notice(TUNING_ERASED);
     if (json) printJson({ removed });
     else for (const { title } of removed) print(`Removed ${title}`);
   });

@@ -1,6 +1,6 @@
 import type { JsonFlag } from '../flags.ts';
 import { installEmbedder } from '../install.ts';
-import { collectionNamed, documentsAt } from '../scope.ts';
+import { collectionNamed } from '../scope.ts';
 import { notice, oneLine, print, printJson, printTable } from '../terminal.ts';
 import { untilInterrupted, withWorkspace } from '../with-core.ts';
 
@@ -20,16 +20,6 @@ export function list(flags: JsonFlag & { collection?: string; failed?: boolean }
       error ? `${path}: ${oneLine(error)}` : path,
     ]);
     printTable([['STATUS', 'FORMAT', 'PAGES', 'PATH'], ...rows]);
-  });
-}
-
-export function remove(paths: string[], { json }: JsonFlag): Promise<void> {
-  return withWorkspace(async (context) => {
-    const documents = documentsAt(context.library, paths);
-    await untilInterrupted(context, () => context.library.remove(documents.map(({ id }) => id)));
-    const removed = documents.map(({ path }) => path);
-    if (json) printJson({ removed });
-    else for (const path of removed) print(`removed   ${path}`);
   });
 }
 

@@ -22,6 +22,7 @@ export type { EmbedderStatus, Hit, OneModelEstimate, Passage, Scope, StoredPassa
 export type { Settings } from '../settings/schema.ts';
 export type * from '../tuning/types.ts';
 export type * from './desktop.ts';
+export type { RemovalCosts } from './removal-costs.ts';
 export type { Status } from './status.ts';
 export type { CoreEvent };
 

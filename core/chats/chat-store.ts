@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import type { Rating } from '../answer/answer.ts';
 import type { Preset } from '../answer/preset.ts';
 import { CarrelError } from '../base/errors.ts';
@@ -5,6 +6,7 @@ import type { Step } from '../engine/types.ts';
 import { hasDocument } from '../library/named.ts';
 import type { Scope } from '../search/types.ts';
 import { type Database, purgeLog } from '../store/database.ts';
+import { withReserve } from '../store/space.ts';
 import { withoutQuotes } from '../store/unquote.ts';
 import { TURN_COLUMNS, type TurnRow, toTurn } from './turn-rows.ts';
 import { busyChat, missingChat, TurnTree } from './turn-tree.ts';
@@ -214,8 +216,10 @@ export class ChatStore {
   }
 
   remove(chatId: number): void {
-    this.#db.prepare('DELETE FROM chats WHERE id = ?').run(chatId);
-    purgeLog(this.#db);
+    withReserve(dirname(this.#db.name), () => {
+      this.#db.prepare('DELETE FROM chats WHERE id = ?').run(chatId);
+      purgeLog(this.#db);
+    });
   }
 
   #create(title: string): number {

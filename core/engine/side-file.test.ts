@@ -24,6 +24,19 @@ const building = { signal: new AbortController().signal, onProgress() {} };
 const groupsOf = (file) => layersOf(file).map(({ dense }) => dense);
 const filesUnder = (path) => readdirSync(path, { recursive: true }).filter((name) => name.includes('.bin'));
 
+it('is built by one of two that want it at once, while the other waits', async () => {
+  const file = await writeRandomModel(folder, { ...LLAMA, feedForward: 1024 });
+  const elsewhere = join(folder, 'twice');
+  const steps = [];
+  const build = async (who) =>
+    new SideFile(elsewhere, file, await runtime()).build(groupsOf(file), {
+      ...building,
+      onProgress: () => steps.push(who),
+    });
+  const [first, second] = await Promise.all([build('a'), build('b')]);
+  expect([first, new Set(steps).size]).toEqual([second, 1]);
+});
+
 it('is built on request, follows the model, gives way when it cannot be written, and can be removed', async () => {
   const { path } = await writeRandomModel(folder, LLAMA);
   const setup = { weights: { target: path, memoryBytes: 0, device: 'cpu' }, cache: { contextSize: 64 } };

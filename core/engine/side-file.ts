@@ -1,10 +1,11 @@
 // A copy of a model's streamed weights in the CPU backend's own layout, for which its kernels are much faster.
 // It is one file for each layer, so that it grows with the plan and an interrupted build loses only one.
+
 import { hash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { type FileHandle, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { explainDiskError, requireFreeSpace } from '../base/disk.ts';
+import { explainDiskError, requireFreeSpace, sizeOf } from '../base/disk.ts';
 import { CarrelError } from '../base/errors.ts';
 import { alignUp } from '../gguf/format.ts';
 import type { ModelFile, TensorInfo } from '../gguf/inspect.ts';
@@ -26,8 +27,6 @@ export interface BuildOptions {
   signal: AbortSignal;
   onProgress: (done: number, total: number) => void;
 }
-
-const sizeOf = async (path: string): Promise<number> => (await stat(path).catch(() => undefined))?.size ?? 0;
 
 export class SideFile {
   readonly #root: string;
@@ -65,7 +64,10 @@ export class SideFile {
   /** Writes whatever these groups still lack, and returns where their repacked weights are, by name. */
   async build(groups: TensorInfo[][], { signal, onProgress }: BuildOptions): Promise<Map<string, WeightSource>> {
     const pieces = this.#pieces(groups);
+    using held = new DisposableStack();
     try {
+      const { waitForLock } = await import('../base/try-lock.ts');
+      held.defer(await waitForLock(`${this.#root}.lock`, signal));
       await mkdir(this.#folder, { recursive: true });
       await this.#removeOutdated();
       const sizes = await Promise.all(pieces.map(({ path }) => sizeOf(path)));

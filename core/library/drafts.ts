@@ -1,21 +1,26 @@
 import { hash } from 'node:crypto';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CarrelError } from '../base/errors.ts';
 import { Turns } from '../base/turns.ts';
 import {
   CHUNK_BATCH,
   copyVectors,
+  countChunksOf,
   embeddedChunks,
   eraseChunks,
   insertChunks,
   moveChunks,
 } from '../search/chunk-rows.ts';
-import { forgetRemovedWords } from '../search/removed-words.ts';
+import { forgetRemovedWords, isWorthMerging, markingOnly, mergeWords } from '../search/removed-words.ts';
 import { type Database, purgeLog } from '../store/database.ts';
+import { keepLogShort, keepReserve, requireRoom, shrink, withReserve } from '../store/space.ts';
 import type { Chunk } from '../text/chunk.ts';
 
 /** Erasing a chunk from the keyword index costs far more than adding it. */
 const ERASE_BATCH = 32;
+/** In place of a draft's time: its words are only marked as gone, so it stays until the index has been merged. */
+const AWAITS_MERGE = 0;
 /** Between batches, so that requests and other processes get their turn. */
 const REST_MS = 4;
 /** A draft untouched for this long is abandoned, even if another process now has its owner's pid. */
@@ -30,6 +35,12 @@ function isAlive(pid: number): boolean {
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
+}
+
+interface EraseOptions {
+  afterRemoval?: boolean;
+  /** Of one large document, from 0 to 1. */
+  onProgress?(share: number): void;
 }
 
 /** Keeps a large version's chunks out of sight while they are written or erased, a batch at a time. */
@@ -64,9 +75,12 @@ export class Drafts {
         );
     });
     for (let start = 0; start < chunks.length; start += CHUNK_BATCH) {
+      requireRoom(db);
       write.immediate(chunks.slice(start, start + CHUNK_BATCH));
       await sleep(REST_MS, undefined, { signal });
     }
+    // The pages come next, in one step. If they do not fit, an empty log can be cut back at no cost.
+    purgeLog(db);
   }
 
   /** Hands a draft's chunks to a document. Call it in a transaction. */
@@ -87,15 +101,15 @@ export class Drafts {
   }
 
   /** Erases the drafts that were retired or discarded, or whose writer has died, and then the traces of what is gone. */
-  erase({ afterRemoval = false } = {}): Promise<void> {
-    return this.#erasing.run(() => this.#eraseAll(afterRemoval));
+  erase(options: EraseOptions = {}): Promise<void> {
+    return this.#erasing.run(() => this.#eraseAll(options));
   }
 
   settled(): Promise<void> {
     return this.#erasing.settled();
   }
 
-  async #eraseAll(afterRemoval: boolean): Promise<void> {
+  async #eraseAll({ afterRemoval, onProgress }: EraseOptions): Promise<void> {
     const db = this.#db;
     this.#closing.throwIfAborted();
     const unwanted = db
@@ -107,18 +121,40 @@ export class Drafts {
         ({ id, pid, touchedAt }) =>
           this.#discarded.has(id) || !pid || !isAlive(pid) || Date.now() - touchedAt > ABANDONED_MS,
       );
-    const eraseBatch = db.transaction((draft: number): boolean => {
-      db.prepare('UPDATE drafts SET owner_pid = NULL WHERE id = ?').run(draft);
-      const changes = eraseChunks(db, -draft, ERASE_BATCH);
-      if (changes === 0) this.#drop(draft);
-      return changes > 0;
-    });
-    for (const { id } of unwanted) {
-      while (eraseBatch.immediate(id)) await sleep(REST_MS, undefined, { signal: this.#closing });
-    }
     if (unwanted.length === 0 && !afterRemoval) return;
+    await this.#step(() => purgeLog(db));
+    for (const { id, touchedAt } of unwanted) await this.#eraseOne(id, touchedAt === AWAITS_MERGE, onProgress);
     await forgetRemovedWords(db, this.#closing);
+    await shrink(db, this.#closing);
     purgeLog(db);
+    keepReserve(dirname(db.name));
+  }
+
+  async #eraseOne(draft: number, isMarked: boolean, onProgress: EraseOptions['onProgress']): Promise<void> {
+    const db = this.#db;
+    const total = countChunksOf(db, -draft);
+    const merges = isMarked || isWorthMerging(db, total);
+    const eraseBatch = db.transaction((): number => {
+      db.prepare('UPDATE drafts SET owner_pid = NULL WHERE id = ?').run(draft);
+      if (!merges) return eraseChunks(db, -draft, ERASE_BATCH);
+      db.prepare('UPDATE drafts SET touched_at = ? WHERE id = ?').run(AWAITS_MERGE, draft);
+      return markingOnly(db, () => eraseChunks(db, -draft, CHUNK_BATCH));
+    });
+    for (let done = 0, erased = 1; erased > 0; done += erased) {
+      if (done > 0) onProgress?.(done / total);
+      erased = await this.#step(eraseBatch.immediate);
+    }
+    // Erasing in place leaves the index's pages thin. There may be room to merge them now.
+    if (!merges) await shrink(db, this.#closing);
+    if (merges || isWorthMerging(db, total)) while (await this.#step(() => mergeWords(db)));
+    await this.#step(db.transaction(() => this.#drop(draft)).immediate);
+  }
+
+  async #step<Result>(work: () => Result): Promise<Result> {
+    const result = withReserve(dirname(this.#db.name), work);
+    keepLogShort(this.#db);
+    await sleep(REST_MS, undefined, { signal: this.#closing });
+    return result;
   }
 
   async #embeddedChunks(documentId: number, signal: AbortSignal): Promise<Map<string, number>> {

@@ -140,6 +140,11 @@ export class Library {
     signal.removeEventListener('abort', cancel);
   }
 
+  /** Erases what this or an earlier process left hidden: replaced versions, and removals that were cut short. */
+  tidy(): Promise<void> {
+    return this.#parts.drafts.erase();
+  }
+
   /** Stops all work. What is unfinished stays queued for `resume`. */
   async close(): Promise<void> {
     const { drafts, parser, closing } = this.#parts;

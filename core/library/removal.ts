@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { purgeLog } from '../store/database.ts';
+import { withReserve } from '../store/space.ts';
 import type { DocumentRow } from './documents.ts';
 import type { Parts } from './parts.ts';
 
@@ -17,19 +18,21 @@ export async function removeDocuments(
   for (const [index, id] of ids.entries()) {
     if (index > 0) await nextTurn();
     closing.throwIfAborted();
-    documents.atomically(() => {
+    const remove = (): void => {
       const row = documents.byId(id);
       if (!row) return;
       alongside?.(row);
       versions.clear(id);
       documents.remove(id);
-    });
+    };
+    withReserve(parts.home, () => documents.atomically(remove));
     queue.drop(id);
     announcer.document(id);
   }
   // At once, since erasing a large document may outlast this run.
-  purgeLog(db);
-  await drafts.erase({ afterRemoval: true }).catch((error: unknown) => {
+  withReserve(parts.home, () => purgeLog(db));
+  const onProgress = (done: number): void => parts.emit({ type: 'erasing', done });
+  await drafts.erase({ afterRemoval: true, onProgress }).catch((error: unknown) => {
     // The next start erases the rest.
     if (!closing.aborted) throw error;
   });

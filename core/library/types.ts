@@ -61,4 +61,6 @@ export type LibraryEvent =
   | { type: 'document'; document: DocumentInfo }
   | { type: 'document-removed'; documentId: number }
   | { type: 'queue'; queue: QueueState }
+  /** The share of a large removed document that is gone. */
+  | { type: 'erasing'; done: number }
   | { type: 'folders'; folders: FolderInfo[] };

@@ -44,3 +44,7 @@ export function eraseChunks(db: Database, documentId: number, most: number): num
     .prepare('DELETE FROM chunks WHERE id IN (SELECT id FROM chunks WHERE document_id = ? LIMIT ?)')
     .run(documentId, most).changes;
 }
+
+export function countChunksOf(db: Database, documentId: number): number {
+  return db.prepare('SELECT count(*) FROM chunks WHERE document_id = ?').pluck().get(documentId) as number;
+}

@@ -1,7 +1,10 @@
 // FTS5's secure delete erases a word from the pages of the index, but not from their directory, which names each page by
 // the beginning of its first word. A name that its page no longer holds is replaced by the next word in the index.
+
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../store/database.ts';
+import { hasRoom } from '../store/space.ts';
+import { countPassages } from './passages.ts';
 
 const NAMES_AT_ONCE = 200;
 
@@ -54,4 +57,34 @@ export async function forgetRemovedWords(db: Database, signal?: AbortSignal): Pr
     }
     if (last) await setImmediate(undefined, { signal });
   }
+}
+
+/** Erasing a chunk's words in place costs about as much as merging this many chunks' words. */
+const MERGED_FOR_ONE_ERASED = 40;
+const PAGES_MERGED_AT_ONCE = 100;
+
+export function isWorthMerging(db: Database, erased: number): boolean {
+  const worth = erased * MERGED_FOR_ONE_ERASED;
+  if (countPassages(db, worth) >= worth) return false;
+  // One step may free the whole index and its marks, and every freed page passes through the log.
+  const bytes = db.prepare('SELECT total(length(block)) FROM chunk_words_data').pluck().get() as number;
+  return hasRoom(db, 4 * bytes);
+}
+
+/** Words that `erase` deletes are only marked as gone, until `mergeWords` has run. Call it in a transaction. */
+export function markingOnly<Result>(db: Database, erase: () => Result): Result {
+  const secure = db.prepare("INSERT INTO chunk_words (chunk_words, rank) VALUES ('secure-delete', ?)");
+  secure.run(0n);
+  const result = erase();
+  secure.run(1n);
+  return result;
+}
+
+/** One step of writing the keyword index anew, without the marked words. False once there is nothing left to do. */
+export function mergeWords(db: Database): boolean {
+  const changes = db.prepare<[], number>('SELECT total_changes()').pluck();
+  const before = changes.get() as number;
+  // A negative count merges segments of every size.
+  db.exec(`INSERT INTO chunk_words (chunk_words, rank) VALUES ('merge', -${PAGES_MERGED_AT_ONCE})`);
+  return (changes.get() as number) - before > 1;
 }

@@ -59,7 +59,7 @@ export function openDatabase(path: string, key: Buffer): Database {
   const db = connect(path, key, false);
   try {
     // Five vectors fill such a page, where two leave a quarter of the default page empty.
-    if (schemaVersion(db) === 0) db.pragma('page_size = 8192');
+    if (schemaVersion(db) === 0) db.exec('PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL');
     db.pragma('journal_mode = WAL');
     db.pragma('foreign_keys = ON');
     db.pragma('secure_delete = ON');

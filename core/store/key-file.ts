@@ -1,6 +1,7 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
 import { CarrelError } from '../base/errors.ts';
+import { explainStoreError } from './failures.ts';
 import { moveIntoPlace } from './move.ts';
 
 const hex = (bytes: number) => z.hex().length(bytes * 2);
@@ -38,6 +39,12 @@ export function readKeyFile(path: string): KeyRecord | undefined {
 
 /** Atomic, and on disk before it returns: without this file the database is lost. The caller holds the lock. */
 export function writeKeyFile(path: string, record: KeyRecord): void {
-  writeFileSync(`${path}.new`, `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600 });
-  moveIntoPlace(`${path}.new`, path);
+  const next = `${path}.new`;
+  try {
+    writeFileSync(next, `${JSON.stringify(record, null, 2)}\n`, { mode: 0o600 });
+    moveIntoPlace(next, path);
+  } catch (error) {
+    rmSync(next, { force: true });
+    throw explainStoreError(error);
+  }
 }

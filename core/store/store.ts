@@ -7,6 +7,7 @@ import { createKey, recoverKey, unwrapKey, wrapKey } from './key.ts';
 import { type KeyRecord, readKeyFile, writeKeyFile } from './key-file.ts';
 import { type Keychain, systemKeychain } from './keychain.ts';
 import { withLock } from './lock.ts';
+import { keepReserve, withReserve } from './space.ts';
 import { clearStaging } from './staging.ts';
 
 export type { Database } from './database.ts';
@@ -63,8 +64,9 @@ async function open({ home, passphrase, keychain = systemKeychain, key: known }:
   let { record } = found;
   const key = found.key ?? known ?? (await recoverKey(record, keychain, passphrase));
   const db = await withLock(home, () => {
-    const opened = openDatabase(databasePath, key);
+    const opened = withReserve(home, () => openDatabase(databasePath, key));
     clearStaging(home);
+    keepReserve(home);
     return opened;
   });
 

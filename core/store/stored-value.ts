@@ -2,7 +2,9 @@ import type { ZodType } from 'zod';
 import type { Database } from './database.ts';
 
 export function namedValues(db: Database): [name: string, value: unknown][] {
-  const rows = db.prepare<[], { name: string; value: string }>('SELECT name, value FROM settings').all();
+  const rows = db
+    .prepare<[], { name: string; value: string }>('SELECT name, value FROM settings WHERE json_valid(value)')
+    .all();
   return rows.map(({ name, value }) => [name, JSON.parse(value)]);
 }
 

@@ -56,6 +56,15 @@ export class Tunings {
     return row && { id: row.id, adapter: fromBlob(row.adapter), trial: fromBlob(row.trial) };
   }
 
+  /** Whether the tuning in use learned from any of these, and so would be erased with them. */
+  learnedFrom(sources: Partial<Sources>): boolean {
+    const find = this.#db.prepare(
+      `SELECT 1 FROM tuning_sources WHERE kind = ? AND source_id IN (SELECT value FROM json_each(?))
+       AND tuning_id = (SELECT id ${IN_USE})`,
+    );
+    return Object.entries(sources).some(([kind, ids]) => find.get(kind, JSON.stringify([...ids])));
+  }
+
   setBegun(isBegun: boolean): void {
     this.#db.prepare('UPDATE tuning_state SET is_begun = ?').run(Number(isBegun));
   }

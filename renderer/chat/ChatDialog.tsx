@@ -1,5 +1,6 @@
 import { useState } from 'react';
 import type { ExportFormat } from '../../core/app/api.ts';
+import { offerTuning, TuningLoss, useRemovalCosts } from '../tuning/TuningLoss.tsx';
 import { Segmented } from '../ui/controls.tsx';
 import { FormDialog } from '../ui/FormDialog.tsx';
 import { Field } from '../ui/fields.tsx';
@@ -51,9 +52,16 @@ export function ChatDialog() {
       </FormDialog>
     );
   }
+  return <DeleteDialog chatId={chatId} title={title} />;
+}
+
+function DeleteDialog({ chatId, title }: { chatId: number; title: string }) {
+  const costs = useRemovalCosts({ chatIds: [chatId] });
+  const remove = () => removeChat(chatId).then(() => offerTuning(costs));
   return (
-    <FormDialog title={`Delete “${title}”`} verb="Delete" danger onSubmit={() => removeChat(chatId)} onClose={close}>
+    <FormDialog title={`Delete “${title}”`} verb="Delete" danger onSubmit={remove} onClose={close}>
       <p>Its questions and answers, in every version, are deleted for good. Your documents stay in the library.</p>
+      <TuningLoss costs={costs} />
     </FormDialog>
   );
 }

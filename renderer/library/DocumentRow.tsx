@@ -5,13 +5,13 @@ import { useHasEmbedder } from '../models/store.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { formatSize, listFacts, plural } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
-import { RemoveButton } from '../ui/RemoveButton.tsx';
 import { openDocument } from '../viewer/store.ts';
 import { DocumentDetails } from './DocumentDetails.tsx';
 import { Failure, needsPassword } from './Failure.tsx';
 import { FORMATS } from './formats.ts';
 import { hasFailed } from './listing.ts';
-import { isReadable, removeDocuments } from './store.ts';
+import { RemoveDocument } from './RemoveDialog.tsx';
+import { isReadable } from './store.ts';
 import { useLibraryView } from './view.ts';
 
 function describeStatus(document: DocumentInfo, hasEmbedder: boolean): string {
@@ -90,11 +90,7 @@ export function DocumentRow({ document, onTick }: Props) {
           aria-expanded={expanded}
           onClick={() => useLibraryView.setState({ expanded: expanded ? undefined : id })}
         />
-        <RemoveButton verb="Remove" name={name} onConfirm={() => removeDocuments([id])}>
-          Carrel deletes its copy and stops answering from it. Earlier answers lose their quotes from it. Your own file
-          is not touched.
-          {document.folderId !== undefined && ' Its watched folder leaves it out from now on.'}
-        </RemoveButton>
+        <RemoveDocument document={document} />
       </div>
       <div className="document-details stack">
         {document.notes.map((note) => (

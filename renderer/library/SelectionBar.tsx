@@ -4,11 +4,10 @@ import type { DocumentInfo } from '../../core/app/api.ts';
 import { AssignDialog } from '../collections/AssignDialog.tsx';
 import { askAbout } from '../scope/store.ts';
 import { Button } from '../ui/Button.tsx';
-import { FormDialog } from '../ui/FormDialog.tsx';
 import { Checkbox, Select } from '../ui/fields.tsx';
 import { plural } from '../ui/format.ts';
 import type { Order } from './listing.ts';
-import { removeDocuments } from './store.ts';
+import { RemoveDialog } from './RemoveDialog.tsx';
 import { select, useLibraryView } from './view.ts';
 
 const idsOf = (documents: DocumentInfo[]) => documents.map(({ id }) => id);
@@ -17,7 +16,7 @@ const idsOf = (documents: DocumentInfo[]) => documents.map(({ id }) => id);
 export function SelectionBar({ listed }: { listed: DocumentInfo[] }) {
   const { selected, order } = useLibraryView();
   const [assigning, setAssigning] = useState(false);
-  const [removing, setRemoving] = useState<number[]>();
+  const [removing, setRemoving] = useState<DocumentInfo[]>();
   const chosen = listed.filter(({ id }) => selected.has(id));
   const some = chosen.length > 0;
   return (
@@ -53,26 +52,18 @@ export function SelectionBar({ listed }: { listed: DocumentInfo[] }) {
           <Button variant="quiet" icon={Tags} onClick={() => setAssigning(true)}>
             Collections…
           </Button>
-          <Button variant="quiet" icon={Trash2} onClick={() => setRemoving(idsOf(chosen))}>
+          <Button variant="quiet" icon={Trash2} onClick={() => setRemoving(chosen)}>
             Remove…
           </Button>
         </div>
       )}
       {assigning && <AssignDialog documents={chosen} onClose={() => setAssigning(false)} />}
       {removing && (
-        <FormDialog
+        <RemoveDialog
           title={`Remove ${plural(removing.length, 'document')}`}
-          verb="Remove"
-          danger
-          working="Removing…"
-          onSubmit={() => removeDocuments(removing)}
+          documents={removing}
           onClose={() => setRemoving(undefined)}
-        >
-          <p>
-            Carrel deletes its copies and stops answering from them. Earlier answers lose their quotes from them. Your
-            own files are not touched.
-          </p>
-        </FormDialog>
+        />
       )}
     </div>
   );

@@ -8,6 +8,7 @@ import { formatSize } from '../ui/format.ts';
 import { Notice } from '../ui/Notice.tsx';
 import { SettingRow } from '../ui/Screen.tsx';
 import { showToast } from '../ui/Toasts.tsx';
+import { askForPassphrase } from './Encryption.tsx';
 import { useStatus } from './store.ts';
 
 const suggestedName = () => `Carrel ${new Date().toLocaleDateString('sv')}.carrel-backup`;
@@ -60,7 +61,9 @@ export function Restore() {
   async function restore(form: FormData) {
     const status = await request('backup.restore', { path: pathIn(form), passphrase: String(form.get('passphrase')) });
     useStatus.setState({ status });
-    showToast('The backup is restored.');
+    if (status.keySource === 'passphrase') return showToast('The backup is restored.');
+    const offer = { label: 'Protect it', take: askForPassphrase };
+    showToast('The backup is restored. This library has no passphrase.', 'note', offer);
   }
 
   return (
@@ -82,7 +85,10 @@ export function Restore() {
             browse={desktop && (async () => (await desktop?.chooseFiles('backup'))?.[0])}
           />
           <Field label="Passphrase of the backup" name="passphrase" type="password" />
-          <Notice tone="warning">Documents and chats that are not in the backup will be lost.</Notice>
+          <Notice tone="warning">
+            Documents and chats that are not in the backup will be lost. The local API, your server and your token stay
+            as they are now.
+          </Notice>
         </FormDialog>
       )}
     </SettingRow>

@@ -1,6 +1,8 @@
 import { KeyRound } from 'lucide-react';
-import { useRef, useState } from 'react';
+import { useRef } from 'react';
+import { create } from 'zustand';
 import type { Status } from '../../core/app/api.ts';
+import { navigate } from '../app/route.ts';
 import { request } from '../client/client.ts';
 import { Button } from '../ui/Button.tsx';
 import { focusOnMount } from '../ui/focus.ts';
@@ -16,8 +18,16 @@ const KEY_PLACES: Record<Status['keySource'], string> = {
   file: 'The key is in a file beside them.',
 };
 
+const useEditing = create(() => false);
+const setEditing = (editing: boolean) => useEditing.setState(editing, true);
+
+export function askForPassphrase(): void {
+  navigate({ screen: 'settings' });
+  setEditing(true);
+}
+
 export function Encryption({ keySource }: Pick<Status, 'keySource'>) {
-  const [editing, setEditing] = useState(false);
+  const editing = useEditing();
   const opener = useRef<HTMLButtonElement>(null);
 
   function close() {

@@ -24,7 +24,7 @@ const STAGES: Record<TuningProgress['stage'], string> = {
 /** How the last run ended if it kept nothing. A run outlasts this screen. */
 const useLastRun = create<{ report?: TuningReport; error?: string }>(() => ({}));
 
-async function start(): Promise<void> {
+export async function startTuning(): Promise<void> {
   useLastRun.setState({}, true);
   try {
     const report = await request('tuning.start', {}).catch(ignoreCancelled);
@@ -60,7 +60,7 @@ export function Tuning() {
       >
         <Button
           icon={progress ? Pause : SlidersHorizontal}
-          onClick={progress ? () => request('tuning.pause', {}).catch(showError) : start}
+          onClick={progress ? () => request('tuning.pause', {}).catch(showError) : startTuning}
         >
           {progress ? 'Pause' : isBegun ? 'Resume tuning' : 'Tune to my library'}
         </Button>

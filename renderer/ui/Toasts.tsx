@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import { create } from 'zustand';
-import { IconButton } from './Button.tsx';
+import { Button, IconButton } from './Button.tsx';
 import { messageOf } from './format.ts';
 import { Notice } from './Notice.tsx';
 import './overlays.css';
@@ -8,6 +8,7 @@ import './overlays.css';
 interface Toast {
   message: string;
   tone: 'note' | 'error';
+  offer?: { label: string; take(): void };
 }
 
 const MOST_SHOWN = 3;
@@ -18,13 +19,13 @@ function dismiss(toast: Toast): void {
   useToasts.setState(({ toasts }) => ({ toasts: toasts.filter((other) => other !== toast) }));
 }
 
-/** Notes fade by themselves; errors stay until they are dismissed. */
-export function showToast(message: string, tone: Toast['tone'] = 'note'): void {
-  const toast = { message, tone };
+/** Notes fade by themselves; errors and offers stay until they are dismissed. */
+export function showToast(message: string, tone: Toast['tone'] = 'note', offer?: Toast['offer']): void {
+  const toast = { message, tone, offer };
   useToasts.setState(({ toasts }) => ({
     toasts: [...toasts.filter((other) => other.message !== message), toast].slice(-MOST_SHOWN),
   }));
-  if (tone === 'note') setTimeout(() => dismiss(toast), NOTE_MS);
+  if (tone === 'note' && !offer) setTimeout(() => dismiss(toast), NOTE_MS);
 }
 
 /** For a failure that has no place of its own on the screen. */
@@ -40,7 +41,21 @@ export function Toasts() {
         <Notice
           key={toast.message}
           tone={toast.tone}
-          action={<IconButton icon={X} label="Dismiss" onClick={() => dismiss(toast)} />}
+          action={
+            <>
+              {toast.offer && (
+                <Button
+                  onClick={() => {
+                    dismiss(toast);
+                    toast.offer?.take();
+                  }}
+                >
+                  {toast.offer.label}
+                </Button>
+              )}
+              <IconButton icon={X} label="Dismiss" onClick={() => dismiss(toast)} />
+            </>
+          }
         >
           {toast.message}
         </Notice>

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import type { Models } from '../../models/choice/choose-model.ts';
 import { checkDraft, DRAFT_MODES, findWriter } from '../../models/choice/choose-model.ts';
 import { type Settings, settingsSchema } from '../../settings/schema.ts';
-import { nothing, text } from './fields.ts';
+import { removalCosts } from '../removal-costs.ts';
+import { id, nothing, text } from './fields.ts';
 import { request } from './request.ts';
 
 /** A new target is not held to the old draft: the user could then never change both, one at a time. */
@@ -29,6 +30,10 @@ export const appRequests = {
   'backup.restore': request(
     z.strictObject({ path: text, passphrase: text }),
     ({ backups, store, whileClosed, status }, file) => backups.restore(store.access, file, whileClosed).then(status),
+  ),
+  'removal.costs': request(
+    z.strictObject({ documentIds: z.array(id).optional(), chatIds: z.array(id).optional() }),
+    removalCosts,
   ),
   'settings.get': request(nothing, ({ settings }) => settings.get()),
   'settings.set': request(settingsSchema.partial(), ({ settings, models }, changes) =>

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { presetSchema } from '../../answer/preset.ts';
+import { eraseCitingAnswers } from '../../chats/citing-answers.ts';
 import { exportChat } from '../../chats/export.ts';
 import { searchChats } from '../../chats/search.ts';
 import { answerOptions } from '../../settings/settings.ts';
@@ -14,7 +15,16 @@ export const chatRequests = {
     ({ chats }, { chatId, brief }) => chats.turns(chatId, brief),
   ),
   'chats.steps': request(z.strictObject({ turnId: id }), ({ chatStore }, { turnId }) => chatStore.steps(turnId)),
-  'chats.remove': request(z.strictObject({ chatId: id }), ({ chats }, { chatId }) => done(chats.remove(chatId))),
+  'chats.remove': request(z.strictObject({ chatId: id }), async ({ chats, emit }, { chatId }) => {
+    await chats.remove(chatId);
+    // A tuning goes with a chat that it learned from.
+    emit({ type: 'tuning' });
+    return null;
+  }),
+  /** Those that cite these documents, which are about to be removed. Replies with their number. */
+  'chats.eraseAnswers': request(z.strictObject({ documentIds: z.array(id) }), ({ store }, { documentIds }) =>
+    eraseCitingAnswers(store.db, documentIds),
+  ),
   /** Starts a chat when `chatId` is absent. Replies at once with the running turn; events bring the rest. */
   'chats.ask': request(
     z.strictObject({
