@@ -4,7 +4,7 @@ import { emptyStats } from '../core/engine/stats.ts';
 import { figureContent } from '../core/library/figures.ts';
 import { storedPassages } from '../core/search/passages.ts';
 import type { Database } from '../core/store/database.ts';
-import { describeStats, notice, oneLine, print } from './terminal.ts';
+import { describeStats, inLine, notice, oneLine, print } from './terminal.ts';
 
 const CLOSEST = 3;
 
@@ -64,11 +64,11 @@ export function printAnswer(db: Database, answer: Answer, showsWhy = false): voi
   const { text, citations, notes, stats, answeredBy, why = [] } = answer;
   print(text.trimEnd());
   for (const { number, file, page, quote } of citations) {
-    print(`\n[${number}] ${file}, page ${page}`);
+    print(`\n[${number}] ${inLine(file)}, page ${page}`);
     if (stats || answeredBy) print(`    “${oneLine(quote)}”`);
   }
   for (const { file, page, caption, seen } of figuresOf(db, answer)) {
-    print(`\nFigure (${SEEN[seen]}): ${file}, page ${page}`);
+    print(`\nFigure (${SEEN[seen]}): ${inLine(file)}, page ${page}`);
     if (caption) print(`    “${oneLine(caption)}”`);
   }
   for (const note of notes) notice(note);

@@ -26,6 +26,7 @@ function addDocumentCommands(program: Command): void {
     .description('list the documents, with the reason for each failure')
     .option('--collection <name>', 'only this collection')
     .option('--failed', 'only those that failed')
+    .option('--missing', 'only those whose files are gone from a watched folder')
     .action(async (flags) => (await load()).list(flags));
   addReadingFlags(program.command('retry [path...]'))
     .description('read documents again; without a path, all that failed')
@@ -83,6 +84,10 @@ function addFolderCommands(group: Command): void {
     .command('rescan')
     .description('catch up with new, changed, moved and deleted files')
     .action(async (flags) => (await load()).rescan(flags));
+  group
+    .command('locate <folder> <new-path>')
+    .description('say where a watched folder is now; its documents follow')
+    .action(async (path, newPath, flags) => (await load()).locate(path, newPath, flags));
   group
     .command('unwatch <folder>')
     .description('stop following a folder')

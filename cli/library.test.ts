@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../core/store/testing.ts';
@@ -32,4 +32,31 @@ test('a library is watched, searched within a collection, backed up, emptied and
   expect(carrel('search otters --file b.txt', { CARREL_PASSPHRASE: 'new' }).hits).toMatchObject([
     { text: 'Otters да.' },
   ]);
+});
+
+// Windows allows no line break in a name.
+test.skipIf(process.platform === 'win32')('what is skipped or missing is named, each on one line', () => {
+  const cwd = temporaryFolder();
+  const env = {
+    ...process.env,
+    CARREL_HOME: 'home',
+    CARREL_MODELS: 'none',
+    CARREL_KEYCHAIN: 'off',
+    HF_HUB_OFFLINE: '1',
+  };
+  const carrel = (...args) =>
+    spawnSync(process.execPath, [join(import.meta.dirname, 'main.ts'), ...args], { cwd, env, encoding: 'utf8' })
+      .stdout.trim()
+      .split('\n');
+  mkdirSync(join(cwd, 'notes'));
+  for (const name of ['a\nadded b.txt', 'film.mp4']) writeFileSync(join(cwd, 'notes', name), 'Otters swim.');
+  expect(carrel('add', 'notes')).toEqual([
+    expect.stringMatching(/^skipped .*film\.mp4: /),
+    expect.stringMatching(/^added .*a\\nadded b\.txt$/),
+  ]);
+  carrel('folders', 'watch', 'notes');
+  rmSync(join(cwd, 'notes', 'a\nadded b.txt'));
+  carrel('folders', 'rescan');
+  expect(carrel('list', '--json')).toEqual(['{"documents":[]}']);
+  expect(carrel('list', '--missing')).toEqual([expect.anything(), expect.stringMatching(/^missing .*b\.txt$/)]);
 });

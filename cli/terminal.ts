@@ -2,6 +2,7 @@
 
 import { formatSize } from '../core/base/size.ts';
 import type { SpeedStats, Stats } from '../core/engine/types.ts';
+import { legible } from '../core/library/names.ts';
 
 /** Control characters but tab and line feed, and those that reorder text. */
 const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
@@ -17,6 +18,13 @@ export function neutralise(text: string): string {
 
 export function oneLine(text: string): string {
   return text.replace(/\s+/g, ' ').trim();
+}
+
+/** A file's name may hold line breaks, which must not start a line of their own. */
+export function inLine(name: string): string {
+  return legible(name)
+    .replace(/[\n\r\t]/g, (control) => JSON.stringify(control).slice(1, -1))
+    .replace(/[\u2028\u2029]/g, '\ufffd');
 }
 
 export function write(text: string): void {
@@ -39,7 +47,8 @@ export function printJson(value: unknown): void {
 }
 
 /** Columns as wide as their widest cell. */
-export function printTable(rows: string[][]): void {
+export function printTable(cells: string[][]): void {
+  const rows = cells.map((row) => row.map(inLine));
   const widths =
     rows[0]?.map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0)) ?? [];
   for (const row of rows)
@@ -54,7 +63,7 @@ export function printTable(rows: string[][]): void {
 /** One line on standard error. */
 export function notice(text: string): void {
   clearStatus();
-  process.stderr.write(`${neutralise(oneLine(text))}\n`);
+  process.stderr.write(`${neutralise(oneLine(legible(text)))}\n`);
 }
 
 /** A line that the next output replaces. It shows only on a terminal. */

@@ -3,7 +3,7 @@ import { mkdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from './support/carrel.ts';
 
-test('a watched folder is followed, and keeps its documents while it is away', async ({ carrel }) => {
+test('a watched folder is followed, keeps what goes missing, and is located after a move', async ({ carrel }) => {
   const folder = join(carrel.folder, 'letters');
   await mkdir(folder);
   const first = await carrel.writeFile('letters/first.txt', 'Dear Ada, the engine works.');
@@ -14,13 +14,26 @@ test('a watched folder is followed, and keeps its documents while it is away', a
 
   await page.getByRole('radio', { name: 'Documents' }).check();
   await carrel.writeFile('letters/second.txt', 'Dear Charles, so I hear.');
+  await carrel.writeFile('letters/film.mp4', 'No document.');
   await rm(first);
-  await expect(carrel.documents).toHaveText([/second\.txt.*Keyword search only/]);
+  await expect(carrel.documents).toHaveText([/first\.txt.*Missing/, /second\.txt.*Keyword search only/]);
+  await page.getByRole('button', { name: 'Show', exact: true }).click();
+  await expect(carrel.documents).toHaveText([/first\.txt/]);
+  await page.getByRole('button', { name: 'Open first.txt' }).click();
+  await expect(page.getByText('the engine works')).toBeVisible();
+  await page.getByRole('button', { name: 'Close viewer' }).click();
+  await page.getByRole('button', { name: 'Erase all missing' }).click();
+  await carrel.dialog.getByRole('button', { name: 'Erase' }).click();
+  await expect(carrel.documents).toHaveText([/second\.txt/]);
 
   await page.getByRole('radio', { name: 'Folders' }).check();
-  await rename(folder, `${folder} unplugged`);
+  await rename(folder, `${folder} moved`);
   await page.getByRole('button', { name: 'Scan now' }).click();
   await expect(row).toContainText(/Unavailable.*1 document/);
+  await row.getByRole('button', { name: 'Locate' }).click();
+  await carrel.dialog.getByLabel('Folder').fill(`${folder} moved`);
+  await carrel.dialog.getByRole('button', { name: 'Locate' }).click();
+  await expect(row).toContainText(/letters moved.*Watching.*1 document.*Skipped.*film\.mp4/);
 
   await row.getByRole('button', { name: 'Stop watching' }).click();
   await carrel.dialog.getByLabel('Also remove its 1 document').check();

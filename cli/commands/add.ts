@@ -6,7 +6,7 @@ import type { AddedFile } from '../../core/library/types.ts';
 import type { JsonFlag } from '../flags.ts';
 import { installEmbedder } from '../install.ts';
 import { collectionToJoin, documentsAt } from '../scope.ts';
-import { notice, oneLine, print, printJson } from '../terminal.ts';
+import { inLine, notice, oneLine, print, printJson } from '../terminal.ts';
 import { untilInterrupted, withWorkspace } from '../with-core.ts';
 
 export function add(paths: string[], flags: JsonFlag & ReadingOptions & { collection?: string }): Promise<void> {
@@ -14,7 +14,7 @@ export function add(paths: string[], flags: JsonFlag & ReadingOptions & { collec
     const { library, signal } = context;
     const { password, encoding } = flags;
     const collectionId = collectionToJoin(library, flags.collection);
-    if (paths.some((path) => existsSync(path))) await installEmbedder(context);
+    if (paths.some((path) => existsSync(path) || path.includes('\ufffd'))) await installEmbedder(context);
     report(library, await library.add(paths, { password, encoding, collectionId, signal }), flags);
   });
 }
@@ -31,11 +31,17 @@ export function retry(paths: string[], flags: JsonFlag & ReadingOptions): Promis
   });
 }
 
-function report(library: Library, files: AddedFile[], { json }: JsonFlag): void {
-  if (json) printJson({ files });
+function report(library: Library, entries: AddedFile[], { json }: JsonFlag): void {
+  const files = entries.filter(({ status }) => status !== 'skipped');
+  const skipped = entries.filter(({ status }) => status === 'skipped');
+  if (json)
+    printJson({
+      files,
+      ...(skipped.length > 0 && { skipped: skipped.map(({ path, error }) => ({ path, reason: error })) }),
+    });
   else
-    for (const { path, status, error } of files)
-      print(`${status.padEnd(10)}${path}${error ? `: ${oneLine(error)}` : ''}`);
+    for (const { path, status, error } of [...skipped, ...files])
+      print(`${status.padEnd(10)}${inLine(path)}${error ? `: ${oneLine(error)}` : ''}`);
   const added = new Set(files.filter(({ status }) => status === 'added').map(({ path }) => path));
   for (const { path, name, notes } of library.list()) {
     if (added.has(path)) for (const note of notes) notice(`${name}: ${note}`);

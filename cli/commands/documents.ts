@@ -1,16 +1,22 @@
 import type { JsonFlag } from '../flags.ts';
 import { installEmbedder } from '../install.ts';
 import { collectionNamed, documentsAt } from '../scope.ts';
-import { notice, oneLine, print, printJson, printTable } from '../terminal.ts';
+import { inLine, notice, oneLine, print, printJson, printTable } from '../terminal.ts';
 import { untilInterrupted, withWorkspace } from '../with-core.ts';
 
-export function list(flags: JsonFlag & { collection?: string; failed?: boolean }): Promise<void> {
+export function noteMissing(count: number): void {
+  if (count > 0)
+    notice(`${count} ${count === 1 ? 'document is' : 'documents are'} missing. See: carrel list --missing`);
+}
+
+export function list(flags: JsonFlag & { collection?: string; failed?: boolean; missing?: boolean }): Promise<void> {
   return withWorkspace(async ({ library }) => {
     const collectionId = flags.collection === undefined ? undefined : collectionNamed(library, flags.collection);
-    const documents = library
-      .list()
-      .filter(({ collectionIds }) => !collectionId || collectionIds.includes(collectionId))
-      .filter(({ error }) => !flags.failed || error);
+    const all = library.list().filter(({ collectionIds }) => !collectionId || collectionIds.includes(collectionId));
+    const missing = all.filter(({ status }) => status === 'missing');
+    const present = all.filter(({ status, error }) => status !== 'missing' && (!flags.failed || error));
+    const documents = flags.missing ? missing : present;
+    if (!flags.missing && !flags.json) noteMissing(missing.length);
     if (flags.json) return printJson({ documents });
     if (documents.length === 0) return notice('There are no such documents.');
     const rows = documents.map(({ status, format, pageCount, path, error }) => [
@@ -29,7 +35,7 @@ export function remove(paths: string[], { json }: JsonFlag): Promise<void> {
     await untilInterrupted(context, () => context.library.remove(documents.map(({ id }) => id)));
     const removed = documents.map(({ path }) => path);
     if (json) printJson({ removed });
-    else for (const path of removed) print(`removed   ${path}`);
+    else for (const path of removed) print(`removed   ${inLine(path)}`);
   });
 }
 

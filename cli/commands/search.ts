@@ -1,7 +1,7 @@
 import { prepareSearch } from '../install.ts';
 import { type QuestionFlags, readQuestions, runBatch } from '../questions.ts';
 import { type ScopeFlags, scopeOf } from '../scope.ts';
-import { notice, oneLine, print, printJson } from '../terminal.ts';
+import { inLine, notice, oneLine, print, printJson } from '../terminal.ts';
 import { withWorkspace } from '../with-core.ts';
 
 export async function search(words: string[], flags: QuestionFlags & ScopeFlags & { count: number }): Promise<void> {
@@ -22,7 +22,7 @@ export async function search(words: string[], flags: QuestionFlags & ScopeFlags 
     else
       print(
         hits
-          .map(({ file, page, text }, rank) => `${rank + 1}. ${file}, page ${page}\n   ${oneLine(text)}`)
+          .map(({ file, page, text }, rank) => `${rank + 1}. ${inLine(file)}, page ${page}\n   ${oneLine(text)}`)
           .join('\n\n'),
       );
   });

@@ -12,6 +12,7 @@ export interface AnnouncerParts {
 }
 
 const QUEUE_EVENT_MS = 250;
+const MISSING = { status: 'missing', error: null, errorCode: null } as const;
 
 /** Tells the host about documents as they change, and about the queue a few times a second. */
 export class Announcer {
@@ -24,7 +25,8 @@ export class Announcer {
   }
 
   describe(row: DocumentRow, progress?: number): DocumentInfo {
-    const { id, path, name, format, bytes, pageCount, status, addedAt, error, errorCode, encoding, folderId } = row;
+    const { id, path, name, format, bytes, pageCount, addedAt, encoding, folderId } = row;
+    const { status, error, errorCode } = row.missingSince ? MISSING : row;
     const share = status === 'indexing' ? (progress ?? this.#parts.indexer.progress(id)) : undefined;
     return {
       ...{ id, path, name, format, bytes, pageCount, status, addedAt },

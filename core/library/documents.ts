@@ -3,16 +3,24 @@ import { CarrelError, type Failure } from '../base/errors.ts';
 import { formatByName } from '../documents/detect.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
+import { legible } from './names.ts';
 import { preparedOnce } from './prepared.ts';
 import type { DocumentInfo } from './types.ts';
 
-/** It was stored before figures were, and is read again for those alone. */
-export const FOR_FIGURES = 2;
+/** A missing document keeps the one that it had. */
+export type Stage = Exclude<DocumentInfo['status'], 'missing'>;
+
+/** An older reader stored it. Nobody waits for the new reading, and its failure changes nothing. */
+export const OUTDATED = 2;
 
 export type Origin = 'file' | 'upload';
 
 export interface DocumentRow
-  extends Pick<DocumentInfo, 'id' | 'path' | 'name' | 'format' | 'bytes' | 'pageCount' | 'status' | 'addedAt'> {
+  extends Pick<DocumentInfo, 'id' | 'path' | 'name' | 'format' | 'bytes' | 'pageCount' | 'addedAt'> {
+  status: Stage;
+  missingSince: number | null;
+  fileId: string | null;
+  ownerPid: number | null;
   origin: Origin;
   error: string | null;
   errorCode: string | null;
@@ -27,20 +35,22 @@ export interface DocumentRow
   /** The file's size and times when it was last queued or read. Null if it is to be looked at again. */
   stamp: string | null;
   chunkCount: number;
-  readAgain: 0 | 1 | typeof FOR_FIGURES;
+  readAgain: 0 | 1 | typeof OUTDATED;
 }
 
-/** A file as it was found. An upload has no stamp. */
+/** A file as it was found. An upload has no stamp and no id. */
 export interface Arrival {
   path: string;
   bytes: number;
   stamp: string | null;
+  fileId: string | null;
 }
 
 // Rows with a negative id hold drafts.
 const SELECT = `SELECT id, path, origin, name, format, bytes, page_count AS pageCount, status, error,
   error_code AS errorCode, notes, added_at AS addedAt, folder_id AS folderId, encoding,
   chosen_encoding AS chosenEncoding, sha256, stamp, chunk_count AS chunkCount, read_again AS readAgain,
+  missing_since AS missingSince, file_id AS fileId, owner_pid AS ownerPid,
   (SELECT json_group_array(collection_id) FROM collection_documents WHERE document_id = id) AS collectionIds
   FROM documents WHERE +id > 0`;
 
@@ -72,7 +82,20 @@ export class Documents {
   }
 
   unfinished(): DocumentRow[] {
-    return this.#select(`status IN ('queued', 'reading', 'indexing') OR (status = 'ready' AND read_again)`);
+    return this.#select(`status IN ('queued', 'reading', 'indexing') AND missing_since IS NULL`);
+  }
+
+  /** Good documents that are to be read again. */
+  outdated(): DocumentRow[] {
+    return this.#select(`status IN ('indexing', 'ready') AND read_again AND missing_since IS NULL`);
+  }
+
+  /** Unfinished documents that another process had in hand. */
+  ownedByOthers(): DocumentRow[] {
+    return this.#select(
+      `status IN ('queued', 'reading', 'indexing') AND missing_since IS NULL AND owner_pid <> ?`,
+      process.pid,
+    );
   }
 
   under(folder: string): DocumentRow[] {
@@ -99,13 +122,14 @@ export class Documents {
     const { all, failed } = this.#db
       .prepare(
         `SELECT count(*) AS "all", total(error IS NOT NULL OR id IN (SELECT value FROM json_each(?))) AS failed
-         FROM documents WHERE status IN ('queued', 'reading', 'indexing', 'failed')`,
+         FROM documents WHERE status IN ('queued', 'reading', 'indexing', 'failed') AND missing_since IS NULL`,
       )
       .get(JSON.stringify([...this.#unrecorded.keys()])) as { all: number; failed: number };
     return { waiting: all - failed, failed };
   }
 
-  enqueue({ path, bytes, stamp }: Arrival, origin: Origin): number {
+  enqueue(file: Arrival, origin: Origin, addedAt = Date.now()): number {
+    const { path, bytes, stamp } = file;
     const id =
       this.byPath(path)?.id ??
       (this.#db
@@ -114,17 +138,37 @@ export class Documents {
            VALUES (?, ?, ?, ?, 'queued', ?, ?) RETURNING id`,
         )
         .pluck()
-        .get(path, origin, basename(path), formatByName(path), Date.now(), bytes) as number);
+        .get(path, origin, legible(basename(path)), formatByName(path), addedAt, bytes) as number);
     this.setStatus(id, 'queued');
     this.setStamp(id, stamp);
+    this.setFound(id, file);
     return id;
   }
 
-  setStatus(id: number, status: DocumentInfo['status'], failure?: Failure): void {
+  setStatus(id: number, status: Stage, failure?: Failure): void {
     this.#db
-      .prepare('UPDATE documents SET status = ?, error = ?, error_code = ? WHERE id = ?')
-      .run(status, failure?.message ?? null, failure?.code ?? null, id);
+      .prepare('UPDATE documents SET status = ?, error = ?, error_code = ?, owner_pid = ? WHERE id = ?')
+      .run(status, failure?.message ?? null, failure?.code ?? null, process.pid, id);
     this.#unrecorded.delete(id);
+  }
+
+  takeOver(id: number): void {
+    this.#db.prepare('UPDATE documents SET owner_pid = ? WHERE id = ?').run(process.pid, id);
+  }
+
+  setMissing(id: number): void {
+    this.#db
+      .prepare('UPDATE documents SET missing_since = coalesce(missing_since, ?) WHERE id = ?')
+      .run(Date.now(), id);
+  }
+
+  setFound(id: number, { fileId }: Arrival): void {
+    this.#db
+      .prepare(
+        `UPDATE documents SET missing_since = NULL, file_id = :fileId
+         WHERE id = :id AND (missing_since, file_id) IS NOT (NULL, :fileId)`,
+      )
+      .run({ id, fileId });
   }
 
   failInMemory(id: number, failure: Failure): void {
@@ -145,10 +189,18 @@ export class Documents {
       .run(encoding ?? null, id);
   }
 
-  move(id: number, { path, stamp }: Arrival): void {
-    this.#db
-      .prepare('UPDATE documents SET path = ?, name = ?, stamp = ? WHERE id = ?')
-      .run(path, basename(path), stamp, id);
+  /** Ends a reading that stored nothing. With `later`, the next start tries again. */
+  keepVersion(id: number, later = false): void {
+    this.#db.prepare('UPDATE documents SET read_again = ? WHERE id = ?').run(later ? OUTDATED : 0, id);
+  }
+
+  move(id: number, path: string): void {
+    this.#db.prepare('UPDATE documents SET path = ?, name = ? WHERE id = ?').run(path, legible(basename(path)), id);
+  }
+
+  /** A trigger hands all that refers to the copy to the original. Remove the copy in the same transaction. */
+  merge(copyId: number, originalId: number): void {
+    this.#db.prepare('UPDATE documents SET merged_into = ? WHERE id = ?').run(originalId, copyId);
   }
 
   /** Versions.clear comes first, or a large document would be erased in one long step. */

@@ -24,7 +24,7 @@ const ABANDONED_MS = 600_000;
 const digest = ({ heading, text }: Pick<Chunk, 'heading' | 'text'>): string =>
   hash('sha256', `${heading}\0${text}`, 'base64');
 
-function isAlive(pid: number): boolean {
+export function isAlive(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -162,6 +162,6 @@ test('documents of schema 7 get their figures and keep their chunks, and one who
   expect([count('figures'), count('documents WHERE read_again')]).toEqual([0, 2]);
 
   await library.resume();
-  expect([count('figures'), count('documents WHERE read_again')]).toEqual([1, 0]);
+  expect([count('figures'), count('documents WHERE read_again')]).toEqual([1, 1]);
   expect({ chunks: chunks(), documents: library.list() }).toEqual(before);
 });

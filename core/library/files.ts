@@ -1,7 +1,8 @@
 import type { BigIntStats } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { lstat, readFile, stat } from 'node:fs/promises';
 import { CarrelError, toFailure } from '../base/errors.ts';
 import { checkSize } from '../documents/detect.ts';
+import { onDisk } from './names.ts';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'There is no such file or folder.',
@@ -27,16 +28,35 @@ export function stampOf({ size, mtimeMs, mtimeNs, ctimeNs }: BigIntStats): strin
   return Math.abs(Date.now() - Number(mtimeMs)) < CLOCK_STEP_MS ? null : `${size}:${mtimeNs}:${ctimeNs}`;
 }
 
+/** Outlasts renames and edits. The number alone would not do, since that of a deleted file is soon given out again. */
+export const fileIdOf = ({ ino, birthtimeNs }: BigIntStats): string | null =>
+  ino > 0n && birthtimeNs > 0n ? `${ino}:${birthtimeNs}` : null;
+
+export function isGone(path: string): Promise<boolean> {
+  return lstat(onDisk(path)).then(
+    () => false,
+    ({ code }: NodeJS.ErrnoException) => code === 'ENOENT' || code === 'ENOTDIR',
+  );
+}
+
+/** Null for a file that cannot be read. */
+export function hashOfFile(path: string): Promise<string | null> {
+  return loadFile(path).then(
+    ({ content }) => sha256Of(content),
+    () => null,
+  );
+}
+
 export async function sha256Of(bytes: Uint8Array): Promise<string> {
   return Buffer.from(await crypto.subtle.digest('SHA-256', bytes as Uint8Array<ArrayBuffer>)).toString('hex');
 }
 
 export async function loadFile(path: string): Promise<{ content: Uint8Array; stamp: string | null }> {
   try {
-    const stats = await stat(path, { bigint: true });
+    const stats = await stat(onDisk(path), { bigint: true });
     if (!stats.isFile()) throw new Error(NOT_A_FILE);
     checkSize(path, Number(stats.size));
-    return { stamp: stampOf(stats), content: await readFile(path) };
+    return { stamp: stampOf(stats), content: await readFile(onDisk(path)) };
   } catch (cause) {
     if (cause instanceof CarrelError) throw cause;
     throw new CarrelError('unreadable-file', explainFileError(cause), { cause });

@@ -3,7 +3,7 @@ import type { Source } from '../documents/types.ts';
 import { CHUNK_BATCH } from '../search/chunk-rows.ts';
 import type { Indexer } from '../search/indexer.ts';
 import { explainStoreError } from '../store/failures.ts';
-import { type DocumentRow, type Documents, FOR_FIGURES, isUnread } from './documents.ts';
+import { type DocumentRow, type Documents, isUnread, OUTDATED } from './documents.ts';
 import type { Drafts } from './drafts.ts';
 import { loadFile, sha256Of } from './files.ts';
 import type { ParseOptions, Parser } from './parser.ts';
@@ -46,23 +46,13 @@ export class Importer {
   }
 
   async read(id: number, password: string | undefined, options: ParseOptions): Promise<Change> {
-    const { documents, versions, announce } = this.#parts;
+    const { documents, versions, parser, readingAids, announce } = this.#parts;
     const before = this.#current(id);
-    documents.setStatus(id, 'reading');
-    announce(id);
-    try {
-      return await this.#read(before, password, options);
-    } catch (error) {
-      if (before.readAgain !== FOR_FIGURES || options.signal.aborted) throw error;
-      // Nobody asked for this reading, so a file that has gone must not fail its document. Adding it looks afresh.
-      this.#commit(id, null, () => versions.addFigures(id));
-      return 'none';
+    // A good document that is read again stays in use meanwhile.
+    if (isUnread(before)) {
+      documents.setStatus(id, 'reading');
+      announce(id);
     }
-  }
-
-  async #read(before: DocumentRow, password: string | undefined, options: ParseOptions): Promise<Change> {
-    const { versions, parser, readingAids } = this.#parts;
-    const { id } = before;
     const { content, stamp, ...file } = await this.#load(before);
     options.signal.throwIfAborted();
     const isSame = file.sha256 === before.sha256;
@@ -75,13 +65,19 @@ export class Importer {
     }
     const encoding = before.chosenEncoding ?? undefined;
     const source = { name: before.name, bytes: content, password, encoding, ...(await readingAids()) };
-    const parsed = await parser.parse(source, options);
-    if (isSame && before.readAgain === FOR_FIGURES && versions.hasText(id, parsed)) {
-      this.#commit(id, stamp, () => versions.addFigures(id, parsed.figures));
-      return 'none';
+    const isUnasked = isSame && before.readAgain === OUTDATED;
+    try {
+      const parsed = await parser.parse(source, options);
+      if (isUnasked && versions.hasText(id, parsed)) this.#commit(id, stamp, () => versions.refresh(id, parsed));
+      else {
+        await this.#store(before, { ...parsed, ...file }, stamp, options.signal);
+        return before.sha256 ? 'replaced' : 'first';
+      }
+    } catch (error) {
+      if (!isUnasked || options.signal.aborted) throw error;
+      this.#commit(id, stamp, () => documents.keepVersion(id, PASSING.has(describe(error).code)));
     }
-    await this.#store(before, { ...parsed, ...file }, stamp, options.signal);
-    return before.sha256 ? 'replaced' : 'first';
+    return 'none';
   }
 
   /** False without an embedder: the document then stays `indexing`. */
@@ -105,6 +101,11 @@ export class Importer {
     try {
       documents.atomically(() => {
         const row = documents.byId(id);
+        if (row?.readAgain && !change && (row.status === 'ready' || row.status === 'indexing')) {
+          failure.message += ' The document stays as it was.';
+          if (failure.code === 'unknown-encoding') documents.readAgain(id, 'auto');
+          return documents.keepVersion(id, PASSING.has(failure.code));
+        }
         // Removed, or taken further by another process.
         if (!row || !(change ? row.status === 'indexing' : isUnread(row))) return;
         if (!change && row.sha256) failure.message += ' The earlier version is kept.';
@@ -142,6 +143,9 @@ export class Importer {
       const file = origin === 'file' ? await loadFile(path) : { content: versions.upload(id), stamp: null };
       if (!file.content) throw new CarrelError('interrupted', 'Carrel does not have this file. Add it again.');
       const current = await sha256Of(file.content);
+      if (current !== sha256 && readAgain === OUTDATED && !isUnread(row)) {
+        throw new CarrelError('unreadable-file', 'The file has changed, and nobody has asked for the new version.');
+      }
       const content = copy && current === sha256 ? copy : file.content;
       return { content, sha256: current, bytes: file.content.length, stamp: file.stamp };
     } catch (error) {

@@ -1,8 +1,12 @@
 // The ways by which a person puts files into the queue.
+import { hash } from 'node:crypto';
 import { win32 } from 'node:path';
 import { toFailure } from '../base/errors.ts';
 import { checkSize } from '../documents/detect.ts';
 import { type Arrival, isUnread } from './documents.ts';
+import { followMoves } from './identity/follow.ts';
+import { recognise } from './identity/recognise.ts';
+import { numbered } from './names.ts';
 import type { Parts } from './parts.ts';
 import type { AddedFile } from './types.ts';
 import { findNamedFiles } from './walk.ts';
@@ -25,18 +29,19 @@ interface Plan {
   step: 'read' | 'finish' | 'none';
 }
 
-function plan({ documents, folderTable }: Parts, file: Arrival, { password, encoding }: ReadingOptions): Plan {
+function plan({ documents, exclusions }: Parts, file: Arrival, { password, encoding }: ReadingOptions): Plan {
   const { path, stamp } = file;
   const known = documents.byPath(path);
   const newEncoding = encoding !== undefined && encoding !== (known?.chosenEncoding ?? 'auto');
-  if (stamp && known?.stamp === stamp && !newEncoding) {
+  exclusions.lift(file);
+  if (stamp && known?.stamp === stamp && !known.missingSince && !newEncoding) {
     const { id, status, readAgain } = known;
+    documents.setFound(id, file);
     if (status === 'ready' && !readAgain) return { id, path, step: 'none' };
     if (isUnread(known) ? !password : status === 'indexing' && !readAgain) return { id, path, step: 'finish' };
   }
   const id = documents.enqueue(file, 'file');
   if (newEncoding) documents.readAgain(id, encoding);
-  folderTable.include(path);
   return { id, path, step: 'read' };
 }
 
@@ -56,6 +61,8 @@ export async function addPaths(parts: Parts, paths: string[], options: AddOption
   const { documents, collections, queue, announcer, closing, home } = parts;
   const signal = AbortSignal.any([closing, ...(options.signal ? [options.signal] : [])]);
   const found = await findNamedFiles(paths, { signal, home });
+  const files = found.filter((file) => file.error === undefined);
+  await followMoves(parts, (await recognise(parts, files)).matches);
   signal.throwIfAborted();
   const { plans, ids, joined } = documents.atomically(() => {
     collections.check(options.collectionId);
@@ -64,7 +71,7 @@ export async function addPaths(parts: Parts, paths: string[], options: AddOption
     return { plans, ids, joined: collections.join(options.collectionId, ids) };
   });
   const results = plans.map((entry): AddedFile | Promise<AddedFile> => {
-    if (!('id' in entry)) return { path: entry.path, status: 'failed', error: entry.error };
+    if (!('id' in entry)) return { path: entry.path, status: entry.skipped ? 'skipped' : 'failed', error: entry.error };
     if (entry.step === 'none') return { path: entry.path, status: 'unchanged' };
     const row = documents.require(entry.id);
     return entry.step === 'read' ? queue.read(row, options.password) : queue.finish(row);
@@ -90,17 +97,25 @@ export async function addUpload(
   const { documents, versions, collections, queue, closing } = parts;
   closing.throwIfAborted();
   collections.check(options.collectionId);
-  const path = win32.basename(name) || 'Untitled';
+  const given = win32.basename(name) || 'Untitled';
   try {
-    checkSize(path, bytes.length);
+    // An empty file fails in the queue, and so gets its line in the list.
+    if (bytes.length > 0) checkSize(given, bytes.length);
+    const fits = (path: string): boolean => {
+      const known = documents.byPath(path);
+      if (!known) return true;
+      if (known.sha256) return known.bytes === bytes.length && known.sha256 === hash('sha256', bytes);
+      return versions.upload(known.id)?.equals(bytes) ?? true;
+    };
     const id = documents.atomically(() => {
-      const id = documents.enqueue({ path, bytes: bytes.length, stamp: null }, 'upload');
+      const path = numbered(given, fits);
+      const id = documents.enqueue({ path, bytes: bytes.length, stamp: null, fileId: null }, 'upload');
       versions.keepUpload(id, bytes);
       collections.join(options.collectionId, [id]);
       return id;
     });
     return queue.read(documents.require(id), options.password);
   } catch (error) {
-    return { path, status: 'failed', error: toFailure(error).message };
+    return { path: given, status: 'failed', error: toFailure(error).message };
   }
 }

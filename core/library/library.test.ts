@@ -42,7 +42,18 @@ test('in a folder each bad file gets its reason, and the rest import', async () 
   write('film.mp4', 'No document.');
   symlinkSync(folder, join(folder, 'a', 'loop'), 'junction');
   const results = await library.add([folder, join(folder, 'absent.txt'), temporaryFolder()]);
-  const reasons = ['added', 'damaged', 'empty', 'damaged', '64 MB', 'leads back', 'no such file', 'holds no'];
+  const reasons = [
+    'hidden',
+    'added',
+    'damaged',
+    'empty',
+    'damaged',
+    '64 MB',
+    'this kind',
+    'leads back',
+    'no such file',
+    'holds no',
+  ];
   expect(results.map(({ status, error }) => error ?? status)).toEqual(
     reasons.map((text) => expect.stringContaining(text)),
   );
@@ -142,11 +153,12 @@ test('a parser past its time limit fails the file', async () => {
 });
 
 test('a full disk is named, and the stored version stays', async () => {
-  const { db, library } = await setUp({ models: missingEncoders });
-  await library.upload('a.md', Buffer.from('Herons.'));
+  const { db, library, write } = await setUp({ models: missingEncoders });
+  const path = write('a.md', 'Herons.');
+  await library.add([path]);
   db.pragma(`max_page_count = ${db.pragma('page_count', { simple: true })}`);
-  expect((await library.upload('a.md', Buffer.from(sections(3000)))).error).toContain('is full');
-  expect(library.pages('a.md')[0].text).toBe('Herons.');
+  expect((await library.add([write('a.md', sections(3000))]))[0].error).toContain('is full');
+  expect(library.pages(path)[0].text).toBe('Herons.');
 });
 
 test('removal reaches the index, the vectors and the log', async () => {

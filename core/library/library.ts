@@ -1,13 +1,16 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { CarrelError } from '../base/errors.ts';
+import { CarrelError, warn } from '../base/errors.ts';
 import { packageRoot } from '../base/paths.ts';
 import { looksLikeDocument } from '../documents/detect.ts';
 import type { Page } from '../documents/types.ts';
 import type { Collections } from './collections.ts';
 import type { DocumentRow } from './documents.ts';
+import { isAlive } from './drafts.ts';
 import { Folders } from './folders/folders.ts';
+import { hashOfPath } from './identity/exclusions.ts';
 import { type AddOptions, addPaths, addUpload, type ReadingOptions } from './intake.ts';
+import { isSpelt } from './names.ts';
 import { assembleParts, type LibraryOptions, type Parts } from './parts.ts';
 import type { Queue } from './queue.ts';
 import { removeDocuments } from './removal.ts';
@@ -18,6 +21,7 @@ export type { LibraryOptions };
 const SAMPLES = join(packageRoot, 'resources', 'samples');
 /** Lies among the samples, for the interface to suggest. */
 const SAMPLE_QUESTIONS = 'questions.json';
+const TAKE_OVER_MS = 3000;
 
 /** The user's documents: importing them, reading them back and removing them. */
 export class Library {
@@ -26,6 +30,7 @@ export class Library {
   readonly folders: Folders;
   readonly #parts: Parts;
   readonly #closing = new AbortController();
+  #lookout: NodeJS.Timeout | undefined;
 
   constructor(options: LibraryOptions) {
     this.#parts = assembleParts(options, this.#closing.signal);
@@ -37,6 +42,7 @@ export class Library {
   /** For a host that stays open: goes on with the queue unless it is paused, and follows the watched folders. */
   async start(): Promise<void> {
     this.#parts.pause.recall();
+    this.#lookout ??= setInterval(() => this.takeOver().catch(warn), TAKE_OVER_MS).unref();
     await Promise.all([this.resume(), this.folders.follow()]);
   }
 
@@ -57,7 +63,7 @@ export class Library {
     return addPaths(this.#parts, paths, options);
   }
 
-  /** Imports a file that has no path. Its name identifies it, so a later upload of that name replaces it. */
+  /** Imports a file that has no path. Another file of the same name gets a number. */
   upload(
     name: string,
     bytes: Uint8Array,
@@ -82,7 +88,8 @@ export class Library {
     const { status, error } = documents.require(id);
     const lacksVectors = status === 'indexing' && error !== null && encoding === undefined;
     documents.atomically(() => {
-      documents.setStatus(id, lacksVectors ? 'indexing' : 'queued');
+      // A good document keeps its status, whatever comes of the reading.
+      documents.setStatus(id, status === 'ready' || status === 'indexing' ? status : 'queued');
       if (!lacksVectors) documents.readAgain(id, encoding);
     });
     if (!lacksVectors) return this.queue.read(documents.require(id), password);
@@ -92,8 +99,7 @@ export class Library {
 
   /** Erases the text, index entries, vectors and stored copies. The user's own files are not touched. */
   remove(ids: number | number[]): Promise<void> {
-    // A watched folder would bring the file straight back.
-    return removeDocuments(this.#parts, [ids].flat(), ({ path }) => this.#parts.folderTable.exclude(path));
+    return removeDocuments(this.#parts, [ids].flat(), (row) => this.#keepOut(row));
   }
 
   page(id: number, page: number): Page & { document: DocumentInfo } {
@@ -124,8 +130,25 @@ export class Library {
   async resume(): Promise<void> {
     const { documents, drafts, closing } = this.#parts;
     if (closing.aborted) return;
-    // Work on a document that is to be read again begins at the start.
-    const rows = documents.unfinished().map((row): DocumentRow => (row.readAgain ? { ...row, status: 'queued' } : row));
+    await Promise.allSettled([drafts.erase(), ...documents.unfinished().map((row) => this.queue.finish(row))]);
+    // One at a time, so that what the user adds meanwhile does not wait for them all.
+    for (const { id } of closing.aborted ? [] : documents.outdated()) {
+      if (closing.aborted) return;
+      const row = documents.byId(id);
+      if (row?.readAgain) await Promise.allSettled([this.queue.finish({ ...row, status: 'queued' })]);
+    }
+  }
+
+  /** Finishes the imports of processes that have ended, such as a command that was killed. */
+  async takeOver(): Promise<void> {
+    const { documents, drafts, announcer } = this.#parts;
+    const owners = Map.groupBy(documents.ownedByOthers(), ({ ownerPid }) => ownerPid as number);
+    const rows = [...owners].flatMap(([pid, owned]) => (isAlive(pid) ? [] : owned));
+    if (rows.length === 0) return;
+    documents.atomically(() => {
+      for (const { id } of rows) documents.takeOver(id);
+    });
+    for (const { id } of rows) announcer.document(id);
     await Promise.allSettled([drafts.erase(), ...rows.map((row) => this.queue.finish(row))]);
   }
 
@@ -142,14 +165,26 @@ export class Library {
 
   /** Stops all work. What is unfinished stays queued for `resume`. */
   async close(): Promise<void> {
-    const { drafts, parser, closing } = this.#parts;
+    const { drafts, parser, scanParser, closing } = this.#parts;
+    clearInterval(this.#lookout);
     this.#closing.abort();
     await Promise.all([this.queue.close(closing.reason), this.folders.close()]);
-    await Promise.all([drafts.settled(), parser.close()]);
+    await Promise.all([drafts.settled(), parser.close(), scanParser.close()]);
+  }
+
+  /** A watched folder would bring the file straight back. */
+  #keepOut({ path, fileId, sha256, bytes, missingSince }: DocumentRow): void {
+    const { folderTable, exclusions } = this.#parts;
+    const folderId = folderTable.holding(path)?.id;
+    const pathHash = missingSince ? null : hashOfPath(path);
+    if (folderId) exclusions.add({ folderId, pathHash, fileId, sha256, bytes, stamp: null });
   }
 
   #at(path: string): DocumentRow | undefined {
     const { documents } = this.#parts;
-    return documents.byPath(resolve(path)) ?? documents.byPath(path);
+    const known = documents.byPath(resolve(path)) ?? documents.byPath(path);
+    if (known || !/[^ -~]/.test(resolve(path))) return known;
+    const [only, other] = documents.all().filter((row) => isSpelt(row.path, resolve(path)));
+    return other ? undefined : only;
   }
 }

@@ -11,7 +11,7 @@ export function* documentsNamed(db: Database, named: Set<string>, scope?: Scope)
   const documents = db
     .prepare<[Record<string, string>], NamedDocument>(
       `SELECT id, name, path, format FROM documents
-       WHERE page_count > 0 AND ${scope ? inScope('id') : 'TRUE'} ORDER BY id DESC`,
+       WHERE page_count > 0 AND missing_since IS NULL AND ${scope ? inScope('id') : 'TRUE'} ORDER BY id DESC`,
     )
     .all(scope ? scopeParameters(scope) : {});
   for (const document of documents) if (named.isSubsetOf(terms(document.name))) yield document;

@@ -8,6 +8,7 @@ import { Collections } from './collections.ts';
 import { Documents } from './documents.ts';
 import { Drafts } from './drafts.ts';
 import { FolderTable } from './folders/table.ts';
+import { Exclusions } from './identity/exclusions.ts';
 import { Importer } from './importer.ts';
 import { Parser, type ParserOptions } from './parser.ts';
 import { Pause } from './pause.ts';
@@ -49,5 +50,8 @@ export function assembleParts({ db, encoders, emit, ocr, ...limits }: LibraryOpt
     home: dirname(db.name),
     collections: new Collections(db, announce),
     folderTable: new FolderTable(db),
+    exclusions: new Exclusions(db),
+    /** For scans, which do not wait for the queue. */
+    scanParser: new Parser(limits),
   };
 }

@@ -87,15 +87,16 @@ test('an image keeps its bytes and the places of its words', async () => {
 });
 
 test('a large version is unseen until it is whole, keeps the vectors it shares, and is erased whole', async () => {
-  const { library, db, count, find } = await testLibrary();
-  await library.upload('a.md', Buffer.from(sections(300)));
+  const { library, db, count, find, write } = await testLibrary();
+  const path = write('a.md', sections(300));
+  await library.add([path]);
   db.exec('INSERT INTO chunk_vectors SELECT id, zeroblob(1536) FROM chunks');
-  const upload = library.upload('a.md', Buffer.from(`${sections(300)}\n\n${sections(900, 'Herons.')}`));
+  const adding = library.add([write('a.md', `${sections(300)}\n\n${sections(900, 'Herons.')}`)]);
   await vi.waitFor(() => expect(count('chunks')).toBeGreaterThan(600), { interval: 1, timeout: 60_000 });
-  expect([count('drafts'), library.list().length, library.pages('a.md')[0].text]).toEqual([1, 1, sections(300)]);
+  expect([count('drafts'), library.list().length, library.pages(path)[0].text]).toEqual([1, 1, sections(300)]);
 
   expect(await find('herons')).toEqual([]);
-  await upload;
+  await adding;
   await library.resume();
   expect(['drafts', 'documents', 'chunks', 'chunk_vectors'].map(count)).toEqual([0, 1, 1200, 300]);
   expect(await find('herons')).not.toEqual([]);

@@ -9,8 +9,8 @@ export interface DocumentInfo {
   encoding?: string;
   bytes: number;
   pageCount: number;
-  /** `indexing` is already searchable by keyword, and still gets its vectors. */
-  status: 'queued' | 'reading' | 'indexing' | 'ready' | 'failed';
+  /** `indexing` is already searchable by keyword, and still gets its vectors. `missing` is out of search. */
+  status: 'queued' | 'reading' | 'indexing' | 'ready' | 'failed' | 'missing';
   /** From 0 to 1, while `indexing`. */
   progress?: number;
   error?: string;
@@ -26,7 +26,8 @@ export interface DocumentInfo {
 
 export interface AddedFile {
   path: string;
-  status: 'added' | 'unchanged' | 'failed';
+  /** `skipped` is an entry of a folder that was not taken for a document. `error` says why. */
+  status: 'added' | 'unchanged' | 'failed' | 'skipped';
   error?: string;
 }
 
@@ -55,6 +56,8 @@ export interface FolderInfo {
   documentCount: number;
   /** Why it is unavailable, or what in it could not be read. */
   problem?: string;
+  /** Its entries that are not taken for documents: how many, and the first of them. */
+  skipped?: { count: number; names: string[] };
 }
 
 export type LibraryEvent =

@@ -1,8 +1,9 @@
 import type { Page, PageWord } from '../documents/types.ts';
 import { CHUNK_BATCH, insertChunks } from '../search/chunk-rows.ts';
+import { chunksOf } from '../search/passages.ts';
 import type { Database } from '../store/database.ts';
 import type { Drafts } from './drafts.ts';
-import { insertFigures } from './figures.ts';
+import { figuresOf, insertFigures } from './figures.ts';
 import type { ParsedDocument } from './parse.ts';
 
 export interface Version extends ParsedDocument {
@@ -73,15 +74,19 @@ export class Versions {
     return [];
   }
 
-  hasText(id: number, { pages }: ParsedDocument): boolean {
-    const stored = this.pages(id);
-    return stored.length === pages.length && stored.every(({ text }, index) => text === pages[index]?.text);
+  /** Whether a new reading gave the pages and passages that are stored. */
+  hasText(id: number, { pages, chunks }: ParsedDocument): boolean {
+    const same = (stored: object[], read: object[], keys: string[]): boolean =>
+      JSON.stringify(stored, keys) === JSON.stringify(read, keys);
+    return same(this.pages(id), pages, ['text']) && same(chunksOf(this.#db, id), chunks, ['heading', 'text']);
   }
 
-  /** For a version that was stored without them. Its chunks stay, and all that refers to those. */
-  addFigures(id: number, figures?: ParsedDocument['figures']): void {
-    const { changes } = this.#db.prepare('UPDATE documents SET read_again = 0 WHERE id = ? AND read_again').run(id);
-    if (changes > 0) insertFigures(this.#db, id, figures);
+  /** Takes what a new reading of the same text adds. The chunks stay, and all that refers to those. */
+  refresh(id: number, { format, notes, figures }: ParsedDocument): void {
+    const db = this.#db;
+    const update = db.prepare('UPDATE documents SET read_again = 0, format = ?, notes = ? WHERE id = ?');
+    update.run(format, JSON.stringify(notes), id);
+    if (figuresOf(db, [id]).length === 0) insertFigures(db, id, figures);
   }
 
   /** Drops the stored version and keeps the entry. A large one's chunks are left to `Drafts.erase`. */

@@ -1,15 +1,17 @@
 import type { BigIntStats } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
-import { join, resolve, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { looksLikeDocument } from '../documents/detect.ts';
 import type { Arrival } from './documents.ts';
-import { explainFileError, NOT_A_FILE, stampOf } from './files.ts';
+import { explainFileError, fileIdOf, NOT_A_FILE, stampOf } from './files.ts';
+import { decodeName, onDisk, resolveGiven } from './names.ts';
 
 export interface Obstacle {
   path: string;
   error: string;
-  /** A broken link that nothing suggests was a document. */
-  minor?: boolean;
+  /** Nothing suggests that it is a document. */
+  skipped?: boolean;
+  isBrokenLink?: boolean;
 }
 
 export type Found = (Arrival & { error?: undefined }) | Obstacle;
@@ -27,6 +29,9 @@ interface Place {
   stats: BigIntStats;
 }
 
+const HIDDEN = 'It is hidden, or belongs to a program.';
+const OTHER_KIND = 'Carrel does not read this kind of file.';
+
 export const isHidden = (name: string): boolean =>
   name.startsWith('.') ||
   name.startsWith('~$') ||
@@ -35,7 +40,7 @@ export const isHidden = (name: string): boolean =>
 export const isWithin = (path: string, folder: string): boolean =>
   path === folder || path.startsWith(join(folder, sep));
 
-/** The named files, and the documents anywhere in the named folders. It opens no file, and takes each target once. */
+/** The named files, and every entry of the named folders. It opens no file, and takes each target once. */
 export async function findFiles(paths: string[], { signal, home, onFolder }: WalkOptions): Promise<Found[]> {
   const found: Found[] = [];
   const seen = new Set<string>();
@@ -46,36 +51,41 @@ export async function findFiles(paths: string[], { signal, home, onFolder }: Wal
   async function visit(path: string, wanted: boolean, parent?: Place, knownReal?: string): Promise<void> {
     signal.throwIfAborted();
     try {
-      const stats = await stat(path, { bigint: true });
+      const stats = await stat(onDisk(path), { bigint: true });
       wanted ||= stats.isDirectory();
-      if (!wanted) return;
+      if (!wanted) return void found.push({ path, error: OTHER_KIND, skipped: true });
       if (!stats.isFile() && !stats.isDirectory()) throw new Error(NOT_A_FILE);
-      const real = knownReal ?? (await realpath(path));
+      const real = knownReal ?? decodeName(await realpath(onDisk(path), 'buffer'));
       if (parent && isWithin(parent.real, real)) throw new Error('It is a link that leads back to a folder above it.');
       if (seen.has(real) || (parent && real === realHome)) return;
       seen.add(real);
-      if (stats.isFile()) return void found.push({ path, bytes: Number(stats.size), stamp: stampOf(stats) });
+      if (stats.isFile()) {
+        return void found.push({ path, bytes: Number(stats.size), stamp: stampOf(stats), fileId: fileIdOf(stats) });
+      }
       onFolder?.(path, stats, parent?.stats);
       await list(path, { real, stats });
     } catch (error) {
       signal.throwIfAborted();
-      const minor = !wanted && (error as NodeJS.ErrnoException).code !== 'ELOOP';
-      found.push({ path, error: explainFileError(error), minor });
+      const skipped = !wanted && (error as NodeJS.ErrnoException).code !== 'ELOOP';
+      found.push({ path, error: explainFileError(error), skipped, isBrokenLink: skipped });
     }
   }
 
   async function list(folder: string, parent: Place): Promise<void> {
-    const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !isHidden(name));
-    for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      const path = join(folder, entry.name);
-      const wanted = entry.isDirectory() || looksLikeDocument(entry.name);
-      if (entry.isSymbolicLink()) links.push({ path, wanted, parent });
-      else if (wanted) await visit(path, true, parent, join(parent.real, entry.name));
+    const entries = await readdir(onDisk(folder), { withFileTypes: true, encoding: 'buffer' });
+    const named = entries.map((entry) => ({ entry, name: decodeName(entry.name) }));
+    for (const { entry, name } of named.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const path = join(folder, name);
+      const wanted = entry.isDirectory() || looksLikeDocument(name);
+      if (isHidden(name)) found.push({ path, error: HIDDEN, skipped: true });
+      else if (entry.isSymbolicLink()) links.push({ path, wanted, parent });
+      else if (wanted) await visit(path, true, parent, join(parent.real, name));
+      else found.push({ path, error: OTHER_KIND, skipped: true });
     }
   }
 
-  for (const path of paths.map((given) => resolve(given))) {
-    await visit(path, true);
+  for (const given of paths) {
+    await visit(await resolveGiven(given), true);
     for (let link = links.shift(); link; link = links.shift()) await visit(link.path, link.wanted, link.parent);
   }
   return found;
@@ -85,7 +95,8 @@ export async function findFiles(paths: string[], { signal, home, onFolder }: Wal
 export async function findNamedFiles(paths: string[], options: WalkOptions): Promise<Found[]> {
   const named = new Set<string>();
   const onFolder: WalkOptions['onFolder'] = (path, _, parent) => void (parent || named.add(path));
-  const found = (await findFiles(paths, { ...options, onFolder })).filter((file) => !('minor' in file && file.minor));
-  const empty = [...named].filter((folder) => !found.some(({ path }) => isWithin(path, folder)));
+  const found = await findFiles(paths, { ...options, onFolder });
+  const taken = found.filter((file) => file.error === undefined || !file.skipped);
+  const empty = [...named].filter((folder) => !taken.some(({ path }) => isWithin(path, folder)));
   return [...found, ...empty.map((path) => ({ path, error: 'The folder holds no documents to add.' }))];
 }

@@ -56,6 +56,10 @@ export function chunkQuoted(
     .get({ documentId, quote, page, start });
 }
 
+export function chunksOf(db: Database, documentId: number): StoredChunk[] {
+  return db.prepare<[number], StoredChunk>(`${SELECT_CHUNKS} WHERE document_id = ? ORDER BY id`).all(documentId);
+}
+
 /** A chunk and its two neighbours. */
 export function chunksAround(db: Database, { documentId, chunkId }: Hit): StoredChunk[] {
   return db

@@ -10,10 +10,13 @@ export interface Selection {
   mask?: Uint8Array;
 }
 
+const MISSING = 'SELECT id FROM documents WHERE missing_since IS NOT NULL';
+
 /** A condition on a column of document ids, for the parameters that `scopeParameters` gives. */
 export const inScope = (column: string): string => `${column} IN (
   SELECT value FROM json_each(:documents) WHERE value > 0
-  UNION SELECT document_id FROM collection_documents WHERE collection_id IN (SELECT value FROM json_each(:collections)))`;
+  UNION SELECT document_id FROM collection_documents WHERE collection_id IN (SELECT value FROM json_each(:collections))
+  EXCEPT ${MISSING})`;
 
 export function scopeParameters({ documentIds = [], collectionIds = [] }: Scope): Record<string, string> {
   return { documents: JSON.stringify(documentIds), collections: JSON.stringify(collectionIds) };
@@ -33,7 +36,9 @@ export function selectChunks(db: Database, scope?: Scope): Selection {
     )
     .get() as Selection;
   // Versions that are half stored or half erased have a negative document id.
-  const listed = scope ? chunkIds(db, inScope('document_id'), scopeParameters(scope)) : chunkIds(db, 'document_id < 0');
+  const listed = scope
+    ? chunkIds(db, inScope('document_id'), scopeParameters(scope))
+    : [...chunkIds(db, 'document_id < 0'), ...chunkIds(db, `document_id IN (${MISSING})`)];
   if (!scope && listed.length === 0) return { first, last };
   const mask = new Uint8Array(last + 1).fill(scope ? 0 : 1, first);
   for (const id of listed) mask[id] = scope ? 1 : 0;

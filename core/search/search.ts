@@ -192,7 +192,9 @@ export class Search {
   #backlog(byMeaning: boolean, scope?: Scope): string[] {
     const count = (statuses: string): number =>
       this.#db
-        .prepare(`SELECT count(*) FROM documents WHERE status IN (${statuses}) AND ${scope ? inScope('id') : 'id > 0'}`)
+        .prepare(
+          `SELECT count(*) FROM documents WHERE status IN (${statuses}) AND ${scope ? inScope('id') : 'id > 0 AND missing_since IS NULL'}`,
+        )
         .pluck()
         .get(scopeParameters(scope ?? {})) as number;
     const documents = (number: number): string => (number === 1 ? '1 document is' : `${number} documents are`);

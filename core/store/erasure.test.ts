@@ -1,5 +1,5 @@
 import { createCipheriv } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { openCarrel } from '../app/carrel.ts';
@@ -31,7 +31,11 @@ test('a removed document and a removed chat leave nothing, even for somebody wit
   const { db, access } = await temporaryStore(home);
   const core = await openCarrel({ paths: { home, models: join(home, 'models') } });
   onTestFinished(() => core.close());
-  const add = (name, text) => call(core, 'library.upload', { name, bytes: Buffer.from(text) });
+  const folder = temporaryFolder();
+  const add = (name, text) => {
+    writeFileSync(join(folder, name), text);
+    return call(core, 'library.add', { paths: [join(folder, name)] });
+  };
   const diary = (animal) =>
     Array.from({ length: 400 }, (_, day) => `On day ${day} the otter met the ${animal}.`).join('\n\n');
   await add('kept.txt', 'Bread is baked in a hot oven.');

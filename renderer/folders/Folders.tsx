@@ -19,6 +19,13 @@ const STATES: Record<FolderInfo['state'], [text: string, tone: string]> = {
   unavailable: ['Unavailable', 'warning'],
 };
 
+const browse = desktop && (async () => (await desktop?.chooseFiles('folder'))?.[0]);
+
+function describeSkipped({ count, names }: NonNullable<FolderInfo['skipped']>): string {
+  const more = count > names.length ? ` and ${count - names.length} more` : '';
+  return `Skipped as hidden, or of a kind that Carrel does not read: ${names.join(', ')}${more}.`;
+}
+
 export function Folders() {
   const { folders } = useFolders();
   const [adding, setAdding] = useState(false);
@@ -46,8 +53,8 @@ export function Folders() {
         </ul>
       )}
       <p className="hint">
-        Carrel follows new, changed, moved and deleted files in a watched folder, and catches up after it was closed.
-        While a drive is unplugged, its documents stay in the library.
+        Carrel follows new, changed, moved and deleted files in a watched folder, and catches up after it was closed. A
+        document whose file is gone is kept as missing. While a drive is unplugged, its documents stay in search.
       </p>
       {adding && <WatchDialog onClose={() => setAdding(false)} />}
     </>
@@ -71,7 +78,7 @@ function WatchDialog({ onClose }: { onClose(): void }) {
 
   return (
     <FormDialog title="Watch a folder" verb="Watch" working="Scanning…" onSubmit={watch} onClose={onClose}>
-      <PathField label="Folder" browse={desktop && (async () => (await desktop?.chooseFiles('folder'))?.[0])} />
+      <PathField label="Folder" browse={browse} />
       {collections.length > 0 && (
         // biome-ignore lint/a11y/noLabelWithoutControl: Select is the control
         <label className="field">
@@ -90,12 +97,17 @@ function WatchDialog({ onClose }: { onClose(): void }) {
   );
 }
 
-function FolderRow({ folder: { id, path, state, problem, collectionId } }: { folder: FolderInfo }) {
+function FolderRow({ folder: { id, path, state, problem, skipped, collectionId } }: { folder: FolderInfo }) {
+  const [locating, setLocating] = useState(false);
   const [stopping, setStopping] = useState(false);
   const collection = useCollections(({ collections }) => collections.find((other) => other.id === collectionId));
   const size = useLibrary(({ documents }) => documents.filter(({ folderId }) => folderId === id).length);
   const [text, tone] = STATES[state];
   const name = baseName(path);
+
+  async function locate(form: FormData) {
+    showFolders(await request('folders.locate', { folderId: id, path: pathIn(form) }));
+  }
 
   async function stop(form: FormData) {
     showFolders(await request('folders.unwatch', { folderId: id, removeDocuments: form.has('remove') }));
@@ -114,12 +126,39 @@ function FolderRow({ folder: { id, path, state, problem, collectionId } }: { fol
           </>
         }
         hint={listFacts(path, plural(size, 'document'), collection && `in ${collection.name}`)}
-        below={problem && <Notice tone="warning">{problem}</Notice>}
+        below={
+          (problem || skipped) && (
+            <>
+              {problem && <Notice tone="warning">{problem}</Notice>}
+              {skipped && <p className="hint">{describeSkipped(skipped)}</p>}
+            </>
+          )
+        }
       >
+        {state === 'unavailable' && (
+          <Button aria-label={`Locate ${name}`} onClick={() => setLocating(true)}>
+            Locate…
+          </Button>
+        )}
         <Button aria-label={`Stop watching ${name}`} onClick={() => setStopping(true)}>
           Stop watching
         </Button>
       </SettingRow>
+      {locating && (
+        <FormDialog
+          title={`Locate “${name}”`}
+          verb="Locate"
+          working="Scanning…"
+          onSubmit={locate}
+          onClose={() => setLocating(false)}
+        >
+          <p>
+            If the folder was renamed or moved, say where it is now. Its documents follow, with their collections and
+            quotes.
+          </p>
+          <PathField label="Folder" browse={browse} />
+        </FormDialog>
+      )}
       {stopping && (
         <FormDialog
           title={`Stop watching “${name}”`}

@@ -11,16 +11,21 @@ import { DocumentDetails } from './DocumentDetails.tsx';
 import { Failure, needsPassword } from './Failure.tsx';
 import { FORMATS } from './formats.ts';
 import { hasFailed } from './listing.ts';
-import { isReadable, removeDocuments } from './store.ts';
+import { canOpen, removeDocuments } from './store.ts';
 import { useLibraryView } from './view.ts';
 
 function describeStatus(document: DocumentInfo, hasEmbedder: boolean): string {
   const { status, progress } = document;
   if (status === 'failed' && needsPassword(document)) return 'Locked';
   if (status === 'indexing' && (hasFailed(document) || !hasEmbedder || !progress)) return 'Keyword search only';
-  const word = { queued: 'Waiting', reading: 'Reading', indexing: 'Indexing', ready: 'Ready', failed: 'Failed' }[
-    status
-  ];
+  const word = {
+    queued: 'Waiting',
+    reading: 'Reading',
+    indexing: 'Indexing',
+    ready: 'Ready',
+    failed: 'Failed',
+    missing: 'Missing',
+  }[status];
   return progress && (status === 'reading' || status === 'indexing') ? `${word} ${Math.floor(progress * 100)}%` : word;
 }
 
@@ -37,7 +42,7 @@ export function DocumentRow({ document, onTick }: Props) {
   const hasEmbedder = useHasEmbedder();
   const { collections } = useCollections();
   const { label, icon, part } = FORMATS[document.format];
-  const readable = isReadable(document);
+  const readable = canOpen(document);
   const failed = status === 'failed';
   const Icon = failed ? (needsPassword(document) ? FileLock : FileX) : icon;
 

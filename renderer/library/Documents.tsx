@@ -7,6 +7,7 @@ import { AddButtons } from './AddButtons.tsx';
 import { DocumentRow } from './DocumentRow.tsx';
 import { DROP_HINT } from './formats.ts';
 import { arrange, hasFailed, idsBetween, matchNames } from './listing.ts';
+import { Missing } from './Missing.tsx';
 import { Passages } from './Passages.tsx';
 import { SearchBar } from './SearchBar.tsx';
 import { SelectionBar } from './SelectionBar.tsx';
@@ -21,7 +22,8 @@ function isOn(shelf: Shelf, document: DocumentInfo): boolean {
   const { status, notes, collectionIds } = document;
   if (typeof shelf === 'number') return collectionIds.includes(shelf);
   if (shelf === 'failed') return hasFailed(document);
-  if (shelf === 'importing') return status !== 'failed' && status !== 'ready';
+  if (shelf === 'missing') return status === 'missing';
+  if (shelf === 'importing') return status === 'queued' || status === 'reading' || status === 'indexing';
   return shelf === 'all' || notes.length > 0;
 }
 
@@ -52,6 +54,7 @@ export function Documents() {
   }
   return (
     <>
+      <Missing />
       <SearchBar />
       {matching.length > 0 ? (
         <Rows key={`${shelf}:${query}`} documents={matching} brief={withPassages} />

@@ -3,7 +3,13 @@ import { useCollections } from '../collections/store.ts';
 import { Select } from '../ui/fields.tsx';
 import { type Shelf, useLibraryView } from './view.ts';
 
-const STATES = { all: 'All documents', importing: 'Not yet indexed', failed: 'Failed', noted: 'With notes' };
+const STATES = {
+  all: 'All documents',
+  importing: 'Not yet indexed',
+  failed: 'Failed',
+  missing: 'Missing',
+  noted: 'With notes',
+};
 
 export function SearchBar() {
   const { query, shelf } = useLibraryView();

@@ -7,6 +7,13 @@ import { showChanges } from './store.ts';
 import { uploadAll } from './upload.ts';
 import { shownCollection } from './view.ts';
 
+const MOST_NAMED = 10;
+
+function namesOf(files: AddedFile[]): string {
+  const names = files.slice(0, MOST_NAMED).map(({ path }) => baseName(path));
+  return names.join(', ') + (files.length > names.length ? ` and ${files.length - names.length} more` : '');
+}
+
 function report(files: AddedFile[]): void {
   showChanges();
   const having = (status: AddedFile['status']) => files.filter((file) => file.status === status);
@@ -16,8 +23,14 @@ function report(files: AddedFile[]): void {
   if (having('unchanged').length > 0) {
     showToast(`${plural(having('unchanged').length, 'document is', 'documents are')} already in your library.`);
   }
+  if (having('skipped').length > 0) {
+    showToast(`Skipped as hidden, or of a kind that Carrel does not read: ${namesOf(having('skipped'))}.`);
+  }
   if (failure) {
-    const others = otherFailures.length > 0 ? ` ${plural(otherFailures.length, 'other file')} failed too.` : '';
+    const others =
+      otherFailures.length > 0
+        ? ` ${plural(otherFailures.length, 'other file')} failed too: ${namesOf(otherFailures)}.`
+        : '';
     showToast(`${baseName(failure.path)} was not added. ${failure.error}${others}`, 'error');
   }
 }

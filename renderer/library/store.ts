@@ -10,6 +10,9 @@ export const useLibrary = create<{ documents: DocumentInfo[] }>(() => ({ documen
 
 export const isReadable = ({ status }: DocumentInfo) => status === 'ready' || status === 'indexing';
 
+/** Its text is stored, though its file may be missing or its new version unread. */
+export const canOpen = ({ pageCount }: DocumentInfo) => pageCount > 0;
+
 /** Without an embedder a document stays `indexing`, though no work is being done on it. */
 export function isImporting({ status, error }: DocumentInfo, hasEmbedder: boolean): boolean {
   return status === 'queued' || status === 'reading' || (status === 'indexing' && hasEmbedder && error === undefined);

@@ -4,7 +4,7 @@ import { navigate, useRoute } from '../app/route.ts';
 import type { Order } from './listing.ts';
 
 /** A number is a collection. */
-export type Shelf = 'all' | 'failed' | 'importing' | 'noted' | number;
+export type Shelf = 'all' | 'failed' | 'missing' | 'importing' | 'noted' | number;
 
 interface View {
   tab: 'documents' | 'collections' | 'folders' | 'tuning';

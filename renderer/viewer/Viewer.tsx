@@ -1,7 +1,7 @@
 import { X } from 'lucide-react';
 import { useEffect, useRef } from 'react';
 import type { DocumentInfo } from '../../core/app/api.ts';
-import { isReadable, useLibrary } from '../library/store.ts';
+import { canOpen, useLibrary } from '../library/store.ts';
 import { IconButton } from '../ui/Button.tsx';
 import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
 import { Explanation } from './Explanation.tsx';
@@ -49,7 +49,7 @@ function Panel({ place }: { place: Place }) {
         <IconButton icon={X} label="Close viewer" onClick={closeViewer} />
       </header>
       <ErrorBoundary key={`${info?.id}:${citation?.page}:${citation?.start}:${figure?.id}`}>
-        {info && isReadable(info) ? <Reader info={info} place={place} /> : <Unavailable info={info} place={place} />}
+        {info && canOpen(info) ? <Reader info={info} place={place} /> : <Unavailable info={info} place={place} />}
       </ErrorBoundary>
     </aside>
   );

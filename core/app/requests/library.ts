@@ -86,6 +86,9 @@ export const libraryRequests = {
     z.strictObject({ path: text, collectionId: id.optional() }),
     ({ library }, { path, collectionId }) => library.folders.watch(path, collectionId),
   ),
+  'folders.locate': request(z.strictObject({ folderId: id, path: text }), ({ library }, { folderId, path }) =>
+    library.folders.locate(folderId, path),
+  ),
   'folders.unwatch': request(
     z.strictObject({ folderId: id, removeDocuments: z.boolean().optional() }),
     ({ library }, { folderId, ...options }) => library.folders.unwatch(folderId, options),

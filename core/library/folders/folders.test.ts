@@ -40,24 +40,31 @@ test('what happened while Carrel was closed is followed, and an unchanged file i
   const { library, listing, rescan, find } = await setUp({ home: first.home, folder: first.folder });
   await library.start();
   await library.resume();
-  const expected = { 'a/changed.txt': 1, 'b/renamed.txt': 3, 'a/same.txt': 4, 'a/void.txt': 5, 'a/new.txt': 6 };
+  const expected = {
+    'a/changed.txt': 1,
+    'a/deleted.txt': 2,
+    'b/renamed.txt': 3,
+    'a/same.txt': 4,
+    'a/void.txt': 5,
+    'a/new.txt': 6,
+  };
   expect(listing()).toEqual(expected);
   expect([(await find('two')).length, await find('deleted')]).toEqual([1, []]);
-  expect(library.collections.list()).toMatchObject([{ documentCount: 5 }]);
+  expect(library.collections.list()).toMatchObject([{ documentCount: 6 }]);
   expect(loadFile).toHaveBeenCalledWith(at('a/new.txt'));
   loadFile.mockClear();
-  expect(await rescan()).toMatchObject([{ documentCount: 4 }, { documentCount: 1 }]);
+  expect(await rescan()).toMatchObject([{ documentCount: 5 }, { documentCount: 1 }]);
   expect(loadFile).not.toHaveBeenCalled();
 });
 
 test('an open app notices files in new subfolders, and their deletion', async () => {
-  const { library, writeOld, at, watch, find, listing } = await setUp();
+  const { library, writeOld, at, watch, find } = await setUp();
   await library.start();
   await watch('');
   writeOld('deep/er/a.txt', 'Otters.');
   await vi.waitFor(async () => expect(await find('otters')).toHaveLength(1), { timeout: 10_000 });
   rmSync(at('deep/er/a.txt'));
-  await vi.waitFor(() => expect(listing()).toEqual({}), { timeout: 10_000 });
+  await vi.waitFor(() => expect(library.list()).toMatchObject([{ status: 'missing' }]), { timeout: 10_000 });
 });
 
 test('an unplugged drive deletes nothing, whether it leaves no folder, an empty one or a broken link', async () => {

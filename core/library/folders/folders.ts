@@ -1,12 +1,13 @@
 import { opendir, realpath } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { CarrelError } from '../../base/errors.ts';
 import { withoutUnset } from '../../base/unset.ts';
 import { explainFileError } from '../files.ts';
+import { onDisk, resolveGiven } from '../names.ts';
 import type { Parts } from '../parts.ts';
 import { removeDocuments } from '../removal.ts';
 import type { FolderInfo } from '../types.ts';
 import { isWithin } from '../walk.ts';
+import { folderMovedTo, relocate, shareFoundAt } from './relocate.ts';
 import { Scanner } from './scanner.ts';
 
 /** Watched folders, whose new, changed, moved and deleted files the library follows. */
@@ -22,12 +23,12 @@ export class Folders {
 
   list(): FolderInfo[] {
     const { folderTable } = this.#parts;
-    return folderTable.all().map(({ id, path, collectionId, available, problem }) => ({
+    return folderTable.all().map(({ id, path, collectionId, available, problem, skipped }) => ({
       id,
       path,
       state: this.#scanner.scanning.has(id) ? 'scanning' : available ? 'watching' : 'unavailable',
       documentCount: folderTable.documentIds(id).length,
-      ...withoutUnset({ collectionId, problem }),
+      ...withoutUnset({ collectionId, problem, skipped }),
     }));
   }
 
@@ -40,14 +41,34 @@ export class Folders {
   /** Resolves once the folder's files are queued, as does `rescan`. */
   async watch(given: string, collectionId?: number): Promise<FolderInfo[]> {
     const { documents, collections, folderTable, closing } = this.#parts;
-    const path = resolve(given);
+    const path = await resolveGiven(given);
     await this.#check(path);
+    await this.#scanner.between(async () => {
+      const moved = await folderMovedTo(this.#parts, path);
+      if (moved) await relocate(this.#parts, moved, path);
+    });
     closing.throwIfAborted();
     const id = documents.atomically(() => {
       collections.check(collectionId);
       return folderTable.add(path, collectionId);
     });
     if (collectionId) collections.assign(collectionId, folderTable.documentIds(id), true);
+    await this.#scanner.scan([id]);
+    return this.list();
+  }
+
+  /** Says where a watched folder is now. Its documents follow, and those that are not there become missing. */
+  async locate(id: number, given: string): Promise<FolderInfo[]> {
+    const path = await resolveGiven(given);
+    await this.#check(path, id);
+    await this.#scanner.between(async () => {
+      const folder = this.#parts.folderTable.byId(id);
+      if (!folder) throw new CarrelError('not-found', 'That folder is no longer watched.');
+      if ((await shareFoundAt(this.#parts, folder, path)) === 0) {
+        throw new CarrelError('unwatchable-folder', `${path} holds none of the documents of ${folder.path}.`);
+      }
+      await relocate(this.#parts, folder, path);
+    });
     await this.#scanner.scan([id]);
     return this.list();
   }
@@ -81,19 +102,21 @@ export class Folders {
     return this.#scanner.close();
   }
 
-  async #check(path: string): Promise<void> {
+  async #check(path: string, ownId?: number): Promise<void> {
     const refusal = (cause: string) => new CarrelError('unwatchable-folder', `${path} cannot be watched. ${cause}`);
-    const others = this.#parts.folderTable.all().filter((folder) => folder.path !== path);
+    const others = this.#parts.folderTable
+      .all()
+      .filter((folder) => (ownId ? folder.id !== ownId : folder.path !== path));
     try {
-      await (await opendir(path)).close();
+      await (await opendir(onDisk(path))).close();
     } catch (error) {
       const isFile = (error as NodeJS.ErrnoException).code === 'ENOTDIR';
       throw refusal(isFile ? 'It is not a folder.' : explainFileError(error));
     }
-    const real = await realpath(path);
+    const real = await realpath(onDisk(path));
     if (real === (await realpath(this.#parts.home))) throw refusal("It is Carrel's own data folder.");
     for (const other of others) {
-      const otherReal = await realpath(other.path).catch(() => other.path);
+      const otherReal = await realpath(onDisk(other.path)).catch(() => other.path);
       if (isWithin(real, otherReal)) throw refusal(`It is already watched as part of ${other.path}.`);
       if (isWithin(otherReal, real))
         throw refusal(`It holds the watched folder ${other.path}. Stop watching that first.`);

@@ -2,7 +2,7 @@ import { toFailure } from '../../base/errors.ts';
 import { Turns } from '../../base/turns.ts';
 import { CLOCK_STEP_MS } from '../files.ts';
 import type { Parts } from '../parts.ts';
-import { findMoves, removeDeleted, takeIn } from './reconcile.ts';
+import { followFiles, markMissing, takeIn } from './reconcile.ts';
 import { type Survey, survey } from './survey.ts';
 import type { FolderRow } from './table.ts';
 import { Watchers } from './watchers.ts';
@@ -56,6 +56,11 @@ export class Scanner {
     }
   }
 
+  /** Runs `work` while no scan does. */
+  between(work: () => Promise<void>): Promise<void> {
+    return this.#scans.run(work);
+  }
+
   forget(id: number): void {
     this.#watchers.get(id)?.close();
     this.#watchers.delete(id);
@@ -99,16 +104,17 @@ export class Scanner {
     for (const id of this.#watchers.keys()) if (!folders.some((folder) => folder.id === id)) this.forget(id);
     const surveys: Survey[] = [];
     for (const folder of folders.filter(isDue)) surveys.push(await this.#survey(folder));
-    if (surveys.length > 0) this.#lastScanMs = performance.now() - started;
-    const moves = await findMoves(surveys, closing);
+    if (surveys.length === 0) return;
+    this.#lastScanMs = performance.now() - started;
+    const excluded = await followFiles(parts, surveys);
     for (const found of surveys) {
       closing.throwIfAborted();
       folderTable.record(found.folder);
-      await takeIn(parts, found, moves, onNotice);
+      await takeIn(parts, found, excluded, onNotice);
     }
     for (const found of surveys) {
       // A file that was moved during the scan may have been seen in neither place. Another scan is on its way.
-      if (!onNotice || !this.#changed.has(found.folder.id)) await removeDeleted(parts, found);
+      if (!onNotice || !this.#changed.has(found.folder.id)) await markMissing(parts, found, excluded);
     }
     for (const { folder, files } of surveys) {
       if (files.some(({ stamp }) => stamp === null)) this.#notice(folder.id, CLOCK_STEP_MS);

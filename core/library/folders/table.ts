@@ -1,6 +1,6 @@
-import { hash } from 'node:crypto';
 import type { Database } from '../../store/database.ts';
 import { preparedOnce } from '../prepared.ts';
+import type { FolderInfo } from '../types.ts';
 import { isWithin } from '../walk.ts';
 
 /** The identity of a watched folder, and of each drive mounted in it, by path. */
@@ -13,11 +13,10 @@ export interface FolderRow {
   drives: Drives;
   available: boolean;
   problem: string | null;
+  skipped: NonNullable<FolderInfo['skipped']> | null;
 }
 
-export const exclusionOf = (path: string): string => hash('sha256', path);
-
-/** The watched folders, and the files in them that the user removed from the library. */
+/** The watched folders. */
 export class FolderTable {
   readonly #db: Pick<Database, 'prepare'>;
 
@@ -27,11 +26,23 @@ export class FolderTable {
 
   all(): FolderRow[] {
     return this.#db
-      .prepare<[], Omit<FolderRow, 'drives' | 'available'> & { drives: string; available: number }>(
-        'SELECT id, path, collection_id AS collectionId, drives, available, problem FROM folders ORDER BY path',
+      .prepare<
+        [],
+        Omit<FolderRow, 'drives' | 'available' | 'skipped'> & {
+          drives: string;
+          available: number;
+          skipped: string | null;
+        }
+      >(
+        'SELECT id, path, collection_id AS collectionId, drives, available, problem, skipped FROM folders ORDER BY path',
       )
       .all()
-      .map((row) => ({ ...row, drives: JSON.parse(row.drives) as Drives, available: row.available === 1 }));
+      .map((row) => ({
+        ...row,
+        drives: JSON.parse(row.drives) as Drives,
+        available: row.available === 1,
+        skipped: JSON.parse(row.skipped ?? 'null'),
+      }));
   }
 
   byId(id: number): FolderRow | undefined {
@@ -57,44 +68,26 @@ export class FolderTable {
     this.#db.prepare('DELETE FROM folders WHERE id = ?').run(id);
   }
 
-  record({ id, drives, available, problem }: FolderRow): void {
-    this.#db
-      .prepare(
-        `UPDATE folders SET drives = @drives, available = @available, problem = @problem
-         WHERE id = @id AND (drives, available, problem) IS NOT (@drives, @available, @problem)`,
-      )
-      .run({ id, drives: JSON.stringify(drives), available: Number(available), problem });
+  move(id: number, path: string): void {
+    this.#db.prepare(`UPDATE folders SET path = ?, drives = '{}' WHERE id = ?`).run(path, id);
   }
 
-  adopt(id: number, documentId: number): void {
+  record({ id, path, drives, available, problem, skipped }: FolderRow): void {
+    const json = { drives: JSON.stringify(drives), skipped: skipped && JSON.stringify(skipped) };
+    this.#db
+      .prepare(
+        `UPDATE folders SET drives = @drives, available = @available, problem = @problem, skipped = @skipped
+         WHERE id = @id AND path = @path
+         AND (drives, available, problem, skipped) IS NOT (@drives, @available, @problem, @skipped)`,
+      )
+      .run({ id, path, available: Number(available), problem, ...json });
+  }
+
+  adopt(id: number | null, documentId: number): void {
     this.#db.prepare('UPDATE documents SET folder_id = ? WHERE id = ?').run(id, documentId);
   }
 
-  /** Has no effect on a path outside the watched folders. */
-  exclude(path: string): void {
-    const folder = this.all().find((watched) => isWithin(path, watched.path));
-    if (!folder) return;
-    this.#db
-      .prepare('INSERT OR REPLACE INTO folder_exclusions (path_sha256, folder_id) VALUES (?, ?)')
-      .run(exclusionOf(path), folder.id);
-  }
-
-  include(path: string): void {
-    this.dropExclusion(exclusionOf(path));
-  }
-
-  isExcluded(path: string): boolean {
-    return (
-      this.#db.prepare('SELECT 1 FROM folder_exclusions WHERE path_sha256 = ?').get(exclusionOf(path)) !== undefined
-    );
-  }
-
-  exclusions(id: number): Set<string> {
-    const select = this.#db.prepare<[number], string>('SELECT path_sha256 FROM folder_exclusions WHERE folder_id = ?');
-    return new Set(select.pluck().all(id));
-  }
-
-  dropExclusion(exclusion: string): void {
-    this.#db.prepare('DELETE FROM folder_exclusions WHERE path_sha256 = ?').run(exclusion);
+  holding(path: string): FolderRow | undefined {
+    return this.all().find((folder) => isWithin(path, folder.path));
   }
 }

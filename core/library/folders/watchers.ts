@@ -1,5 +1,6 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { sep } from 'node:path';
+import { onDisk } from '../names.ts';
 import { isHidden } from '../walk.ts';
 
 /** On Linux, Node's recursive watching would take one of the system's few watches for every file. */
@@ -21,7 +22,7 @@ export class Watchers {
   add(folder: string): void {
     if (WATCHES_TREES && folder !== this.#root) return;
     try {
-      const watcher = watch(folder, { persistent: false, recursive: WATCHES_TREES }, (_, name) => {
+      const watcher = watch(onDisk(folder), { persistent: false, recursive: WATCHES_TREES }, (_, name) => {
         if (!name?.split(sep).some(isHidden)) this.#onChange();
       });
       this.#open.push(watcher.on('error', this.#onChange));

@@ -8,6 +8,7 @@ import branches from './006-branches.ts';
 import graphs from './007-graphs.ts';
 import figures from './008-figures.ts';
 import tuning from './009-tuning.ts';
+import identity from './010-identity.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
 export const migrations: readonly string[] = [
@@ -20,4 +21,5 @@ export const migrations: readonly string[] = [
   graphs,
   figures,
   tuning,
+  identity,
 ];
