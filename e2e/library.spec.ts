@@ -1,3 +1,5 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
 import { buildPdf } from '../core/documents/pdf/small-pdf-testing.ts';
 import { expect, test } from './support/carrel.ts';
 import { startHub } from './support/hub.ts';
@@ -64,7 +66,12 @@ test('a citation scrolls to its passage, and explains a changed or removed docum
   const page = await carrel.startWithoutModels();
   const { viewer } = carrel;
   const filler = 'Rain fell all day on the moor.\n\n'.repeat(200);
-  await carrel.add({ 'diary.txt': `${filler}The otter lives under the bridge.` });
+  await mkdir(join(carrel.folder, 'diaries'));
+  await carrel.writeFile('diaries/diary.txt', `${filler}The otter lives under the bridge.`);
+  await carrel.watch(join(carrel.folder, 'diaries'));
+  await page.getByRole('radio', { name: 'Documents' }).check();
+  await expect(carrel.documents).toContainText(['Keyword search only']);
+  await page.getByRole('button', { name: 'New chat' }).click();
   const turn = await carrel.ask('Where does the otter live?');
   const openCitation = () => turn.getByRole('button', { name: /^Citation 1/ }).click();
   await openCitation();
@@ -72,7 +79,7 @@ test('a citation scrolls to its passage, and explains a changed or removed docum
   await expect(viewer.locator('mark')).toBeInViewport();
   await page.keyboard.press('Escape');
 
-  await carrel.add({ 'diary.txt': `${filler}The otter moved to the mill pond in spring.` });
+  await carrel.writeFile('diaries/diary.txt', `${filler}The otter moved to the mill pond in spring.`);
   await openCitation();
   await expect(viewer).toContainText('This document has changed');
   await expect(viewer.locator('blockquote')).toContainText('under the bridge');

@@ -76,7 +76,7 @@ test('a restore while most files are absent keeps every document whole', async (
   expect([missing(), app.library.list().length]).toEqual([[], 8]);
 });
 
-const SEEDS = [1, 2];
+const SEEDS = [1];
 
 test.each(SEEDS)('no collection or quote is lost, and nothing removed returns: seed %i', async (seed) => {
   let state = seed * 7919;

@@ -25,11 +25,11 @@ export class Announcer {
   }
 
   describe(row: DocumentRow, progress?: number): DocumentInfo {
-    const { id, path, name, format, bytes, pageCount, addedAt, encoding, folderId } = row;
+    const { id, path, name, format, bytes, pageCount, revision, addedAt, encoding, folderId } = row;
     const { status, error, errorCode } = row.missingSince ? MISSING : row;
     const share = status === 'indexing' ? (progress ?? this.#parts.indexer.progress(id)) : undefined;
     return {
-      ...{ id, path, name, format, bytes, pageCount, status, addedAt },
+      ...{ id, path, name, format, bytes, pageCount, revision, status, addedAt },
       ...withoutUnset({ error, errorCode, encoding, folderId, progress: share }),
       notes: JSON.parse(row.notes) as string[],
       collectionIds: JSON.parse(row.collectionIds) as number[],

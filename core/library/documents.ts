@@ -16,7 +16,7 @@ export const OUTDATED = 2;
 export type Origin = 'file' | 'upload';
 
 export interface DocumentRow
-  extends Pick<DocumentInfo, 'id' | 'path' | 'name' | 'format' | 'bytes' | 'pageCount' | 'addedAt'> {
+  extends Pick<DocumentInfo, 'id' | 'path' | 'name' | 'format' | 'bytes' | 'pageCount' | 'revision' | 'addedAt'> {
   status: Stage;
   missingSince: number | null;
   fileId: string | null;
@@ -50,7 +50,7 @@ export interface Arrival {
 const SELECT = `SELECT id, path, origin, name, format, bytes, page_count AS pageCount, status, error,
   error_code AS errorCode, notes, added_at AS addedAt, folder_id AS folderId, encoding,
   chosen_encoding AS chosenEncoding, sha256, stamp, chunk_count AS chunkCount, read_again AS readAgain,
-  missing_since AS missingSince, file_id AS fileId, owner_pid AS ownerPid,
+  missing_since AS missingSince, file_id AS fileId, owner_pid AS ownerPid, revision,
   (SELECT json_group_array(collection_id) FROM collection_documents WHERE document_id = id) AS collectionIds
   FROM documents WHERE +id > 0`;
 

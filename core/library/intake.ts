@@ -29,7 +29,12 @@ interface Plan {
   step: 'read' | 'finish' | 'none';
 }
 
-function plan({ documents, exclusions }: Parts, file: Arrival, { password, encoding }: ReadingOptions): Plan {
+function plan(
+  { documents, exclusions }: Parts,
+  file: Arrival,
+  { password, encoding }: ReadingOptions,
+  now: number,
+): Plan {
   const { path, stamp } = file;
   const known = documents.byPath(path);
   const newEncoding = encoding !== undefined && encoding !== (known?.chosenEncoding ?? 'auto');
@@ -40,7 +45,7 @@ function plan({ documents, exclusions }: Parts, file: Arrival, { password, encod
     if (status === 'ready' && !readAgain) return { id, path, step: 'none' };
     if (isUnread(known) ? !password : status === 'indexing' && !readAgain) return { id, path, step: 'finish' };
   }
-  const id = documents.enqueue(file, 'file');
+  const id = documents.enqueue(file, 'file', now);
   if (newEncoding) documents.readAgain(id, encoding);
   return { id, path, step: 'read' };
 }
@@ -66,7 +71,8 @@ export async function addPaths(parts: Parts, paths: string[], options: AddOption
   signal.throwIfAborted();
   const { plans, ids, joined } = documents.atomically(() => {
     collections.check(options.collectionId);
-    const plans = found.map((file) => (file.error === undefined ? plan(parts, file, options) : file));
+    const now = Date.now();
+    const plans = found.map((file) => (file.error === undefined ? plan(parts, file, options, now) : file));
     const ids = plans.flatMap((entry) => ('id' in entry ? [entry.id] : []));
     return { plans, ids, joined: collections.join(options.collectionId, ids) };
   });

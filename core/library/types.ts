@@ -9,6 +9,8 @@ export interface DocumentInfo {
   encoding?: string;
   bytes: number;
   pageCount: number;
+  /** Grows whenever its text is replaced. */
+  revision: number;
   /** `indexing` is already searchable by keyword, and still gets its vectors. `missing` is out of search. */
   status: 'queued' | 'reading' | 'indexing' | 'ready' | 'failed' | 'missing';
   /** From 0 to 1, while `indexing`. */

@@ -62,7 +62,7 @@ export class Versions {
     this.clear(id);
     db.prepare(
       `UPDATE documents SET format = ?, bytes = ?, sha256 = ?, page_count = ?, chunk_count = ?, notes = ?, encoding = ?,
-       read_again = 0 WHERE id = ?`,
+       read_again = 0, revision = revision + 1 WHERE id = ?`,
     ).run(format, bytes, sha256, pages.length, chunks.length, JSON.stringify(notes), encoding, id);
     if (original) db.prepare('INSERT INTO originals (document_id, bytes) VALUES (?, ?)').run(id, original);
     const addPage = db.prepare('INSERT INTO pages (document_id, page, text, words) VALUES (?, ?, ?, ?)');

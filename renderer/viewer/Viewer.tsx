@@ -48,7 +48,7 @@ function Panel({ place }: { place: Place }) {
         </h2>
         <IconButton icon={X} label="Close viewer" onClick={closeViewer} />
       </header>
-      <ErrorBoundary key={`${info?.id}:${citation?.page}:${citation?.start}:${figure?.id}`}>
+      <ErrorBoundary key={`${info?.id}:${info?.revision}:${citation?.page}:${citation?.start}:${figure?.id}`}>
         {info && canOpen(info) ? <Reader info={info} place={place} /> : <Unavailable info={info} place={place} />}
       </ErrorBoundary>
     </aside>

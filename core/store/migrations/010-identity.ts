@@ -10,6 +10,8 @@ ALTER TABLE documents ADD COLUMN file_id TEXT;
 -- Set while its file is gone from a watched folder. The status is kept for its return.
 ALTER TABLE documents ADD COLUMN missing_since INTEGER;
 CREATE INDEX missing_documents ON documents (id) WHERE missing_since IS NOT NULL;
+-- Counts the versions that were stored.
+ALTER TABLE documents ADD COLUMN revision INTEGER NOT NULL DEFAULT 0;
 -- The process that last moved it through the queue.
 ALTER TABLE documents ADD COLUMN owner_pid INTEGER;
 
