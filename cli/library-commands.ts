@@ -26,13 +26,15 @@ function addDocumentCommands(program: Command): void {
     .description('list the documents, with the reason for each failure')
     .option('--collection <name>', 'only this collection')
     .option('--failed', 'only those that failed')
+    .option('--missing', 'only those whose files are gone from a watched folder')
     .action(async (flags) => (await load()).list(flags));
   addReadingFlags(program.command('retry [path...]'))
     .description('read documents again; without a path, all that failed')
     .action(async (paths, flags) => (await import('./commands/add.ts')).retry(paths, flags));
   program
-    .command('remove <path...>')
+    .command('remove [path...]')
     .description('erase documents from the library; your own files stay')
+    .option('--missing', 'erase all whose files are missing')
     .option('--erase-answers', 'also erase the answers that cite them')
     .action(async (paths, flags) => (await import('./commands/remove.ts')).remove(paths, flags));
   program
@@ -84,6 +86,10 @@ function addFolderCommands(group: Command): void {
     .command('rescan')
     .description('catch up with new, changed, moved and deleted files')
     .action(async (flags) => (await load()).rescan(flags));
+  group
+    .command('locate <folder> <new-path>')
+    .description('say where a watched folder is now; its documents follow')
+    .action(async (path, newPath, flags) => (await load()).locate(path, newPath, flags));
   group
     .command('unwatch <folder>')
     .description('stop following a folder')

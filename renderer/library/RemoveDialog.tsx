@@ -11,11 +11,13 @@ import { removeDocuments } from './store.ts';
 
 interface Props {
   title: string;
+  verb?: string;
   documents: DocumentInfo[];
+  onRemoved?(): void;
   onClose(): void;
 }
 
-export function RemoveDialog({ title, documents, onClose }: Props) {
+export function RemoveDialog({ title, verb = 'Remove', documents, onRemoved, onClose }: Props) {
   const documentIds = documents.map(({ id }) => id);
   const costs = useRemovalCosts({ documentIds });
   const them = documents.length === 1 ? 'it' : 'them';
@@ -23,15 +25,18 @@ export function RemoveDialog({ title, documents, onClose }: Props) {
   async function remove(form: FormData) {
     if (form.has('answers')) await request('chats.eraseAnswers', { documentIds });
     await removeDocuments(documentIds);
+    onRemoved?.();
     offerTuning(costs);
   }
 
   return (
-    <FormDialog title={title} verb="Remove" danger working="Removing…" onSubmit={remove} onClose={onClose}>
+    <FormDialog title={title} verb={verb} danger working="Removing…" onSubmit={remove} onClose={onClose}>
       <p>
-        Carrel deletes what it holds of {them}, and earlier answers lose their quotes from {them}. Your own files are
-        not touched.
-        {documents.some(({ folderId }) => folderId !== undefined) &&
+        Carrel deletes what it holds of {them}, and earlier answers lose their quotes from {them}.{' '}
+        {documents.some(({ status }) => status === 'missing')
+          ? 'Its copy of a missing file may be the last.'
+          : 'Your own files are not touched.'}
+        {documents.some(({ folderId, status }) => folderId !== undefined && status !== 'missing') &&
           ` A watched folder leaves ${them} out from now on.`}
       </p>
       {costs && costs.answers > 0 && (
