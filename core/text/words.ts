@@ -17,9 +17,21 @@ export function isFunctionWord(word: string): boolean {
   return FUNCTION_WORDS.has(word.toLowerCase());
 }
 
+/** A run of raised digits, of lowered ones, or a fraction in one character. */
+const SMALL_NUMBER = /[⁰¹²³⁴-⁹]+|[₀-₉]+|[¼-¾⅐-⅞]/g;
+
+/** Unicode's plain forms would make 4501 of 450¹, and 11⁄2 of 1½. A mark that is no space keeps the numbers apart. */
+export function withNumbersApart(text: string): string {
+  return text.replace(SMALL_NUMBER, (small, at: number) => {
+    const follows = /\p{N}[.,]?$/u.test(text.slice(Math.max(0, at - 2), at));
+    const precedes = /^[.,]?\d/.test(text.slice(at + small.length, at + small.length + 2));
+    return `${follows ? '^' : ''}${small}${precedes ? '^' : ''}`;
+  });
+}
+
 /** Lower case and without accents, since small models often lose them. */
 export function words(text: string): string[] {
-  return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().match(WORD) ?? [];
+  return withNumbersApart(text).normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().match(WORD) ?? [];
 }
 
 /** The distinct words that carry meaning, with plain English endings removed. */

@@ -2,7 +2,7 @@
 
 import { withHeading } from '../../text/chunk.ts';
 import { splitSentences } from '../../text/sentences.ts';
-import { terms, words } from '../../text/words.ts';
+import { terms, withNumbersApart, words } from '../../text/words.ts';
 import type { Citation } from '../answer.ts';
 import { isRow } from '../gather/tables.ts';
 import type { Evidence } from '../types.ts';
@@ -21,7 +21,7 @@ function plainly(number: string): string {
 }
 
 export function numbersIn(text: string): Set<string> {
-  return new Set(text.normalize('NFKC').match(NUMBER)?.map(plainly));
+  return new Set(withNumbersApart(text).normalize('NFKC').match(NUMBER)?.map(plainly));
 }
 
 /** A text also offers the numbers that it spells out, those that it groups with spaces, and the parts of a date. */
