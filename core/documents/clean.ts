@@ -20,6 +20,15 @@ export function withoutFence(text: string): string {
   return opening && trimmed?.endsWith('\n```') ? trimmed.slice(opening.length, -3) : text;
 }
 
+/** A picture or a font that is spelt out in a `data:` address holds no words. */
+export function withoutInlineFiles(text: string): string {
+  if (!text.includes(';base64,')) return text;
+  return text.replace(
+    /(\bdata:[\w.+-]+\/[\w.+-]+)(?:;[\w=-]+){0,3};base64,[\w+/=%-]+(?:(?:\r?\n[ \t]*[\w+/]{60}[\w+/=]*(?=[\r\n)>"']|$))+(?:\r?\n[ \t]*[\w+/=]+(?=[)>"']))?)?/g,
+    '$1',
+  );
+}
+
 export function titleFromName(name: string): string {
   return parsePath(name).name.replace(/[-_]+/g, ' ');
 }

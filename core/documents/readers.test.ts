@@ -90,7 +90,7 @@ test.each([
   ['odt', [`Terms\n\n• Rent due[1]\n\n[1] A note.\n\n${TABLE}`]],
   ['epub', ['Ebb', 'Flow']],
   ['rtf', [`Terms\n\nCafé € 東[1]\n\n[1] A note.\n\n${TABLE}`]],
-  ['html', [`Terms\n\n3. Rent\n  • m^2\n\n${TABLE}\n\n a\n  b`]],
+  ['html', [`Terms\n\n3. Rent\n  • m²\n\n${TABLE}\n\n a\n  b`]],
   ['json', ['id: 12345678901234567890\n\npeople.name: Ann\npeople.tags: a, b\n\npeople.name: Bo']],
   ['csv', ['name | said\n"Weird" Al | a, "b" c\nBo | x \\| y']],
   ['py', ['def tea():\n    return 1']],

@@ -1,43 +1,34 @@
 // Turns rows of cells into lines of text, and finds the header among them.
 import { type Block, flatten } from './blocks.ts';
 import { cleanText } from './clean.ts';
+import { COVERED, filled, findHeader, isNumber, sideBySide } from './grid-layout.ts';
 import { checkLength } from './limits.ts';
 
 export const CELL_SEPARATOR = ' | ';
-/** A merged cell is repeated in each of its rows, so that a row makes sense alone, unless it is longer than this. */
+/** A merged cell is repeated in each of its rows and columns, so that a row makes sense alone, unless it is longer than this. */
 export const LONGEST_REPEATED_CELL = 200;
 
 const HEADER_SEARCH_ROWS = 20;
 const BATCH_ROWS = 2000;
-const MAX_SPAN = 1000;
-
-/** Years name columns as often as they fill them. */
-const isNumber = (cell: string): boolean =>
-  /^[-+−(\p{Sc} ]{0,4}\d[\d.,:/ -]*[%)\p{Sc}]?$/u.test(cell) && !/^(?:19|20)\d\d$/.test(cell);
-const filled = (cells: string[]): number => cells.reduce((sum, cell) => (cell ? sum + 1 : sum), 0);
-
-/** The range of rows that name the columns. A title or export details may stand above them. */
-function findHeader(rows: string[][]): [start: number, end: number] {
-  const width = Math.max(...rows.map(filled));
-  // The corner above a column of row names is often empty.
-  const wide = rows.findIndex((row) => filled(row) + (row[0] || filled(row) < 2 ? 0 : 1) >= 0.7 * width);
-  const leading = rows.slice(0, wide + 1);
-  let last = leading.findLastIndex((row) => filled(row) >= Math.min(2, width) && !row.some(isNumber));
-  const wideRow = rows[wide] ?? [];
-  if (last < 0 && 2 * wideRow.filter(isNumber).length < filled(wideRow)) last = wide;
-  if (last < 0) return [0, 0];
-  const namesGroups = rows[last - 1]?.includes('');
-  return [namesGroups ? last - 1 : last, last + 1];
-}
+export const MAX_SPAN = 1000;
 
 /** Keeps rows as a few long strings, which take a fraction of the memory of their cells. */
 class Grid {
   readonly #batches: string[] = [];
   readonly #used: boolean[] = [];
+  /** Columns with a value of their own. The rest only make room, or hold a sign such as `$`. */
+  readonly #valued: boolean[] = [];
+  /** Those of the first rows that follow an empty one. */
+  readonly #afterGaps = new Set<number>();
   #rows: string[] = [];
 
-  add(cells: string[]): number {
-    for (const [column, cell] of cells.entries()) if (cell) this.#used[column] = true;
+  add(cells: string[], afterGap: boolean): number {
+    for (const [column, cell] of cells.entries()) {
+      if (this.#valued[column] || !cell || cell === COVERED) continue;
+      this.#used[column] = true;
+      this.#valued[column] = cells[column + 1] !== COVERED && /[\p{L}\p{N}]/u.test(cell);
+    }
+    if (afterGap && this.#batches.length === 0) this.#afterGaps.add(this.#rows.length);
     const row = cells.join('\t');
     if (this.#rows.push(row) === BATCH_ROWS) this.#flush();
     return row.length;
@@ -48,31 +39,61 @@ class Grid {
     this.#rows = [];
   }
 
-  #rowsOf(batch: string): string[][] {
-    return batch
-      .split('\n')
-      .filter((row) => row.trim())
-      .map((row) =>
-        row
-          .trimEnd()
-          .split('\t')
-          .filter((_, column) => this.#used[column]),
-      );
+  /** Writes each merged cell into its columns. One that has its row to itself is a title, and is written once. */
+  #spread(row: string[]): string[] {
+    if (!row.includes(COVERED)) return row;
+    const cells = row.map((cell) => (cell === COVERED ? '' : cell));
+    const isTitle = filled(row) === 1;
+    for (const [start, text] of row.entries()) {
+      if (isTitle || text === COVERED || text.length > LONGEST_REPEATED_CELL) continue;
+      let end = start + 1;
+      while (row[end] === COVERED) end++;
+      if (end === start + 1 || !this.#valued.slice(start, end).includes(true)) continue;
+      for (let column = start; column < end; column++) cells[column] = this.#valued[column] ? text : '';
+    }
+    return cells;
   }
 
-  blocks(): Block[] {
-    this.#flush();
-    const rows = this.#rowsOf(this.#batches.shift() ?? '');
-    if (rows.length === 0) return [];
-    const lines = (some: string[][]): string => some.map((row) => row.join(CELL_SEPARATOR)).join('\n');
-    const [start, end] = findHeader(rows.slice(0, HEADER_SEARCH_ROWS));
-    const rest = this.#batches.splice(0).map((batch) => lines(this.#rowsOf(batch)));
+  /** The table that lies between two columns. */
+  #table(first: string[][], from: number, to: number): Block[] {
+    const own = (row: string[]): string[] => {
+      const cells = row.filter((_, column) => column >= from && column < to && this.#used[column]);
+      while (cells.at(-1) === '') cells.pop();
+      return cells;
+    };
+    const lines = (rows: string[][]): string =>
+      rows
+        .map((row) => own(this.#spread(row)).join(CELL_SEPARATOR))
+        .filter(Boolean)
+        .join('\n');
+    const top = Math.max(
+      0,
+      first.findIndex((row) => filled(own(row)) > 0),
+    );
+    const rows = first.slice(top);
+    const afterGaps = new Set([...this.#afterGaps].map((row) => row - top));
+    const [start, end] = findHeader(rows.slice(0, HEADER_SEARCH_ROWS).map(own), afterGaps);
+    const rest = this.#batches.map((batch) => lines(rowsOf(batch)));
     const text = [lines(rows.slice(start)), ...rest].filter(Boolean).join('\n');
     return [
       { kind: 'table', text: lines(rows.slice(0, start)), headerLength: 0 },
       { kind: 'table', text, headerLength: lines(rows.slice(start, end)).length },
     ];
   }
+
+  blocks(): Block[] {
+    this.#flush();
+    const first = rowsOf(this.#batches.shift() ?? '');
+    if (first.length === 0) return [];
+    return sideBySide(first, this.#used).flatMap(([from, to]) => this.#table(first, from, to));
+  }
+}
+
+function rowsOf(batch: string): string[][] {
+  return batch
+    .split('\n')
+    .filter((row) => row.trim())
+    .map((row) => row.split('\t'));
 }
 
 function tidyCell(cell: string): string {
@@ -86,10 +107,12 @@ export function* gridBlocks(rows: Iterable<string[]>): Generator<Block> {
   let characters = 0;
   let previous: string[] = [];
   let afterGap = false;
+  let followsEmpty = false;
   for (const row of rows) {
     const cells = row.map(tidyCell);
     const count = filled(cells);
     afterGap ||= count === 0;
+    followsEmpty ||= count === 0;
     if (count === 0) continue;
     if (count > 1) {
       if (afterGap && previous.some(isNumber) && !cells.some(isNumber)) {
@@ -99,7 +122,8 @@ export function* gridBlocks(rows: Iterable<string[]>): Generator<Block> {
       previous = cells;
       afterGap = false;
     }
-    characters += grid.add(cells) + 2 * count;
+    characters += grid.add(cells, followsEmpty) + 2 * count;
+    followsEmpty = false;
     checkLength(characters);
   }
   yield* grid.blocks();
@@ -112,6 +136,8 @@ export interface Cell {
   rows?: number;
   /** For formats that keep them: this one is covered by the cell above. */
   continues?: boolean;
+  /** Likewise, by the cell to its left. */
+  covered?: boolean;
 }
 
 /** Reads a count of rows or columns from an attribute. */
@@ -126,16 +152,16 @@ function* unmerge(rows: Cell[][]): Generator<string[]> {
     const addCovered = (): void => {
       while ((coveredUntil[row.length] ?? 0) > index) row.push(repeat(above[row.length]));
     };
-    for (const { blocks, columns = 1, rows: height = 1, continues } of cells) {
+    for (const { blocks, columns = 1, rows: height = 1, continues, covered } of cells) {
       addCovered();
-      const text = flatten(blocks) || (continues ? repeat(above[row.length]) : '');
+      const text = flatten(blocks) || (covered ? COVERED : continues ? repeat(above[row.length]) : '');
       for (let column = 0; column < columns; column++) {
         coveredUntil[row.length] = index + height;
-        row.push(column === 0 ? text : '');
+        row.push(column === 0 ? text : COVERED);
       }
     }
     addCovered();
-    if (row.some(Boolean)) yield row;
+    if (filled(row) > 0) yield row;
     above = row;
   }
 }

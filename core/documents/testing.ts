@@ -46,3 +46,31 @@ export function buildEmail(subject: string, body: string, attachments: Parts = {
   const head = `From: Ann <ann@example.com>\nSubject: ${subject}\nMIME-Version: 1.0\n`;
   return `${head}Content-Type: multipart/mixed; boundary=cut\n\n--cut\n\n${body}\n${parts.join('')}--cut--\n`;
 }
+
+/** One slide. `parts` are named for their type, such as `comments`. */
+export function buildPptx(shapes: string, parts: Record<string, string> = {}): Uint8Array {
+  const types = Object.keys(parts);
+  return zip({
+    'ppt/presentation.xml': '<p><sldIdLst><sldId id="1" r:id="slide.xml"/></sldIdLst></p>',
+    'ppt/_rels/presentation.xml.rels': links(['slide', 'slide.xml']),
+    'ppt/slide.xml': `<sld><cSld><spTree>${shapes}</spTree></cSld></sld>`,
+    'ppt/_rels/slide.xml.rels': links(...types.map((type): [string, string] => [type, `${type}.xml`])),
+    ...Object.fromEntries(Object.entries(parts).map(([type, part]) => [`ppt/${type}.xml`, part])),
+  });
+}
+
+export function buildOdt(body: string, styles = ''): Uint8Array {
+  return zip({
+    'content.xml': `<d><automatic-styles>${styles}</automatic-styles><body><text>${body}</text></body></d>`,
+  });
+}
+
+/** One section. */
+export function buildEpub(section: string, parts: Parts = {}): Uint8Array {
+  return zip({
+    'META-INF/container.xml': '<container><rootfile full-path="book.opf"/></container>',
+    'book.opf': '<package><item id="1" href="1.xhtml"/><itemref idref="1"/></package>',
+    '1.xhtml': section,
+    ...parts,
+  });
+}

@@ -1,6 +1,8 @@
 // What Word's styles and list definitions make of a paragraph: a heading, a list item or plain text.
 import { type Block, BULLET, paragraph } from '../blocks.ts';
+import type { Look } from '../runs.ts';
 import { attribute, child, childrenOf, type Element } from '../text/markup.ts';
+import { lookOfStyles } from './docx-looks.ts';
 import { formatNumber } from './numbering.ts';
 import type { Part } from './office.ts';
 
@@ -26,6 +28,7 @@ export class ParagraphStyles {
   /** Lists that share a definition count on from one another. */
   readonly #counters = new Map<Element, number[]>();
   readonly #restarted = new Set<Element>();
+  readonly #looks = new Map<string | undefined, Look>();
 
   constructor(document: Part) {
     const numbering = document.related('numbering')[0]?.xml();
@@ -34,21 +37,34 @@ export class ParagraphStyles {
     this.#definitions = byAttribute(childrenOf(numbering, 'abstractNum'), 'abstractNumId');
   }
 
-  /** Counts the paragraph in its list, so each must come here once and in order. */
-  blockOf(element: Element, text: string): Block {
-    const styleId = valueAt(element, 'pPr', 'pStyle');
+  /** A style, then those that it is based on. */
+  #lineage(styleId: string | undefined): Element[] {
     const styles = new Set<Element>();
     for (let style = this.#styles.get(styleId ?? ''); style && !styles.has(style); ) {
       styles.add(style);
       style = this.#styles.get(valueAt(style, 'basedOn') ?? '');
     }
+    return [...styles];
+  }
+
+  /** Of a paragraph's style or a run's. */
+  lookOf(styleId: string | undefined): Look {
+    const look = this.#looks.get(styleId) ?? lookOfStyles(this.#lineage(styleId));
+    this.#looks.set(styleId, look);
+    return look;
+  }
+
+  /** Counts the paragraph in its list, so each must come here once and in order. */
+  blockOf(element: Element, text: string): Block {
+    const styleId = valueAt(element, 'pPr', 'pStyle');
+    const styles = this.#lineage(styleId);
     const inherited = (...path: string[]): string | undefined =>
       [element, ...styles].map((holder) => valueAt(holder, 'pPr', ...path)).find((value) => value !== undefined);
 
     const depth = Math.min(Math.max(0, Number(inherited('numPr', 'ilvl')) || 0), LEVELS - 1);
     const marker = this.#marker(this.#lists.get(inherited('numPr', 'numId') ?? ''), depth);
     // A style's id is translated, and its name is not.
-    const name = valueAt([...styles][0], 'name') ?? styleId ?? '';
+    const name = valueAt(styles[0], 'name') ?? styleId ?? '';
     const named = /^title$/i.test(name) ? '0' : /^heading ?(\d)$/i.exec(name)?.[1];
     const level = named ? Number(named) : Number(inherited('outlineLvl') ?? LEVELS) + 1;
     if (level <= LEVELS) return { kind: 'heading', level, text: text.trim() && `${marker} ${text}` };

@@ -2,8 +2,11 @@
 
 import { type Block, BULLET, embed, oneLine, paragraph, toPage } from '../blocks.ts';
 import type { Chart } from '../figures/types.ts';
+import { type Look, Runs, shiftOf } from '../runs.ts';
+import { fromSymbolFont, symbolFont } from '../symbol-fonts.ts';
 import { gridBlocks, tableBlocks } from '../tables.ts';
 import { attribute, child, childrenOf, type Element, findAll, prefixedAttribute, textOf } from '../text/markup.ts';
+import { officeMathText } from '../text/math.ts';
 import { formatValue } from './number-format.ts';
 import type { Part } from './office.ts';
 
@@ -14,16 +17,48 @@ const CHART_KINDS: [RegExp, Chart['kind']][] = [
   [/^(?:scatter|bubble)/, 'points'],
 ];
 
-const runsOf = (element: Element | undefined): string =>
-  findAll(element, 't', 'br', 'Fallback')
-    .map((node) => (node.name === 't' ? textOf(node) : node.name === 'br' ? '\n' : ''))
-    .join('');
+export const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
 
-/** `bulleted` is for a slide's main text, whose bullets come from the master slide. */
-export function textBodyBlocks(body: Element | undefined, bulleted = false): Block[] {
+function addRun(runs: Runs, run: Element): void {
+  const settings = child(run, 'rPr');
+  const look: Look = {
+    shift: shiftOf(Number.parseFloat(attribute(settings, 'baseline') ?? '')),
+    struck: /^(?:sng|dbl)/.test(attribute(settings, 'strike') ?? ''),
+    symbols: symbolFont(attribute(child(settings, 'latin'), 'typeface')),
+  };
+  // This font draws only the signs among the run's letters.
+  const signs = symbolFont(attribute(child(settings, 'sym'), 'typeface'));
+  const text = textOf(child(run, 't'));
+  runs.add(
+    signs && !look.symbols ? text.replace(/[\uf020-\uf0ff]/g, (sign) => fromSymbolFont(sign, signs)) : text,
+    look,
+  );
+}
+
+function runsOf(element: Element | undefined, part?: Part): string {
+  const runs = new Runs();
+  let address: string | undefined;
+  for (const node of findAll(element, 'r', 'fld', 't', 'br', 'oMath', 'Fallback')) {
+    const next = part?.addressOf(attribute(child(node, 'rPr', 'hlinkClick'), 'id'));
+    if (next !== address) {
+      runs.endLink(address);
+      runs.startLink();
+      address = next;
+    }
+    if (node.name === 't') runs.add(textOf(node));
+    else if (node.name === 'br') runs.add('\n');
+    else if (node.name === 'oMath') runs.add(officeMathText(node));
+    else if (node.name !== 'Fallback') addRun(runs, node);
+  }
+  runs.endLink(address);
+  return runs.take();
+}
+
+/** `bulleted` is for a slide's main text, whose bullets come from the master slide. `part` knows its links. */
+export function textBodyBlocks(body: Element | undefined, bulleted = false, part?: Part): Block[] {
   const counters: number[] = [];
   return findAll(body, 'p').map((element) => {
-    const text = runsOf(element);
+    const text = runsOf(element, part);
     const style = child(element, 'pPr');
     const depth = Math.min(Math.max(0, Number(attribute(style, 'lvl')) || 0), 8);
     const numbering = child(style, 'buAutoNum');
@@ -38,12 +73,13 @@ export function textBodyBlocks(body: Element | undefined, bulleted = false): Blo
   });
 }
 
-function drawnTable(table: Element): Block[] {
+function drawnTable(table: Element, part: Part): Block[] {
   return tableBlocks(
     childrenOf(table, 'tr').map((row) =>
       childrenOf(row, 'tc').map((cell) => ({
-        blocks: textBodyBlocks(cell),
-        continues: /^(?:1|true)$/.test(attribute(cell, 'vMerge') ?? ''),
+        blocks: textBodyBlocks(cell, false, part),
+        continues: isTrue(attribute(cell, 'vMerge')),
+        covered: isTrue(attribute(cell, 'hMerge')),
       })),
     ),
   );
@@ -96,14 +132,18 @@ export function pictureBlocks(picture: Element, part: Part, alt?: string): Block
 /** The content of a `graphicData` element. Charts and diagrams keep theirs in parts of their own. */
 export function graphicBlocks(graphic: Element, part: Part): Block[] {
   return childrenOf(graphic).flatMap((content) => {
-    if (content.name === 'tbl') return drawnTable(content);
+    if (content.name === 'tbl') return drawnTable(content, part);
     if (content.name === 'relIds') return textBodyBlocks(part.follow(prefixedAttribute(content, 'dm'))?.xml());
     const chart = content.name === 'chart' && part.follow(prefixedAttribute(content, 'id'));
     return chart ? chartBlocks(chart.xml()) : [];
   });
 }
 
-/** The shapes and graphics of a slide or a sheet, groups opened, without the copies made for older programs. */
+export const isHidden = (shape: Element): boolean => isTrue(attribute(child(childrenOf(shape)[0], 'cNvPr'), 'hidden'));
+
+/** The shapes and graphics that a slide or a sheet shows, groups opened, without the copies made for older programs. */
 export function shapesOf(drawing: Element | undefined): Element[] {
-  return findAll(drawing, 'sp', 'pic', 'graphicData', 'Fallback').filter(({ name }) => name !== 'Fallback');
+  return findAll(drawing, 'sp', 'pic', 'graphicData', 'Fallback').filter(
+    (shape) => shape.name !== 'Fallback' && !isHidden(shape),
+  );
 }

@@ -34,7 +34,8 @@ export function parseEpub({ bytes }: Source, onProgress: OnProgress): Parsed {
   const notes: string[] = [];
   for (const [index, path] of paths.entries()) {
     const section = archive.find(path);
-    const page = section && toPage(readHtml(decodeHtml(section).text).blocks);
+    const linkedSheet = (link: string): string => new TextDecoder().decode(archive.find(resolvePart(path, link)));
+    const page = section && toPage(readHtml(decodeHtml(section).text, linkedSheet).blocks);
     for (const picture of page?.embedded ?? []) if ('path' in picture) picture.path = resolvePart(path, picture.path);
     if (!page) notes.push(`The section ${path} is missing from the book.`);
     else if (page.text) pages.add(page);

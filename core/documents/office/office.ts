@@ -4,14 +4,24 @@ import { damaged } from '../refusals.ts';
 import { childrenOf, type Element, parseXml } from '../text/markup.ts';
 import { Archive, resolvePart } from './archive.ts';
 
+interface Link {
+  type: string;
+  path: string;
+  target: string;
+}
+
 export class Part {
   readonly #archive: Archive;
   readonly #path: string;
-  #links: Map<string, { type: string; path: string }> | undefined;
+  #links: Map<string, Link> | undefined;
 
   constructor(archive: Archive, path: string) {
     this.#archive = archive;
     this.#path = path;
+  }
+
+  get path(): string {
+    return this.#path;
   }
 
   get bytes(): Uint8Array {
@@ -33,6 +43,11 @@ export class Part {
     return this.#relationships().get(id ?? '')?.path;
   }
 
+  /** The address of a link, as it was written. */
+  addressOf(id: string | undefined): string | undefined {
+    return this.#relationships().get(id ?? '')?.target;
+  }
+
   /** The parts of a type such as `styles` or `footer`. */
   related(type: string): Part[] {
     const links = [...this.#relationships().values()].filter(
@@ -41,13 +56,13 @@ export class Part {
     return links.map(({ path }) => new Part(this.#archive, path));
   }
 
-  #relationships(): Map<string, { type: string; path: string }> {
+  #relationships(): Map<string, Link> {
     if (this.#links) return this.#links;
     const list = this.#archive.find(resolvePart(this.#path, `_rels/${posix.basename(this.#path)}.rels`));
     this.#links = new Map();
     for (const { attributes } of childrenOf(list && parseXml(list))) {
       const { Id = '', Type = '', Target = '' } = attributes;
-      this.#links.set(Id, { type: posix.basename(Type), path: resolvePart(this.#path, Target) });
+      this.#links.set(Id, { type: posix.basename(Type), path: resolvePart(this.#path, Target), target: Target });
     }
     return this.#links;
   }

@@ -1,5 +1,5 @@
 import { toPage } from '../blocks.ts';
-import { cleanText, withoutFence } from '../clean.ts';
+import { cleanText, withoutFence, withoutInlineFiles } from '../clean.ts';
 import { gridBlocks } from '../tables.ts';
 import type { Parsed, Source } from '../types.ts';
 import { decodeText } from './encoding.ts';
@@ -51,7 +51,7 @@ function guessSeparator(sample: string): string {
 
 export function parseCsv({ bytes, encoding: chosen }: Source): Parsed {
   const { text: decoded, encoding, note } = decodeText(bytes, { chosen });
-  const text = withoutFence(cleanText(decoded));
+  const text = withoutFence(cleanText(withoutInlineFiles(decoded)));
   const [hint = '', named] = /^"?sep=(.)"?\n/i.exec(text) ?? [];
   const rows = rowsOf(text.slice(hint.length), named ?? guessSeparator(text.slice(0, SAMPLE_CHARACTERS)));
   return { pages: [toPage(gridBlocks(rows))], notes: note ? [note] : [], encoding };

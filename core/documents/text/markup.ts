@@ -21,7 +21,7 @@ class TreeBuilder implements Partial<Handler> {
   readonly taken: Element[] = [];
   readonly #ancestors: Element[] = [];
   readonly #wanted: Wanted | undefined;
-  #current = this.root;
+  protected current = this.root;
   #elements = 0;
 
   constructor(wanted?: Wanted) {
@@ -29,22 +29,22 @@ class TreeBuilder implements Partial<Handler> {
   }
 
   get isComplete(): boolean {
-    return this.#current === this.root;
+    return this.current === this.root;
   }
 
   onopentag(name: string, attributes: Record<string, string>): void {
-    checkDepth(this.#ancestors.push(this.#current));
+    checkDepth(this.#ancestors.push(this.current));
     if (++this.#elements > MAX_ELEMENTS) {
       throw new CarrelError(
         'too-large',
         `The file's markup is over the limit of ${MAX_ELEMENTS / 1e6} million elements.`,
       );
     }
-    this.#current = { name: name.slice(name.indexOf(':') + 1), attributes, children: [] };
+    this.current = { name: name.slice(name.indexOf(':') + 1), attributes, children: [] };
   }
 
   ontext(text: string): void {
-    const { children } = this.#current;
+    const { children } = this.current;
     const last = children.at(-1);
     if (typeof last !== 'string') return void children.push(text);
     checkLength(last.length + text.length);
@@ -52,10 +52,10 @@ class TreeBuilder implements Partial<Handler> {
   }
 
   onclosetag(): void {
-    const element = this.#current;
+    const element = this.current;
     const parent = this.#ancestors.pop();
     if (!parent) return;
-    this.#current = parent;
+    this.current = parent;
     if (!this.#wanted?.(element, parent)) return void parent.children.push(element);
     this.taken.push(element);
     this.#elements = 0;
@@ -82,16 +82,62 @@ export function parseXml(bytes: Uint8Array): Element {
 
 const STYLING = new Set('a b i u s em strong font span small big tt nobr'.split(' '));
 
+const STRUCTURE = /^(?:li|t[rdh]|thead|tbody|tfoot)$/;
+/** How many unclosed styling tags an end tag looks past, and how deep closed ones nest. */
+const STYLING_REACH = 50;
+
+/** A styling tag is empty until its end tag comes, which gives it all that has followed it in the same parent. */
+class HtmlBuilder extends TreeBuilder {
+  readonly #unclosed: { element: Element; parent: Element; height: number }[] = [];
+
+  override onopentag(name: string, attributes: Record<string, string>): void {
+    const parent = this.current;
+    super.onopentag(name, attributes);
+    if (STYLING.has(name)) this.#unclosed.push({ element: this.current, parent, height: 0 });
+  }
+
+  closeStyling(name: string): void {
+    const recent = this.#unclosed.slice(-STYLING_REACH);
+    const at = recent.findLastIndex(({ element, parent }) => element.name === name && parent === this.current);
+    const closed = at < 0 ? [] : this.#unclosed.splice(at - recent.length);
+    const element = closed[0]?.element;
+    if (!element) return;
+    const height = 1 + Math.max(...closed.map((one) => one.height));
+    const outer = this.#unclosed.at(-1);
+    if (outer) outer.height = Math.max(outer.height, height);
+    if (height > STYLING_REACH) return;
+    const { children } = this.current;
+    const start = children.lastIndexOf(element) + 1;
+    const holdsStructure = children.slice(start).some((node) => typeof node !== 'string' && STRUCTURE.test(node.name));
+    if (!holdsStructure) element.children = children.splice(start);
+  }
+}
+
 /** Old pages leave styling tags open by the thousand. Taken as empty, they neither nest nor keep a cell open. */
 class HtmlParser extends Parser {
+  readonly #html: string;
+  readonly #builder: HtmlBuilder;
+
+  constructor(html: string, builder: HtmlBuilder) {
+    super(builder, { recognizeSelfClosing: true });
+    this.#html = html;
+    this.#builder = builder;
+  }
+
   protected override isVoidElement(name: string): boolean {
     return STYLING.has(name) || super.isVoidElement(name);
+  }
+
+  override onclosetag(start: number, end: number): void {
+    const name = this.#html.slice(start, end).toLowerCase();
+    if (STYLING.has(name)) this.#builder.closeStyling(name);
+    super.onclosetag(start, end);
   }
 }
 
 export function parseHtmlTree(html: string): Element {
-  const builder = new TreeBuilder();
-  new HtmlParser(builder, { recognizeSelfClosing: true }).end(html);
+  const builder = new HtmlBuilder();
+  new HtmlParser(html, builder).end(html);
   return builder.root;
 }
 
@@ -114,12 +160,25 @@ export function childrenOf(element: Element | undefined, name?: string): Element
 
 /** Follows a path of names, taking the first child of each. */
 export function child(element: Element | undefined, ...path: string[]): Element | undefined {
-  return path.reduce((parent, name) => childrenOf(parent, name)[0], element);
+  let found = element;
+  for (const name of path) {
+    found = found?.children.find((node): node is Element => typeof node !== 'string' && node.name === name);
+  }
+  return found;
 }
 
 /** The outermost elements with one of the names, at any depth. */
 export function findAll(element: Element | undefined, ...names: string[]): Element[] {
-  return childrenOf(element).flatMap((node) => (names.includes(node.name) ? node : findAll(node, ...names)));
+  const found: Element[] = [];
+  const search = (parent: Element): void => {
+    for (const node of parent.children) {
+      if (typeof node === 'string') continue;
+      if (names.includes(node.name)) found.push(node);
+      else search(node);
+    }
+  };
+  if (element) search(element);
+  return found;
 }
 
 export function textOf(node: Element | string | undefined): string {

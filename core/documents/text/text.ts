@@ -1,4 +1,4 @@
-import { cleanText } from '../clean.ts';
+import { cleanText, withoutInlineFiles } from '../clean.ts';
 import type { Parsed } from '../types.ts';
 import { decodeText } from './encoding.ts';
 import { markdownStructure } from './markdown.ts';
@@ -19,7 +19,7 @@ export function tidyLines(text: string): string {
 export function parseText(bytes: Uint8Array, format: 'markdown' | 'text' | 'code', chosen?: string): Parsed {
   const declaration = format === 'code' ? DECLARATION : undefined;
   const { text: decoded, encoding, note } = decodeText(bytes, { chosen, declaration });
-  const text = tidyLines(decoded);
+  const text = tidyLines(withoutInlineFiles(decoded));
   const { title, ...structure } = markdownStructure(format === 'markdown' ? text : '');
   return { pages: [{ page: 1, text, ...structure }], notes: note ? [note] : [], title, encoding };
 }
