@@ -23,8 +23,9 @@ export function withoutFence(text: string): string {
 /** A picture or a font that is spelt out in a `data:` address holds no words. */
 export function withoutInlineFiles(text: string): string {
   if (!text.includes(';base64,')) return text;
+  // It runs over several lines only where a bracket or a quote closes it.
   return text.replace(
-    /(\bdata:[\w.+-]+\/[\w.+-]+)(?:;[\w=-]+){0,3};base64,[\w+/=%-]+(?:(?:\r?\n[ \t]*[\w+/]{60}[\w+/=]*(?=[\r\n)>"']|$))+(?:\r?\n[ \t]*[\w+/=]+(?=[)>"']))?)?/g,
+    /(\bdata:[\w.+-]+\/[\w.+-]+)(?:;[\w=-]+){0,3};base64,(?:[\w+/=%\r\n-]+(?=[)>"'])|[\w+/=%-]+)/g,
     '$1',
   );
 }

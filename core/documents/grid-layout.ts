@@ -3,6 +3,9 @@
 /** Stands in a row for a cell that the one to its left is merged over. No text holds this character. */
 export const COVERED = '\uffff';
 
+/** More groups of columns than this are a pattern of spacing. */
+const MOST_GROUPS = 30;
+
 type Range = [start: number, end: number];
 
 /** Years name columns as often as they fill them. */
@@ -67,6 +70,7 @@ export function sideBySide(rows: string[][], used: boolean[]): Range[] {
     if (used[column] && last?.[1] === column) last[1]++;
     else if (used[column]) groups.push([column, column + 1]);
   }
+  if (groups.length > MOST_GROUPS) return [[0, used.length]];
   const tables = groups.splice(0, 1);
   for (const group of groups) {
     const last = tables.at(-1) as Range;

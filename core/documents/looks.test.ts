@@ -126,6 +126,7 @@ test("a book's own style sheet counts", async () => {
 test.each([
   ['md', 'Kiln ![Plan](data:image/png;base64,iVBORw0KGgo=) hot', 'Kiln ![Plan](data:image/png) hot'],
   ['md', '[a]: data:image/png;base64,iVBORw0KGgo\nNext', '[a]: data:image/png\nNext'],
+  ['md', '![](data:image/gif;base64,R0lG\nODlh) hot', '![](data:image/gif) hot'],
   ['csv', 'Name,Photo\nUna,"data:image/jpeg;base64,/9j/4AAQ"', 'Name | Photo\nUna | data:image/jpeg'],
 ])('a picture spelt out in %s is no text', async (extension, content, text) => {
   expect(await read(extension, content)).toBe(text);

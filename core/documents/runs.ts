@@ -23,7 +23,7 @@ export const shiftOf = (offset: number): Shift | undefined =>
 
 /** A power or an index: in Unicode's small digits where they suffice, and otherwise after `^` or `_`. */
 export function script(text: string, shift: Shift): string {
-  if (/^(?:[\d+\-−–=() ]|,(?=\s*\d))*$/.test(text)) {
+  if (!/[^\d+\-−–=() ,]/.test(text)) {
     return text.replace(/[^ ,]/g, (sign) => SHIFTED[shift].charAt(LEVEL.indexOf(sign)));
   }
   if (/^[*†‡′″°]+$/.test(text)) return text;

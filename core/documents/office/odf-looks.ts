@@ -13,7 +13,8 @@ export class OdfLooks {
   readonly #looks = new Map<string | undefined, Look>([[undefined, {}]]);
 
   constructor(styleSheets: Element[]) {
-    const all = (name: string): Element[] => styleSheets.flatMap((sheet) => findAll(sheet, name));
+    const found = styleSheets.flatMap((sheet) => findAll(sheet, 'style', 'font-face', 'body'));
+    const all = (name: string): Element[] => found.filter((element) => element.name === name);
     this.#styles = new Map(all('style').map((style) => [attribute(style, 'name'), style]));
     this.#families = new Map(all('font-face').map((face) => [attribute(face, 'name'), attribute(face, 'font-family')]));
   }

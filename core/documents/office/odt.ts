@@ -62,7 +62,8 @@ class OdtReader {
   readonly #counters = new Map<string, number>();
 
   constructor(styleSheets: Element[], archive: Archive) {
-    const all = (name: string): Element[] => styleSheets.flatMap((sheet) => findAll(sheet, name));
+    const found = styleSheets.flatMap((sheet) => findAll(sheet, 'list-style', 'form', 'p'));
+    const all = (name: string): Element[] => found.filter((element) => element.name === name);
     this.#listStyles = new Map(all('list-style').map((style) => [attribute(style, 'name'), style]));
     this.#looks = new OdfLooks(styleSheets);
     const controls = all('form').flatMap((form) => childrenOf(form));

@@ -22,6 +22,7 @@ const PROPERTY =
 const SIMPLE_SELECTOR = /^[-\w\s.#>*]+$/;
 /** Bounds the time that one element can take. */
 const MOST_RULES_A_KEY = 100;
+const DEEPEST_CONDITION = 5;
 
 function declarations(text: string): Style {
   const style: Style = {};
@@ -81,6 +82,7 @@ export class Cascade {
       if (brace === '{') conditions.push(text.slice(text.lastIndexOf(';') + 1).trim());
       if (brace !== '}') continue;
       const selectors = conditions.pop() ?? '';
+      if (conditions.length > DEEPEST_CONDITION) continue;
       if (!conditions.every((one) => /^@(?:media(?!\s+print)|layer|supports)/.test(one))) continue;
       const style = declarations(text);
       // What only some screens hide is part of the page.
