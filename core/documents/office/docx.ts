@@ -163,7 +163,7 @@ class WordReader {
   #inline(element: Element, line: Line, look: Look): void {
     const { name } = element;
     if (SKIPPED.has(name) || isPrompt(element)) return;
-    const sign = ownText(element);
+    const sign = name === 't' || name === 'r' ? undefined : ownText(element);
     if (name === 't') line.runs.add(textOf(element), look);
     else if (name === 'r') this.#run(element, line, look);
     else if (sign !== undefined) line.runs.add(sign, { ...look, symbols: undefined });

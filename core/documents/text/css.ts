@@ -68,43 +68,56 @@ function matches(steps: Step[], path: Visited[]): boolean {
   return true;
 }
 
+/** By the last mark or tag of their selector. */
+type Rules = Map<string, Rule[]>;
+
+function addRule(index: Rules, selector: string, style: Style, order: number): void {
+  const steps = SIMPLE_SELECTOR.test(selector) ? stepsOf(selector) : [];
+  const last = steps.at(-1);
+  if (!last) return;
+  const marks = steps.flatMap((step) => step.marks);
+  const specificity =
+    marks.reduce((sum, mark) => sum + (mark[0] === '#' ? 1e4 : 100), 0) + steps.filter(({ tag }) => tag).length;
+  const key = last.marks.at(-1) ?? last.tag;
+  const rules = index.get(key) ?? [];
+  if (rules.length < MOST_RULES_A_KEY) rules.push({ steps, style, weight: specificity * 1e7 + order });
+  index.set(key, rules);
+}
+
+function parseRules(sheet: string): Rules {
+  const index: Rules = new Map();
+  const conditions: string[] = [];
+  const css = sheet.replace(/\/\*[\s\S]*?(?:\*\/|$)|<!--|-->/g, '');
+  let order = 0;
+  for (const [, text = '', brace] of css.matchAll(/([^{}]*)([{}]|$)/g)) {
+    if (brace === '{') conditions.push(text.slice(text.lastIndexOf(';') + 1).trim());
+    if (brace !== '}') continue;
+    const selectors = conditions.pop() ?? '';
+    if (conditions.length > DEEPEST_CONDITION) continue;
+    if (!conditions.every((one) => /^@(?:media(?!\s+print)|layer|supports)/.test(one))) continue;
+    const style = declarations(text);
+    // What only some screens hide is part of the page.
+    if (conditions.some((one) => /^@(?!layer|media\s+(?:screen|all)$)/.test(one))) {
+      if (style.display === 'none') delete style.display;
+      delete style.visibility;
+    }
+    if (Object.keys(style).length > 0) for (const one of selectors.split(',')) addRule(index, one, style, order++);
+  }
+  return index;
+}
+
+/** The sections of a book mostly share their style sheets. */
+let latest: { sheet: string; rules: Rules } | undefined;
+
 /** Follows a walk through the page, so that selectors can see an element's ancestors. */
 export class Cascade {
-  /** By the last mark or tag of their selector. */
-  readonly #rules = new Map<string, Rule[]>();
+  readonly #rules: Rules;
   readonly #path: Visited[] = [];
 
   constructor(sheets: string[]) {
-    const conditions: string[] = [];
-    const css = sheets.join('\n').replace(/\/\*[\s\S]*?(?:\*\/|$)|<!--|-->/g, '');
-    let order = 0;
-    for (const [, text = '', brace] of css.matchAll(/([^{}]*)([{}]|$)/g)) {
-      if (brace === '{') conditions.push(text.slice(text.lastIndexOf(';') + 1).trim());
-      if (brace !== '}') continue;
-      const selectors = conditions.pop() ?? '';
-      if (conditions.length > DEEPEST_CONDITION) continue;
-      if (!conditions.every((one) => /^@(?:media(?!\s+print)|layer|supports)/.test(one))) continue;
-      const style = declarations(text);
-      // What only some screens hide is part of the page.
-      if (conditions.some((one) => /^@(?!layer|media\s+(?:screen|all)$)/.test(one))) {
-        if (style.display === 'none') delete style.display;
-        delete style.visibility;
-      }
-      if (Object.keys(style).length > 0) for (const one of selectors.split(',')) this.#add(one, style, order++);
-    }
-  }
-
-  #add(selector: string, style: Style, order: number): void {
-    const steps = SIMPLE_SELECTOR.test(selector) ? stepsOf(selector) : [];
-    const last = steps.at(-1);
-    if (!last) return;
-    const marks = steps.flatMap((step) => step.marks);
-    const specificity =
-      marks.reduce((sum, mark) => sum + (mark[0] === '#' ? 1e4 : 100), 0) + steps.filter(({ tag }) => tag).length;
-    const key = last.marks.at(-1) ?? last.tag;
-    const rules = this.#rules.get(key) ?? [];
-    if (rules.length < MOST_RULES_A_KEY) rules.push({ steps, style, weight: specificity * 1e7 + order });
-    this.#rules.set(key, rules);
+    const sheet = sheets.filter(Boolean).join('\n');
+    if (latest?.sheet !== sheet) latest = { sheet, rules: parseRules(sheet) };
+    this.#rules = latest.rules;
   }
 
   /** The element's own style, without what it inherits. `leave` must follow. */

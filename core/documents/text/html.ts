@@ -79,7 +79,8 @@ class Flow {
   }
 
   #endBlock(): void {
-    const written = this.#runs.take().replace(/\ufffe[\s\ufffe]*/g, '\n');
+    const taken = this.#runs.take();
+    const written = taken.includes(LINE_EDGE) ? taken.replace(/\ufffe[\s\ufffe]*/g, '\n') : taken;
     if (written.trim()) {
       const text = this.#initial + written.trimStart();
       const marker = this.#marker;

@@ -148,7 +148,9 @@ export function attribute(element: Element | undefined, name: string): string | 
 
 /** For an element that has both `id` and `r:id`. */
 export function prefixedAttribute({ attributes }: Element, name: string): string | undefined {
-  for (const key in attributes) if (key.endsWith(`:${name}`)) return attributes[key];
+  for (const key in attributes) {
+    if (key[key.length - name.length - 1] === ':' && key.endsWith(name)) return attributes[key];
+  }
   return undefined;
 }
 
