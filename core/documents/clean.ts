@@ -20,6 +20,16 @@ export function withoutFence(text: string): string {
   return opening && trimmed?.endsWith('\n```') ? trimmed.slice(opening.length, -3) : text;
 }
 
+/** A picture or a font that is spelt out in a `data:` address holds no words. */
+export function withoutInlineFiles(text: string): string {
+  if (!text.includes(';base64,')) return text;
+  // It runs over several lines only where a bracket or a quote closes it.
+  return text.replace(
+    /(\bdata:[\w.+-]+\/[\w.+-]+)(?:;[\w=-]+){0,3};base64,(?:[\w+/=%\r\n-]+(?=[)>"'])|[\w+/=%-]+)/g,
+    '$1',
+  );
+}
+
 export function titleFromName(name: string): string {
   return parsePath(name).name.replace(/[-_]+/g, ' ');
 }
