@@ -22,6 +22,8 @@ const PLAIN = new Map(
 const VARIANT = new RegExp(`[${[...PLAIN.keys()].join('')}]`, 'g');
 /** Arabic, Persian, Devanagari and Thai. Each zero is at a multiple of 16, but for Devanagari's. */
 const DIGIT = /[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u0e50-\u0e59]/g;
+/** Where a number meets its footnote mark, power or fraction, which would otherwise become more of its digits. */
+const SMALL_DIGITS_EDGE = /(?<=\d)(?=[⁰¹²³⁴-⁹₀-₉¼-¾⅐-⅞])|(?<=[⁰¹²³⁴-⁹₀-₉])(?=\d)/g;
 /** Arabic joins "the", and the particles before it, to the word. */
 const ARABIC_ARTICLE = /(?<![\u0621-\u064a])(?:[وف]?[بك]?ال|و?لل)(?=[\u0621-\u064a]{2})/g;
 
@@ -52,6 +54,7 @@ export function fold(text: string): string {
   return text
     .toWellFormed()
     .replace(/[™℠]/g, ' ')
+    .replace(SMALL_DIGITS_EDGE, ' ')
     .normalize('NFKD')
     .replace(IGNORED, '')
     .toLowerCase()

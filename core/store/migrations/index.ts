@@ -9,6 +9,7 @@ import graphs from './007-graphs.ts';
 import figures from './008-figures.ts';
 import tuning from './009-tuning.ts';
 import identity from './010-identity.ts';
+import smallDigits from './011-small-digits.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
 export const migrations: readonly string[] = [
@@ -22,4 +23,5 @@ export const migrations: readonly string[] = [
   figures,
   tuning,
   identity,
+  smallDigits,
 ];
