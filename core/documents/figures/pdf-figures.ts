@@ -15,7 +15,7 @@ import { describeFigure, isScanOfText, mentionsOf } from './words.ts';
 
 export interface PageContent {
   page: PDFPageProxy;
-  getDrawing(): Promise<Drawing>;
+  drawing: Drawing;
   captions: Caption[];
   typed: Block[];
   /** With what OCR has read in `scanned`. */
@@ -58,12 +58,10 @@ export class PdfFigures {
 
   /** Returns the page's blocks, with the words that were read in its figures. */
   async take(content: PageContent): Promise<Block[]> {
-    const { page, captions, typed } = content;
+    const { page, drawing, captions, typed } = content;
     const { width, height } = page.getViewport({ scale: 1 });
     const whole: Box = [0, 0, width, height];
-    const drawing = await content.getDrawing().catch(() => undefined);
     let { blocks } = content;
-    if (!drawing) return blocks;
     for (const region of findRegions(drawing.graphics, captions, typed, whole)) {
       const sighting = await this.gallery.attempt(async () => {
         const taken = await this.#takeRegion(region, { ...content, blocks }, whole);

@@ -18,19 +18,39 @@ export interface Annotation {
   buttonValue?: string;
   options?: { exportValue: string; displayValue: string }[];
   contentsObj?: { str: string };
+  /** Its author. */
+  titleObj?: { str: string };
+  annotationFlags?: number;
+  /** Four corners for each line of the text that it marks. */
+  quadPoints?: Float32Array | null;
+  replyType?: string;
+  url?: string;
 }
 
+/** The flags Hidden and NoView. */
+const UNSEEN = 0x22;
+
+export const isShown = ({ hidden, annotationFlags = 0 }: Annotation): boolean => !hidden && !(annotationFlags & UNSEEN);
+
 const TICK = '☒';
+const NO_TICK = '☐';
 const USUAL_SIZE = 10;
 
-function entryOf(field: Annotation): string {
+const isTicked = ({ checkBox, radioButton, fieldValue, exportValue, buttonValue }: Annotation): boolean =>
+  Boolean((checkBox || radioButton) && fieldValue) &&
+  fieldValue !== 'Off' &&
+  fieldValue === (exportValue ?? buttonValue);
+
+function entryOf(field: Annotation, ticked: Annotation[]): string {
   const { subtype, fieldType, fieldValue, options } = field;
+  if (!isShown(field) || field.password) return '';
   if (subtype === 'FreeText') return field.contentsObj?.str ?? '';
-  if (subtype !== 'Widget' || field.hidden || field.password || !fieldValue) return '';
   if (field.checkBox || field.radioButton) {
-    return fieldValue !== 'Off' && fieldValue === (field.exportValue ?? field.buttonValue) ? TICK : '';
+    if (isTicked(field)) return TICK;
+    // Without the empty box, "Yes ☒ No" does not say which was chosen.
+    return ticked.some(({ rect }) => rect[1] < field.rect[3] && rect[3] > field.rect[1]) ? NO_TICK : '';
   }
-  if (fieldType !== 'Tx' && fieldType !== 'Ch') return '';
+  if (!fieldValue || (fieldType !== 'Tx' && fieldType !== 'Ch')) return '';
   const shown = (value: string) => options?.find(({ exportValue }) => exportValue === value)?.displayValue ?? value;
   return [fieldValue].flat().map(shown).join(', ');
 }
@@ -38,8 +58,9 @@ function entryOf(field: Annotation): string {
 /** Puts each entry on the line of the nearest text beside it, which is usually its label. */
 export function withEntries(typed: Fragment[], annotations: Annotation[], viewport: PageViewport): Fragment[] {
   const fragments = [...typed];
+  const ticked = annotations.filter(isTicked);
   for (const annotation of annotations) {
-    const text = entryOf(annotation).replace(/\s+/g, ' ').trim();
+    const text = entryOf(annotation, ticked).replace(/\s+/g, ' ').trim();
     if (!text) continue;
     const [x0, y0, x1, y1] = annotation.rect;
     const corners = [viewport.convertToViewportPoint(x0, y0), viewport.convertToViewportPoint(x1, y1)];

@@ -1,37 +1,132 @@
 // The pieces of text that a page holds, in one system of coordinates whatever way the page or the text is turned.
-import { normalizeUnicode, type PageViewport, Util } from 'pdfjs-dist/legacy/build/pdf.mjs';
-import type { TextItem } from 'pdfjs-dist/types/src/display/api.js';
+import { normalizeUnicode } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { type Box, type Fragment, UNSPACED } from './lines.ts';
+import { type Glyph, gapAfter, riseAfter } from './pen.ts';
+import { withDropCapitals, withScripts } from './scripts.ts';
 
 /** Shapes of a letter that nobody types: Kangxi radicals, Arabic and Hebrew presentation forms, vertical marks. */
 const SHAPES = /[\u2f00-\u2fdf\ufb1d-\ufdff\ufe10-\ufe19\ufe30-\ufe48\ufe70-\ufefc]+/g;
+const RIGHT_TO_LEFT = /[\u0590-\u065f\u066e-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
+/** In font sizes. */
+const GAP = { overprinted: -0.2, typedSpace: 0.03, space: 0.102, placedApart: 0.35, apart: 0.6 };
+const OFF_LINE = 0.15;
 const DOWNWARDS = 3;
 const COSINES = [1, 0, -1, 0];
 
 const axes = (turn: number) => ({ cos: COSINES[turn] ?? 1, sin: COSINES[(turn + 3) % 4] ?? 0 });
 
 function plainLetters(text: string): string {
+  if (!/[^ -~]/.test(text)) return text;
   // Of upright brackets and stops, the wide forms are meant.
   const widen = (mark: string) => String.fromCharCode(mark.charCodeAt(0) + 0xfee0);
-  return normalizeUnicode(text).replace(SHAPES, (shapes: string) =>
-    shapes.normalize('NFKC').replace(/[(),:;!?]/g, widen),
+  // The sign for micro stays what it is.
+  return text
+    .replace(/[^µ]+/g, normalizeUnicode)
+    .replace(SHAPES, (shapes: string) => shapes.normalize('NFKC').replace(/[(),:;!?]/g, widen));
+}
+
+/** A vowel sign or an accent, which takes no room on the line. */
+const isMark = ({ text }: Glyph): boolean => text >= '\u0300' && /^\p{Mn}+$/u.test(text);
+
+function isSpaced(last: Glyph, next: Glyph): boolean {
+  return gapAfter(last, next) > (next.spaced ? GAP.typedSpace : GAP.space) * last.style.size;
+}
+
+function goesOn(last: Glyph, next: Glyph): boolean {
+  const [{ size, dx, dy, font }, { style }] = [last.style, next];
+  const gap = gapAfter(last, next) / size;
+  return (
+    gap >= GAP.overprinted &&
+    gap <= (last.style === style || next.spaced ? GAP.apart : GAP.placedApart) &&
+    Math.abs(riseAfter(last, next)) <= OFF_LINE * size &&
+    Math.abs(style.size - size) < 0.02 * size &&
+    dx * style.dx + dy * style.dy > 0.9 &&
+    ((font === style.font && size === style.size) || !isSpaced(last, next)) &&
+    last.struck === next.struck &&
+    !last.link
   );
 }
 
-function toFragment({ str, transform, width, height, dir }: TextItem, viewport: PageViewport): Fragment {
-  const [a = 1, b = 0, c = 0, d = 1, x = 0, y = 0] = Util.transform(viewport.transform, transform) as number[];
-  const vertical = dir === 'ttb';
-  const turn = (Math.round(Math.atan2(-b, a) / (Math.PI / 2)) + (vertical ? DOWNWARDS : 4)) % 4;
+/** Glyphs are drawn from the left. Numbers and Latin words within right-to-left text are typed that way too. */
+function inOrderOfTyping(pieces: string[]): string {
+  const kinds = pieces
+    .map((piece) =>
+      RIGHT_TO_LEFT.test(piece)
+        ? 'R'
+        : /\p{L}/u.test(piece)
+          ? 'L'
+          : /\p{N}/u.test(piece)
+            ? '1'
+            : /[.,:/-]/.test(piece)
+              ? '.'
+              : piece === '%'
+                ? '%'
+                : ' ',
+    )
+    .join('');
+  const isMostlyLatin = kinds.replace(/[^R]/g, '').length < 0.3 * kinds.length && kinds.includes('L');
+  const fromRight = (start: number, stretch: string): string =>
+    [...stretch.matchAll(/L(?:[^R]*[L1])?|%?1(?:\.?1)*%?|./g)]
+      .map(({ index, 0: { length } }) => pieces.slice(start + index, start + index + length).join(''))
+      .reverse()
+      .join('');
+  if (!isMostlyLatin) return fromRight(0, kinds);
+  return [...kinds.matchAll(/R(?:[^L]*R)?|./g)].map(({ index, 0: stretch }) => fromRight(index, stretch)).join('');
+}
+
+interface Run {
+  first: Glyph;
+  /** The last that is no mark. */
+  last: Glyph;
+  pieces: string[];
+  spaced: boolean;
+}
+
+function toRuns(glyphs: Glyph[]): Run[] {
+  const runs: Run[] = [];
+  let run: Run | undefined;
+  /** Right to left, a mark is drawn before its letter, and so after the space that ends its word. */
+  let early = '';
+  for (const glyph of glyphs) {
+    if (isMark(glyph) && glyph.spaced && RIGHT_TO_LEFT.test(glyph.text)) {
+      early += glyph.text;
+      continue;
+    }
+    const text = glyph.text + early;
+    early = '';
+    if (run && isMark(glyph) && Math.abs(gapAfter(run.last, glyph)) < 2 * glyph.style.size) run.pieces.push(text);
+    else if (run && goesOn(run.last, glyph)) {
+      if (isSpaced(run.last, glyph)) run.pieces.push(' ');
+      run.pieces.push(text);
+      run.last = glyph;
+    } else {
+      run = { first: glyph, last: glyph, pieces: [text], spaced: run !== undefined && isSpaced(run.last, glyph) };
+      runs.push(run);
+    }
+  }
+  return runs;
+}
+
+function toFragment({ first, last, pieces, spaced }: Run): Fragment {
+  const { x, y, struck } = first;
+  const { dx, dy, size, font } = first.style;
+  const turn = (Math.round(Math.atan2(-dy, dx) / (Math.PI / 2)) + 4) % 4;
   const { cos, sin } = axes(turn);
   const left = x * cos - y * sin;
+  const drawn = pieces.join('');
+  const isFromRight = RIGHT_TO_LEFT.test(drawn);
   return {
-    text: plainLetters(str),
+    text: plainLetters(isFromRight ? inOrderOfTyping(pieces) : drawn),
     left,
-    right: left + Math.abs(vertical ? height : width) * viewport.userUnit,
+    right: left + first.width + gapAfter(first, last) + last.width,
     baseline: x * sin + y * cos,
-    size: Math.hypot(c, d) || 1,
+    size,
     turn,
-    vertical,
+    vertical: font.vertical,
+    spaced: spaced && !isFromRight,
+    afterSpace: first.spaced,
+    struck,
+    link: last.link,
   };
 }
 
@@ -62,21 +157,8 @@ function turnStacks(fragments: Fragment[]): Fragment[] {
   });
 }
 
-export function toFragments(items: TextItem[], viewport: PageViewport): Fragment[] {
-  const fragments: Fragment[] = [];
-  let spaced = false;
-  for (const item of items) {
-    if (!item.str.trim()) {
-      spaced ||= item.str !== '';
-      continue;
-    }
-    const fragment = toFragment(item, viewport);
-    const last = fragments.at(-1);
-    fragment.spaced = spaced && last && fragment.left > last.left && item.dir !== 'rtl';
-    fragments.push(fragment);
-    spaced = false;
-  }
-  return turnStacks(fragments);
+export function toFragments(glyphs: Glyph[]): Fragment[] {
+  return withScripts(withDropCapitals(turnStacks(toRuns(glyphs).map(toFragment))));
 }
 
 /** Where a fragment stands on the page as it is shown, in points. */

@@ -11,7 +11,7 @@ const placed = fc.record({
   turn: fc.constantFrom(0, 0, 0, 0, 1),
 });
 
-test('however text is strewn over a page, each piece is read once and its box leads to it', () => {
+test('however text is strewn over a page, each piece is read, twice only in a table, and its box leads to it', () => {
   const property = fc.property(fc.array(placed, { maxLength: 60, size: 'max' }), (pieces) => {
     const fragments = pieces.map(({ x, y, filler, size, turn }, index) => {
       const text = `w${index}x${filler}`;
@@ -25,8 +25,13 @@ test('however text is strewn over a page, each piece is read once and its box le
         box: [index, 0, 0, 0],
       };
     });
-    const [{ text, words = [] }] = toPages([layOut(fragments)]);
-    expect(text.match(/w\d+x/g) ?? []).toHaveLength(fragments.length);
+    const [{ text, tables, words = [] }] = toPages([layOut(fragments)]);
+    const read = Map.groupBy(text.matchAll(/w\d+x/g), ([piece]) => piece);
+    expect(read.size).toBe(fragments.length);
+    for (const [first, ...again] of read.values()) {
+      const table = tables.find(({ start, end }) => first.index >= start && first.index < end);
+      for (const { index } of again) expect(index).toBeLessThan(table?.end ?? 0);
+    }
     const found = words.toSorted((a, b) => a.box[0] - b.box[0]).map(({ start, end }) => text.slice(start, end));
     expect(found).toEqual(fragments.map((fragment) => fragment.text));
   });

@@ -2,6 +2,7 @@
 import { startsItem } from '../../text/sentences.ts';
 import { columnOf, findColumns, toRegions, untangle } from './columns.ts';
 import type { Grid } from './grid.ts';
+import { withoutLineNumbers } from './line-numbers.ts';
 import {
   type Extent,
   extentOf,
@@ -13,6 +14,7 @@ import {
   toBands,
   toLines,
 } from './lines.ts';
+import { type Rules, turnRules } from './shapes.ts';
 import { findTables } from './tables.ts';
 
 export interface Block extends Extent {
@@ -116,14 +118,15 @@ function rejoin(lines: Line[], tables: Map<Line, Block>, columns: Extent[]): Lin
   });
 }
 
-export function layOut(fragments: Fragment[]): Block[] {
-  const lines = toLines(fragments);
+export function layOut(fragments: Fragment[], rules: Rules = { across: [], down: [] }): Block[] {
+  const lines = withoutLineNumbers(toLines(fragments));
   const [main = []] = [...Map.groupBy(lines, ({ turn }) => turn).values()].sort((a, b) => b.length - a.length);
   const bands = toBands(main);
   const columns = findColumns(bands);
   const tables = new Map<Line, Block>();
-  for (const grid of toRegions(bands, columns).flatMap(findTables)) {
-    const table = toBlock(grid.rows.flat(2), grid);
+  const ruling = turnRules(rules, main[0]?.turn ?? 0);
+  for (const grid of toRegions(bands, columns).flatMap((region) => findTables(region, ruling))) {
+    const table = toBlock([...new Set(grid.rows.flat(2))], grid);
     for (const line of grid.sources) tables.set(line, table);
   }
   return inReadingOrder(toBlocks(untangle(rejoin(lines, tables, columns), columns), tables));

@@ -18,6 +18,11 @@ export interface Fragment extends Extent {
   vertical?: boolean;
   /** A space comes before it, however narrow the gap. */
   spaced?: boolean;
+  /** A space was typed before it, perhaps on another line. */
+  afterSpace?: boolean;
+  struck?: boolean;
+  /** The address of the link that ends with it. */
+  link?: string;
   /** In fractions of the page, for text that a viewer cannot find by itself. */
   box?: Box;
 }
@@ -31,12 +36,16 @@ export interface Line extends Fragment {
 
 export const UNSPACED = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}，：；（）！？]/u;
 const RIGHT_TO_LEFT = /[\p{sc=Arabic}\p{sc=Hebrew}]/gu;
-const MARKER = /^(?:[-*+•◦▪■●○‣–o☒\uf000-\uf0ff]|\(?(?:\d{1,3}|\p{L}|[ivx]{2,4})[.)]|\[\d{1,3}\])$/u;
+const MARKER = /^(?:[-*+•◦▪■●○‣–o☒☐☑✓\uf000-\uf0ff]|\(?(?:\d{1,3}|\p{L}|[ivx]{2,4})[.)]|\[\d{1,3}\])$/u;
 const LEADER = /^[.\s]+$/;
+const STRUCK = '[struck out: ';
+/** That of a fraction stands on the line, under a raised numerator. */
+const DENOMINATOR = /(?<=[⁰¹²³⁴-⁹]⁄)\d+/g;
 /** In font sizes. */
 const CELL_GAP = 0.9;
 const WIDEST_INDENT = 4;
 
+const lowered = (digits: string): string => digits.replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'.charAt(Number(digit)));
 const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
 
 export const overlap = (a: Extent, b: Extent): number => Math.min(a.right, b.right) - Math.max(a.left, b.left);
@@ -104,24 +113,24 @@ export function joinFragments(fragments: Fragment[], row: number, wideGap = ' ')
   let text = '';
   let extent = extentOf(fragments.slice(0, 1));
   let before: Fragment | undefined;
-  for (const fragment of fragments) {
+  for (const [index, fragment] of fragments.entries()) {
+    const [last, next] = [fragments[index - 1], fragments[index + 1]];
+    const staysStruck = (other?: Fragment) => other?.struck && -overlap(other, fragment) <= 1.5 * main.size;
     if (-overlap(extent, fragment) > 1.5 * main.size && !MARKER.test(text.trim())) text += wideGap;
     else if (before && isNewWord(fragment, before, main.size)) text += ' ';
-    text += fragment.text;
+    else if (last && last.struck !== fragment.struck && /^[\p{L}\p{N}\p{Sc}]/u.test(fragment.text)) text += ' ';
+    if (fragment.struck && !staysStruck(last)) text += STRUCK;
+    text += fragment.link ? `${fragment.text} (${fragment.link})` : fragment.text;
+    if (fragment.struck && !staysStruck(next)) text += ']';
     extent = extentOf([extent, fragment]);
     // An accent or a subscript lies within the fragment before it.
     if (!before || overlap(before, fragment) < widthOf(fragment) || fragment.text.length > 2) before = fragment;
   }
-  return { ...main, ...extent, text: tidy(text), fragments, row };
-}
-
-/** Bold is sometimes faked by drawing the text twice. */
-function isEcho(fragment: Fragment, before?: Fragment): boolean {
-  return fragment.text === before?.text && Math.abs(fragment.left - before.left) < fragment.size / 10;
+  return { ...main, ...extent, text: tidy(text).replace(DENOMINATOR, lowered), fragments, row };
 }
 
 function cutAtGaps(row: Fragment[]): Fragment[][] {
-  const ordered = inReadingOrder(row).filter((fragment, index, all) => !isEcho(fragment, all[index - 1]));
+  const ordered = inReadingOrder(row);
   const leftToRight = ordered.toSorted((a, b) => a.left - b.left);
   const parts = new Map<Fragment, number>();
   let reach = -Infinity;

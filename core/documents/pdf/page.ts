@@ -5,24 +5,27 @@ import type { PdfFigures } from '../figures/pdf-figures.ts';
 import { findCaptions } from '../figures/pdf-regions.ts';
 import type { Ocr, OcrRemark } from '../ocr/ocr.ts';
 import { placeWords } from '../ocr/place.ts';
-import { type Drawing, readDrawing } from './drawing.ts';
-import { withEntries } from './fields.ts';
+import { type Layers, readDrawing } from './drawing.ts';
+import { type Annotation, withEntries } from './fields.ts';
 import { toFragments } from './fragments.ts';
+import { shownGlyphs } from './hidden.ts';
 import { type Block, insertBlocks, layOut } from './layout.ts';
-import { mendLigatures } from './ligatures.ts';
 import type { Box, Fragment } from './lines.ts';
+import { markLinks, markStruck, notesOf } from './markup.ts';
+import { withAccents, withoutEchoes } from './overprint.ts';
 import { BEST_SCALE, drawScan, findScan, hasRoomForPicture, type Scan } from './scan.ts';
+import { toRules } from './shapes.ts';
 
-export type Remark = OcrRemark | 'blank' | 'damaged' | 'picture-unread';
+export type Remark = OcrRemark | 'blank' | 'damaged' | 'picture-unread' | 'hidden';
 
 export interface PageReading {
   blocks: Block[];
-  remark?: Remark;
+  remarks: Remark[];
 }
 
 interface Context {
   ocr: Ocr;
-  hasPictures: boolean;
+  layers?: Layers;
   figures?: PdfFigures;
 }
 
@@ -32,46 +35,58 @@ function isGibberish(fragments: Fragment[]): boolean {
   return (text.match(/[\p{Cc}\p{Co}\ufffd]/gu)?.length ?? 0) > 0.3 * text.length;
 }
 
-async function read(page: PDFPageProxy, { ocr, hasPictures, figures }: Context): Promise<PageReading> {
+async function readTyped(page: PDFPageProxy, layers?: Layers) {
+  const viewport = page.getViewport({ scale: 1 });
+  const drawing = await readDrawing(page, layers);
+  const annotations: Annotation[] = await page.getAnnotations();
+  const shown = shownGlyphs(drawing);
+  const glyphs = withAccents(withoutEchoes(shown));
+  markStruck(glyphs, toRules(drawing.lines), annotations, viewport);
+  markLinks(glyphs, annotations, viewport);
+  const fragments = toFragments(glyphs);
+  const typed = isGibberish(fragments) ? [] : fragments;
+  return {
+    drawing,
+    typed,
+    blocks: layOut(withEntries(typed, annotations, viewport), toRules([...drawing.lines, ...drawing.edges])),
+    notes: notesOf(annotations, glyphs, viewport).flatMap((note) => layOut([note])),
+    hidesText: drawing.hasTextOff || shown.length < drawing.glyphs.length,
+  };
+}
+
+async function read(page: PDFPageProxy, { ocr, layers, figures }: Context): Promise<PageReading> {
   const viewport = page.getViewport({ scale: 1 });
   const whole: Box = [0, 0, viewport.width, viewport.height];
-  let drawing: Promise<Drawing> | undefined;
-  const getDrawing = () => (drawing ??= readDrawing(page));
-
-  // pdf.js would spell out Arabic ligatures before it reverses the line.
-  let items = (await page.getTextContent({ disableNormalization: true })).items.filter((item) => 'str' in item);
-  if (items.some(({ dir }) => dir === 'rtl')) items = mendLigatures(items, (await getDrawing()).glyphs);
-  const fragments = toFragments(items, viewport);
-  const typed = isGibberish(fragments) ? [] : fragments;
-  const blocks = layOut(withEntries(typed, await page.getAnnotations(), viewport));
-  const mayHoldPicture = typed.length === 0 || (hasPictures && hasRoomForPicture(typed, whole));
+  const { drawing, typed, blocks: typedBlocks, notes, hidesText } = await readTyped(page, layers);
+  const mayHoldPicture = typed.length === 0 || (drawing.pictures.length > 0 && hasRoomForPicture(typed, whole));
+  let blocks = typedBlocks;
+  let remark: Remark | undefined = blocks.length + notes.length === 0 ? 'blank' : undefined;
 
   const recognise = async (scan: Scan, thorough: boolean) => {
     const reading = await ocr.read(await drawScan(page, scan, typed), { thorough });
     return { remark: reading.remark, blocks: layOut(placeWords(reading, scan.box, viewport)) };
   };
-  let reading: PageReading = { blocks, remark: blocks.length === 0 ? 'blank' : undefined };
-  let scan: Scan | undefined;
+  const scan = mayHoldPicture ? findScan(drawing, typed, whole) : undefined;
   try {
-    scan = mayHoldPicture ? findScan(await getDrawing(), typed, whole) : undefined;
     const pictured = scan && (await recognise(scan, typed.length === 0));
-    if (pictured?.remark) reading = { blocks: insertBlocks(blocks, pictured.blocks), remark: pictured.remark };
+    if (pictured?.remark) [blocks, remark] = [insertBlocks(blocks, pictured.blocks), pictured.remark];
   } catch (error) {
     if (error instanceof CarrelError) throw error;
-    return { blocks, remark: 'picture-unread' };
+    remark = 'picture-unread';
   }
 
-  // Finding out what a page draws is slow, so a page of plain text is spared it.
-  const captions = findCaptions(blocks);
-  if (!figures || !(mayHoldPicture || captions.length > 0)) return reading;
-  const withFigures = await figures.take({
-    ...{ page, getDrawing, captions, typed: blocks, blocks: reading.blocks, scanned: scan?.box },
-    async recognise(box) {
-      const pictured = await recognise({ box, scale: BEST_SCALE }, true);
-      return pictured.remark === 'recognised' ? pictured.blocks : [];
-    },
-  });
-  return { ...reading, blocks: withFigures };
+  const captions = findCaptions(typedBlocks);
+  if (figures && remark !== 'picture-unread' && (mayHoldPicture || captions.length > 0)) {
+    blocks = await figures.take({
+      ...{ page, drawing, captions, typed: typedBlocks, blocks, scanned: scan?.box },
+      async recognise(box) {
+        const pictured = await recognise({ box, scale: BEST_SCALE }, true);
+        return pictured.remark === 'recognised' ? pictured.blocks : [];
+      },
+    });
+  }
+  const remarks: Remark[] = remark ? [remark] : [];
+  return { blocks: [...blocks, ...notes], remarks: hidesText ? [...remarks, 'hidden'] : remarks };
 }
 
 export async function readPage(pdf: PDFDocumentProxy, number: number, context: Context): Promise<PageReading> {
@@ -82,7 +97,7 @@ export async function readPage(pdf: PDFDocumentProxy, number: number, context: C
   } catch (error) {
     // OCR that cannot start is no fault of the page.
     if (error instanceof CarrelError) throw error;
-    return { blocks: [], remark: 'damaged' };
+    return { blocks: [], remarks: ['damaged'] };
   } finally {
     page?.cleanup();
   }

@@ -14,6 +14,7 @@ const NOTES: Record<Remark, string> = {
   ...OCR_NOTES,
   blank: 'no text found.',
   damaged: 'damaged, and left out.',
+  hidden: 'text that the page does not show was left out.',
   'picture-unread': 'a scan or picture could not be read.',
 };
 
@@ -48,7 +49,7 @@ async function withoutPassword(bytes: Uint8Array, password: string): Promise<Uin
 
 function notesOn(readings: PageReading[]): string[] {
   return Object.entries(NOTES).flatMap(([remark, note]) => {
-    const pages = readings.flatMap((reading, index) => (reading.remark === remark ? index + 1 : []));
+    const pages = readings.flatMap((reading, index) => (reading.remarks.includes(remark as Remark) ? index + 1 : []));
     return pages.length > 0 ? `${listPages(pages)}: ${note}` : [];
   });
 }
@@ -60,15 +61,6 @@ async function titleOf(pdf: PDFDocumentProxy, firstPage = ''): Promise<string | 
   return title.length > 3 && firstPage.replace(/\s+/g, ' ').includes(title) ? title : undefined;
 }
 
-/** A picture's dictionary is never packed or encrypted, so this spares most text PDFs the search of each page. */
-function hasPictures(bytes: Uint8Array): boolean {
-  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let at = file.indexOf('/Image'); at >= 0; at = file.indexOf('/Image', at + 1)) {
-    if (/^\/Image\b/.test(file.toString('latin1', at, at + 7))) return true;
-  }
-  return false;
-}
-
 async function read({ bytes, password, ocr: languages, textOnly }: Source, onProgress?: OnProgress): Promise<Parsed> {
   const task = getDocument({
     // pdf.js takes the buffer that it is given.
@@ -78,6 +70,8 @@ async function read({ bytes, password, ocr: languages, textOnly }: Source, onPro
     standardFontDataUrl: dataFolder('standard_fonts'),
     wasmUrl: dataFolder('wasm'),
     maxImageSize: 2 * MOST_PIXELS,
+    // Only its name tells a symbol font.
+    fontExtraProperties: true,
     verbosity: VerbosityLevel.ERRORS,
   });
   const ocr = new Ocr(languages);
@@ -86,13 +80,13 @@ async function read({ bytes, password, ocr: languages, textOnly }: Source, onPro
       throw explain(error, password);
     });
     const figures = textOnly ? undefined : new PdfFigures();
-    const context = { ocr, figures, hasPictures: hasPictures(bytes) };
+    const context = { ocr, figures, layers: await pdf.getOptionalContentConfig().catch(() => undefined) };
     const readings: PageReading[] = [];
     for (let number = 1; number <= pdf.numPages; number++) {
       readings.push(await readPage(pdf, number, context));
       onProgress?.(number / pdf.numPages);
     }
-    if (readings.every(({ remark }) => remark === 'damaged')) {
+    if (readings.every(({ remarks }) => remarks.includes('damaged'))) {
       throw new CarrelError('broken-file', 'Every page of this PDF is damaged.');
     }
     const notes = notesOn(readings);

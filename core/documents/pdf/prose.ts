@@ -2,9 +2,10 @@
 
 import { type Span, startsItem } from '../../text/sentences.ts';
 import type { Heading, PageWord, ParsedPage, Table } from '../types.ts';
-import type { Row } from './grid.ts';
+import { isSoftHyphen, type Spelling, spellingOf } from './hyphens.ts';
 import type { Block } from './layout.ts';
 import { type Line, tidy, UNSPACED } from './lines.ts';
+import type { Row } from './merged.ts';
 
 const LABELLED = /^[\p{L} ]{2,24}: /u;
 const HEADING_SCALE = 1.08;
@@ -12,32 +13,9 @@ const LONGEST_HEADING = 160;
 
 function bodySize(lines: Line[]): number {
   const letters = new Map<number, number>();
-  for (const { size, text } of lines) letters.set(Math.round(size), (letters.get(Math.round(size)) ?? 0) + text.length);
+  for (const { size, text } of lines.filter((line) => line.size > 0))
+    letters.set(Math.round(size), (letters.get(Math.round(size)) ?? 0) + text.length);
   return [...letters].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 0;
-}
-
-interface Spelling {
-  /** The document's own words, without the halves of those that a line's end has cut. */
-  words: Set<string>;
-  /** Whether its typesetter breaks words at all. */
-  hyphenates: boolean;
-}
-
-function spellingOf(lines: Line[]): Spelling {
-  const text = lines.map((line) => line.text).join('\n');
-  const all = text.toLowerCase().match(/\p{L}+(?:-\n?\p{L}+)*/gu) ?? [];
-  const words = new Set(all.filter((word) => !word.includes('\n')).flatMap((word) => [word, ...word.split('-')]));
-  const cut = all.filter((word) => word.includes('\n'));
-  const proven = cut.filter((word) => words.has(word.replace('-\n', '')));
-  return { words, hyphenates: cut.length > lines.length / 25 || proven.length > cut.length / 4 };
-}
-
-/** Tells "retrie-val" from "open-domain" by how the document spells them elsewhere. */
-function isSoftHyphen(line: string, next: string, { words, hyphenates }: Spelling): boolean {
-  const head = /\p{L}+(?=-$)/u.exec(line.slice(-40))?.[0].toLowerCase();
-  const tail = /^\p{Ll}+/u.exec(next)?.[0];
-  if (!head || !tail || words.has(`${head}-${tail}`)) return false;
-  return words.has(head + tail) || (hyphenates && !(words.has(head) && words.has(tail)));
 }
 
 /** A line was wrapped if the next line's first word would not have fitted on it. */

@@ -32,7 +32,7 @@ export function findScan(drawing: Drawing, typed: Fragment[], page: Box): Scan |
     pictures.reduce((scale, { density }) => Math.min(Math.max(scale, density), BEST_SCALE), LEAST_SCALE);
   if (typed.length === 0) {
     // Letters may also be drawn as outlines, or in a font that does not say which they are.
-    const isEmpty = drawing.pictures.length === 0 && !drawing.hasShapes && !drawing.glyphs.join('').trim();
+    const isEmpty = drawing.pictures.length === 0 && !drawing.hasShapes && drawing.glyphs.length === 0;
     return isEmpty ? undefined : { box: page, scale: scaleFor(drawing.pictures) };
   }
   if (drawing.hasInvisibleText) return undefined;

@@ -1,6 +1,6 @@
 // Scans and unusual PDFs for tests, made without the computer's own fonts.
 import { fileURLToPath } from 'node:url';
-import { PDFDocument, PDFName, PDFString } from '@cantoo/pdf-lib';
+import { PDFDocument, type PDFFont, PDFName, PDFString, StandardFonts } from '@cantoo/pdf-lib';
 import { type Canvas, createCanvas } from '@napi-rs/canvas';
 import { getDocument } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { buildPdf, type PlacedText } from './small-pdf-testing.ts';
@@ -40,7 +40,7 @@ export const utf16 = (text: string): string => `<${Buffer.from(text, 'utf16le').
  * One page with the given operators. In the font `/Mapped` the letters a, b, c… stand for `glyphs`, and `/Vertical`
  * writes UTF-16 downwards.
  */
-export async function rawPdf(operators: string, glyphs: string[] = []): Promise<Uint8Array> {
+export async function rawPdf(operators: string, glyphs: string[] = [], BaseFont = 'Courier'): Promise<Uint8Array> {
   const pdf = await PDFDocument.create();
   const { context } = pdf;
   const pairs = glyphs.map((glyph, index) => `<${(97 + index).toString(16)}> ${utf16(glyph)}`);
@@ -54,10 +54,82 @@ export async function rawPdf(operators: string, glyphs: string[] = []): Promise<
   });
   const { node } = pdf.addPage();
   const Font = {
-    Mapped: { Type: 'Font', Subtype: 'Type1', BaseFont: 'Courier', ToUnicode: context.register(context.stream(map)) },
+    Mapped: { Type: 'Font', Subtype: 'Type1', BaseFont, ToUnicode: context.register(context.stream(map)) },
     Vertical: { Type: 'Font', Subtype: 'Type0', Encoding: 'UniJIS-UCS2-V', DescendantFonts: [japanese] },
   };
   node.set(PDFName.of('Resources'), context.obj({ Font }));
   node.addContentStream(context.register(context.stream(operators)));
   return pdf.save();
+}
+
+/** Where text was written, in points from the top left corner of its page. */
+export interface Written {
+  left: number;
+  right: number;
+  y: number;
+  size: number;
+}
+
+/** One page, on which text and lines are put as a typesetter would. */
+export class Sheet {
+  static readonly HEIGHT = 800;
+  readonly pdf: PDFDocument;
+  readonly #fonts: Record<'Plain' | 'Symbol', PDFFont>;
+  readonly #operators: string[] = [];
+  readonly #annotations: object[] = [];
+
+  constructor(pdf: PDFDocument) {
+    this.pdf = pdf;
+    this.#fonts = {
+      Plain: pdf.embedStandardFont(StandardFonts.Helvetica),
+      Symbol: pdf.embedStandardFont(StandardFonts.Symbol),
+    };
+  }
+
+  widthOf(text: string, size = 10, font: 'Plain' | 'Symbol' = 'Plain'): number {
+    return [...text].reduce((sum, letter) => sum + this.#fonts[font].widthOfTextAtSize(letter, size), 0);
+  }
+
+  /** `state` holds operators that apply to this text alone. */
+  write(text: string, left: number, y: number, { size = 10, state = '', symbol = false } = {}): Written {
+    const font = symbol ? 'Symbol' : 'Plain';
+    const shown = this.#fonts[font].encodeText(text);
+    this.draw(`q ${state} BT /${font} ${size} Tf ${left} ${Sheet.HEIGHT - y} Td ${shown} Tj ET Q`);
+    return { left, right: left + this.widthOf(text, size, font), y, size };
+  }
+
+  line(x0: number, y0: number, x1: number, y1: number): void {
+    this.draw(`${x0} ${Sheet.HEIGHT - y0} m ${x1} ${Sheet.HEIGHT - y1} l S`);
+  }
+
+  draw(operators: string): void {
+    this.#operators.push(operators);
+  }
+
+  annotate({ left, right, y, size }: Written, entries: object): void {
+    const [top, bottom] = [Sheet.HEIGHT - y + size, Sheet.HEIGHT - y - size / 4];
+    const QuadPoints = [left, top, right, top, left, bottom, right, bottom];
+    this.#annotations.push({ Type: 'Annot', Rect: [left, bottom, right, top], QuadPoints, ...entries });
+  }
+
+  /** The page knows the states `/Clear` and `/Faint`, and `/Off`, a layer that is switched off. */
+  save(): Promise<Uint8Array> {
+    const { context, catalog } = this.pdf;
+    const toObject = (entries: object) => context.obj(entries as Record<string, never>);
+    const { node } = this.pdf.addPage([600, Sheet.HEIGHT]);
+    const Off = context.register(toObject({ Type: 'OCG', Name: PDFString.of('Draft') }));
+    catalog.set(PDFName.of('OCProperties'), toObject({ OCGs: [Off], D: { OFF: [Off] } }));
+    const Font = { Plain: this.#fonts.Plain.ref, Symbol: this.#fonts.Symbol.ref };
+    const ExtGState = { Clear: { ca: 0 }, Faint: { ca: 0.3 } };
+    node.set(PDFName.of('Resources'), toObject({ Font, ExtGState, Properties: { Off } }));
+    node.addContentStream(context.register(context.stream(this.#operators.join('\n'))));
+    for (const annotation of this.#annotations) node.addAnnot(context.register(toObject(annotation)));
+    return this.pdf.save();
+  }
+}
+
+export async function drawnPdf(draw: (sheet: Sheet) => void): Promise<Uint8Array> {
+  const sheet = new Sheet(await PDFDocument.create());
+  draw(sheet);
+  return sheet.save();
 }
