@@ -120,6 +120,14 @@ test.each([
   expect(await textOf(around(...drawn))).toBe('Fee 90\n\nOld 75');
 });
 
+test('a page that cannot be drawn still gives its text', async () => {
+  const text = await textOf((sheet) => {
+    sheet.draw('/Pattern cs /Missing scn');
+    sheet.write('Fee 90', 72, 100);
+  });
+  expect(text).toBe('Fee 90');
+});
+
 test('notes follow the page, and a link gives its address unless its words do', async () => {
   const text = await textOf((sheet) => {
     const [form, site, date] = lines(sheet, ['Use: this form', 'Site: example.org/help', 'Due: in June']);

@@ -33,7 +33,8 @@ function isSpaced(last: Glyph, next: Glyph): boolean {
 }
 
 function goesOn(last: Glyph, next: Glyph): boolean {
-  const [{ size, dx, dy, font }, { style }] = [last.style, next];
+  const { size, dx, dy, font } = last.style;
+  const { style } = next;
   const gap = gapAfter(last, next) / size;
   return (
     gap >= GAP.overprinted &&

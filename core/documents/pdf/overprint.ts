@@ -27,14 +27,32 @@ function isEcho(glyph: Glyph, first: Glyph): boolean {
   );
 }
 
+/** The heights, in whole points, at which the pen ever goes back. Most pages have few, and need no search. */
+function retracedHeights(glyphs: Glyph[]): Set<number> {
+  const reached: number[] = [];
+  const retraced = new Set<number>();
+  for (const { x, y, width, style } of glyphs) {
+    const height = Math.round(y);
+    const reach = Math.min(Math.ceil(FURTHEST_ECHO * style.size), CELL);
+    for (let near = height - reach; near <= height + reach; near++) {
+      if (style.dx < 0.9999 || x < (reached[near] ?? -Infinity)) retraced.add(near).add(height);
+    }
+    reached[height] = Math.max(reached[height] ?? -Infinity, x + width / 2);
+  }
+  return retraced;
+}
+
 /** The copies may come a letter, a word or a page at a time. */
 export function withoutEchoes(glyphs: Glyph[]): Glyph[] {
+  const retraced = retracedHeights(glyphs);
+  if (retraced.size === 0) return glyphs;
   const cells = new Map<number, Glyph[]>();
   const cellOf = (position: number): number => Math.floor(position / CELL);
   const keyOf = (column: number, row: number, { text }: Glyph): number =>
     ((column & 0xff) << 20) | ((row & 0xff) << 12) | (text.charCodeAt(0) & 0xfff);
   return glyphs.filter((glyph) => {
     const { x, y } = glyph;
+    if (!retraced.has(Math.round(y))) return true;
     const reach = Math.min(FURTHEST_ECHO * glyph.style.size, CELL);
     for (let column = cellOf(x - reach); column <= cellOf(x + reach); column++) {
       for (let row = cellOf(y - reach); row <= cellOf(y + reach); row++) {

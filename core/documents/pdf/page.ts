@@ -1,5 +1,5 @@
 // Reads one page: its typed text, what was filled in, and what only OCR can read.
-import type { PDFDocumentProxy, PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { type PageViewport, type PDFDocumentProxy, type PDFPageProxy, Util } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { CarrelError } from '../../base/errors.ts';
 import type { PdfFigures } from '../figures/pdf-figures.ts';
 import { findCaptions } from '../figures/pdf-regions.ts';
@@ -13,6 +13,7 @@ import { type Block, insertBlocks, layOut } from './layout.ts';
 import type { Box, Fragment } from './lines.ts';
 import { markLinks, markStruck, notesOf } from './markup.ts';
 import { withAccents, withoutEchoes } from './overprint.ts';
+import type { Glyph } from './pen.ts';
 import { BEST_SCALE, drawScan, findScan, hasRoomForPicture, type Scan } from './scan.ts';
 import { toRules } from './shapes.ts';
 
@@ -35,6 +36,17 @@ function isGibberish(fragments: Fragment[]): boolean {
   return (text.match(/[\p{Cc}\p{Co}\ufffd]/gu)?.length ?? 0) > 0.3 * text.length;
 }
 
+const countLetters = (glyphs: Glyph[]): number => glyphs.filter(({ text }) => /[\p{L}\p{N}]/u.test(text)).length;
+
+/** pdf.js stops drawing at an operator that it cannot follow, but still finds the text after it, in whole pieces. */
+async function undrawnText(page: PDFPageProxy, viewport: PageViewport): Promise<Fragment[]> {
+  const items = (await page.getTextContent()).items.filter((item) => 'str' in item);
+  return items.flatMap(({ str: text, transform, width }) => {
+    const [, , c = 0, d = 1, left = 0, baseline = 0] = Util.transform(viewport.transform, transform) as number[];
+    return text.trim() ? { text, left, right: left + width, baseline, size: Math.hypot(c, d) || 1, turn: 0 } : [];
+  });
+}
+
 async function readTyped(page: PDFPageProxy, layers?: Layers) {
   const viewport = page.getViewport({ scale: 1 });
   const drawing = await readDrawing(page, layers);
@@ -43,14 +55,17 @@ async function readTyped(page: PDFPageProxy, layers?: Layers) {
   const glyphs = withAccents(withoutEchoes(shown));
   markStruck(glyphs, toRules(drawing.lines), annotations, viewport);
   markLinks(glyphs, annotations, viewport);
-  const fragments = toFragments(glyphs);
+  const drawsText = drawing.glyphs.length > 0 || drawing.hasTextOff;
+  const fragments = drawsText ? toFragments(glyphs) : await undrawnText(page, viewport);
   const typed = isGibberish(fragments) ? [] : fragments;
   return {
     drawing,
     typed,
     blocks: layOut(withEntries(typed, annotations, viewport), toRules([...drawing.lines, ...drawing.edges])),
     notes: notesOf(annotations, glyphs, viewport).flatMap((note) => layOut([note])),
-    hidesText: drawing.hasTextOff || shown.length < drawing.glyphs.length,
+    hidesText:
+      drawing.hasTextOff ||
+      (shown.length < drawing.glyphs.length && countLetters(shown) < countLetters(drawing.glyphs)),
   };
 }
 

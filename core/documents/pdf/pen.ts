@@ -77,13 +77,14 @@ export function setFont(state: TextState, font: Font, fontSize: number): void {
 }
 
 function startLine(state: TextState, matrix: number[], x = 0, y = 0): void {
-  state.lineMatrix = Util.transform(matrix, [1, 0, 0, 1, x, y]);
+  state.lineMatrix = x === 0 && y === 0 ? matrix : Util.transform(matrix, [1, 0, 0, 1, x, y]);
   state.advance = 0;
 }
 
 /** Ignores the operators that neither place nor space text. */
 export function movePen(state: TextState, operator: number, args: number[]): void {
-  const [first = 0, second = 0] = args ?? [];
+  const first = args?.[0] ?? 0;
+  const second = args?.[1] ?? 0;
   if (operator === OPS.beginText) startLine(state, IDENTITY);
   else if (operator === OPS.setTextMatrix) startLine(state, first as unknown as number[]);
   else if (operator === OPS.moveText) startLine(state, state.lineMatrix, first, second);
@@ -99,10 +100,10 @@ export function movePen(state: TextState, operator: number, args: number[]): voi
 }
 
 /** A font of drawn glyphs may have any scale of its own. */
-function heightOf({ font: { isType3Font, bbox = [], fontMatrix = [] }, fontSize }: TextState): number {
-  const [[, bottom = 0, , top = 0], [, , , scale = EM]] = [bbox ?? [], fontMatrix];
-  const isScaled = isType3Font && Math.abs(fontSize) <= 1 && scale !== EM && top !== bottom;
-  return Math.abs(isScaled ? fontSize * (top - bottom) * scale : fontSize);
+function heightOf({ font, fontSize }: TextState): number {
+  if (!font.isType3Font || Math.abs(fontSize) > 1) return Math.abs(fontSize);
+  const [[, bottom = 0, , top = 0], [, , , scale = EM]] = [font.bbox ?? [], font.fontMatrix ?? []];
+  return Math.abs(scale !== EM && top !== bottom ? fontSize * (top - bottom) * scale : fontSize);
 }
 
 export class Pen {
@@ -112,11 +113,12 @@ export class Pen {
   write(shown: Shown[], state: TextState, matrix: number[], ink: Ink): void {
     const { font, fontSize, charSpacing, wordSpacing, rise } = state;
     const [a = 1, b = 0, c = 0, d = 1, e = 0, f = 0] = Util.transform(matrix, state.lineMatrix) as number[];
-    const [alongX, alongY] = font.vertical ? [-c, -d] : [a, b];
+    const alongX = font.vertical ? -c : a;
+    const alongY = font.vertical ? -d : b;
     const stretch = font.vertical ? 1 : state.stretch;
     const unit = fontSize * (font.fontMatrix?.[0] ?? EM);
-    const scale = Math.hypot(alongX, alongY) * (Math.sign(unit * stretch) || 1) || 1;
-    const size = heightOf(state) * Math.hypot(c, d) || 1;
+    const scale = Math.sqrt(alongX ** 2 + alongY ** 2) * (Math.sign(unit * stretch) || 1) || 1;
+    const size = heightOf(state) * Math.sqrt(c ** 2 + d ** 2) || 1;
     const { colour, invisible, clip, order } = ink;
     const style: Style = { colour, invisible, clip, order, font, size, dx: alongX / scale, dy: alongY / scale };
     for (const glyph of shown) {

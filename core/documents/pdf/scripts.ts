@@ -1,5 +1,5 @@
 // Letters that stand off their line: footnote marks, powers, indices and drop capitals.
-import { type Fragment, overlap } from './lines.ts';
+import { type Box, type Fragment, overlap } from './lines.ts';
 
 const PLAIN = '0123456789+-−–=()';
 const tableOf = (from: string, to: string) => new Map([...from].map((plain, index) => [plain, to.charAt(index)]));
@@ -15,14 +15,16 @@ const DROP_CAPITAL = 1.7;
 /** In points. */
 const STRIP = 12;
 
-/** Finds the fragments whose baselines lie between two heights, and a few more. */
-function indexByHeight(fragments: Fragment[]): (top: number, bottom: number) => Fragment[] {
+/** Finds the fragments that touch a box, with their baselines in it or a little outside. */
+function indexByHeight(fragments: Fragment[]): (box: Box) => Fragment[] {
   const strips = Map.groupBy(fragments, ({ baseline }) => Math.floor(baseline / STRIP));
-  return (top, bottom) => {
+  return ([left, top, right, bottom]) => {
     const found: Fragment[] = [];
     const first = Math.floor(top / STRIP);
     for (let strip = first; strip <= Math.min(bottom / STRIP, first + 50); strip++) {
-      for (const fragment of strips.get(strip) ?? []) found.push(fragment);
+      for (const fragment of strips.get(strip) ?? []) {
+        if (fragment.left < right && fragment.right > left) found.push(fragment);
+      }
     }
     return found;
   };
@@ -67,11 +69,13 @@ export function withScripts(fragments: Fragment[]): Fragment[] {
     ({ text, vertical }) => text.length <= LONGEST_SCRIPT && !vertical && !PHRASE.test(text),
   );
   for (const script of short.sort((a, b) => a.left - b.left)) {
-    const { baseline, size } = script;
-    const near = between(baseline - size, baseline + 2 * size).filter((base) => isScriptOf(script, base));
+    const { left, right, baseline, size } = script;
+    const near = between([left - size, baseline - size, right + size, baseline + 2 * size]).filter((base) =>
+      isScriptOf(script, base),
+    );
     // What follows a script is back on the line, and no script of it.
     if (near.some((base) => bases.has(base) && Math.abs(rootOf(base).baseline - baseline) < 0.05 * size)) continue;
-    const base = near.find(({ left }) => left < script.left) ?? near[0];
+    const base = near.find((other) => other.left < left) ?? near[0];
     if (base && rootOf(base) !== script) bases.set(script, base);
   }
   const texts = [...bases].map(([script, base]) => spell(script, base));
@@ -90,7 +94,7 @@ export function withDropCapitals(fragments: Fragment[]): Fragment[] {
   const moves = new Map<Fragment, Fragment>();
   for (const capital of capitals) {
     const [top, bottom] = [capital.baseline - 0.9 * capital.size, capital.baseline + 0.1 * capital.size];
-    const [first] = between(top, bottom)
+    const [first] = between([capital.left, top, capital.right + capital.size, bottom])
       .filter(({ turn, size }) => turn === capital.turn && size * DROP_CAPITAL < capital.size)
       .filter(({ baseline }) => baseline > top && baseline < bottom)
       .filter(({ left, size }) => left > capital.right - size && left < capital.right + 1.5 * size)

@@ -1,5 +1,5 @@
 // The straight lines and rectangles in a path, which rule tables, strike text out or cover it.
-import { areaOf, around, transformed } from './boxes.ts';
+import { around } from './boxes.ts';
 import { type Box, runsOf } from './lines.ts';
 
 /** How many numbers follow each step of a path in pdf.js: move, line, cubic curve, quadratic curve, close. */
@@ -14,30 +14,36 @@ export interface Outline {
   /** Those that run straight across or down. */
   sides: Box[];
   isRectangle: boolean;
+  /** Without its curves. */
   box: Box;
 }
 
-export function outlinesOf(path: ArrayLike<number>, matrix: number[]): Outline[] {
+export function outlinesOf(path: ArrayLike<number>, [a = 1, b = 0, c = 0, d = 1, e = 0, f = 0]: number[]): Outline[] {
   const outlines: Outline[] = [];
-  let [x, y, startX, startY] = [0, 0, 0, 0];
+  let outline: Outline | undefined;
+  let pen = { x: 0, y: 0 };
+  let start = pen;
   for (let at = 0; at < path.length; ) {
     const step = path[at] as number;
     at += 1 + (OPERANDS[step] ?? 0);
-    const [toX, toY] = step === CLOSE ? [startX, startY] : [path[at - 2] as number, path[at - 1] as number];
-    const outline = outlines.at(-1);
+    const x = path[at - 2] as number;
+    const y = path[at - 1] as number;
+    const to = step === CLOSE ? start : { x: a * x + c * y + e, y: b * x + d * y + f };
     if (step === MOVE || !outline) {
-      [startX, startY] = [toX, toY];
-      outlines.push({ sides: [], isRectangle: true, box: transformed([toX, toY, toX, toY], matrix) });
-    } else if (toX !== x || toY !== y) {
-      const side = transformed([x, y, toX, toY], matrix);
-      const isStraight = (step === LINE || step === CLOSE) && Math.min(side[2] - side[0], side[3] - side[1]) < SLANT;
+      start = to;
+      outline = { sides: [], isRectangle: true, box: [to.x, to.y, to.x, to.y] };
+      outlines.push(outline);
+    } else if (step !== LINE && step !== CLOSE) outline.isRectangle = false;
+    else if (to.x !== pen.x || to.y !== pen.y) {
+      const side: Box = [Math.min(pen.x, to.x), Math.min(pen.y, to.y), Math.max(pen.x, to.x), Math.max(pen.y, to.y)];
+      const isStraight = Math.min(side[2] - side[0], side[3] - side[1]) < SLANT;
       if (isStraight) outline.sides.push(side);
       outline.isRectangle &&= isStraight && outline.sides.length <= 4;
       outline.box = around(outline.box, side);
     }
-    [x, y] = [toX, toY];
+    pen = to;
   }
-  return outlines.filter(({ sides, box }) => sides.length > 0 || areaOf(box) > 0);
+  return outlines.filter(({ sides, isRectangle }) => sides.length > 0 || !isRectangle);
 }
 
 export const isThin = ([x0, y0, x1, y1]: Box): boolean => Math.min(x1 - x0, y1 - y0) <= THICKEST_RULE;
