@@ -28,6 +28,16 @@ test('a small figure that is centred beside a large word is no power', async () 
   expect(text).toBe('Total 450');
 });
 
+test('a fraction keeps its bar, and stays apart from the whole number before it', async () => {
+  const text = await textOf((sheet) => {
+    const { right } = sheet.write('Add 2', 72, 100);
+    sheet.write('3', right + 1, 96, { size: 7 });
+    sheet.line(right + 1, 97.5, right + 5, 97.5);
+    sheet.write('cups', sheet.write('8', right + 1, 103.5, { size: 7 }).right + 4, 100);
+  });
+  expect(text).toBe('Add 2 3/8 cups');
+});
+
 test('a page that is printed twice is read once, with its double letters', async () => {
   const text = await textOf((sheet) => {
     for (const shift of [0, 0.5]) lines(sheet, ['Bill: 1100', 'Hawaii: 88'], 72 + shift, 100 + shift);
@@ -176,7 +186,14 @@ test.each([
   [['She will re-', 'sign it, and not resign.'], 'She will re-sign it, and not resign.'],
   [['A dust-', 'proof and child-', 'safe lid.'], 'A dust-proof and child-safe lid.'],
   [['An agree-', 'ment on a long-', 'term lease.'], 'An agreement on a long-term lease.'],
-])('hyphens at the ends of %j', async (texts, expected) => {
+  [
+    [
+      'The court heard them all, and its judgment was put off for',
+      '30 days, with the costs left to be agreed between the two parties.',
+    ],
+    'The court heard them all, and its judgment was put off for 30 days, with the costs left to be agreed between the two parties.',
+  ],
+])('the wrapped lines %j are joined', async (texts, expected) => {
   expect(await textOf((sheet) => lines(sheet, texts))).toBe(expected);
 });
 

@@ -1,8 +1,10 @@
 // The pieces of text that a page holds, in one system of coordinates whatever way the page or the text is turned.
 import { normalizeUnicode } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { withFractions } from './fractions.ts';
 import { type Box, type Fragment, UNSPACED } from './lines.ts';
 import { type Glyph, gapAfter, riseAfter } from './pen.ts';
 import { withDropCapitals, withScripts } from './scripts.ts';
+import type { Rule } from './shapes.ts';
 
 /** Shapes of a letter that nobody types: Kangxi radicals, Arabic and Hebrew presentation forms, vertical marks. */
 const SHAPES = /[\u2f00-\u2fdf\ufb1d-\ufdff\ufe10-\ufe19\ufe30-\ufe48\ufe70-\ufefc]+/g;
@@ -158,8 +160,9 @@ function turnStacks(fragments: Fragment[]): Fragment[] {
   });
 }
 
-export function toFragments(glyphs: Glyph[]): Fragment[] {
-  return withScripts(withDropCapitals(turnStacks(toRuns(glyphs).map(toFragment))));
+export function toFragments(glyphs: Glyph[], bars: Rule[] = []): Fragment[] {
+  const drawn = turnStacks(toRuns(glyphs).map(toFragment));
+  return withScripts(withDropCapitals(withFractions(drawn, bars)));
 }
 
 /** Where a fragment stands on the page as it is shown, in points. */

@@ -53,10 +53,11 @@ async function readTyped(page: PDFPageProxy, layers?: Layers) {
   const annotations: Annotation[] = await page.getAnnotations();
   const shown = shownGlyphs(drawing);
   const glyphs = withAccents(withoutEchoes(shown));
-  markStruck(glyphs, toRules(drawing.lines), annotations, viewport);
+  const rules = toRules(drawing.lines);
+  markStruck(glyphs, rules, annotations, viewport);
   markLinks(glyphs, annotations, viewport);
   const drawsText = drawing.glyphs.length > 0 || drawing.hasTextOff;
-  const fragments = drawsText ? toFragments(glyphs) : await undrawnText(page, viewport);
+  const fragments = drawsText ? toFragments(glyphs, rules.across) : await undrawnText(page, viewport);
   const typed = isGibberish(fragments) ? [] : fragments;
   return {
     drawing,

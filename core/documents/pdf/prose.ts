@@ -23,6 +23,9 @@ function wraps(line: Line, next: Line, block: Block): boolean {
   if (startsItem(next.text) || line.text.includes('\t') || next.text.includes('\t')) return false;
   if (/^\p{Ll}/u.test(next.text)) return true;
   if (LABELLED.test(line.text) && LABELLED.test(next.text)) return false;
+  // A figure is often kept with its unit, which leaves the line before it short.
+  const isNearlyFull = line.right - block.left > Math.max(14 * line.size, 0.75 * (block.right - block.left));
+  if (isNearlyFull && /\p{Ll},?$/u.test(line.text) && /^\p{Sc}?\d\S* \p{Ll}/u.test(next.text)) return true;
   const firstWord = /^\S{0,15}/.exec(next.text)?.[0] ?? '';
   const room =
     block.right - line.right + (/^[\p{sc=Arabic}\p{sc=Hebrew}]/u.test(line.text) ? line.left - block.left : 0);
