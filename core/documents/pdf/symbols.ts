@@ -1,50 +1,23 @@
 // Which letters a glyph stands for, where its font says so in a code of its own.
+import { symbolFont } from '../symbol-fonts.ts';
 
 export type SymbolTable = Map<string, string>;
 
 const PRIVATE_AREA = 0xf000;
 
-/** Each entry holds a code and the characters from it on. A symbol comes under its code, or in the private area. */
-function toTable(stretches: [number, string][], isOwn: (character: string) => boolean): SymbolTable {
+/** A sign comes under its code, or in the private area. Under the code of another of the font's signs, it is that one. */
+export function symbolTableOf(fontName: string): SymbolTable | undefined {
+  const family = /^(?:[A-Z]{6}\+)?([^-,]*)(?:-([23]))?/.exec(fontName)?.slice(1).join('');
+  const font = symbolFont(family?.replace(/^SymbolPS$/i, 'Symbol').replace(/^StandardSym\w*/i, 'Symbol'));
+  if (!font?.size) return undefined;
+  const signs = new Set(['-', ...font.values()]);
   const table: SymbolTable = new Map();
-  for (const [first, characters] of stretches) {
-    for (const [index, character] of [...characters].entries()) {
-      const plain = String.fromCharCode(first + index);
-      if (!isOwn(plain)) table.set(plain, character);
-      table.set(String.fromCharCode(PRIVATE_AREA + first + index), character);
-    }
+  for (const [code, sign] of font) {
+    const plain = String.fromCharCode(code);
+    if (!signs.has(plain)) table.set(plain, sign);
+    table.set(String.fromCharCode(PRIVATE_AREA + code), sign);
   }
   return table;
-}
-
-const SYMBOL_CODES: [number, string][] = [
-  [0x20, ' !∀#∃%&∋()∗+,−./0123456789:;<=>?≅ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_‾αβχδεφγηιϕκλµνοπθρστυϖωξψζ{|}∼'],
-  [0xa0, '€ϒ′≤⁄∞ƒ♣♦♥♠↔←↑→↓°±″≥×∝∂•÷≠≡≈…⏐⎯↵ℵℑℜ℘⊗⊕∅∩∪⊃⊇⊄⊂⊆∈∉∠∇®©™∏√⋅¬∧∨⇔⇐⇑⇒⇓◊⟨®©™∑⎛⎜⎝⎡⎢⎣⎧⎨⎩⎪'],
-  [0xf1, '⟩∫⌠⎮⌡⎞⎟⎠⎤⎥⎦⎫⎬⎭'],
-];
-const SYMBOL = toTable(SYMBOL_CODES, (plain) => plain === '-' || SYMBOL_CODES.some(([, all]) => all.includes(plain)));
-const WINGDINGS = toTable(
-  [
-    [0x6f, '☐☐☐☐'],
-    [0x78, '☒'],
-    [0xa8, '☐'],
-    [0xfb, '✗✓☒☑'],
-  ],
-  () => false,
-);
-const WINGDINGS_2 = toTable(
-  [
-    [0x4f, '✗✓☒☑☒☒'],
-    [0xa3, '☐'],
-  ],
-  () => false,
-);
-
-export function symbolTableOf(fontName: string): SymbolTable | undefined {
-  const name = fontName.replace(/^[A-Z]{6}\+/, '');
-  if (/^(?:Symbol(?:MT|PS)?|StandardSym\w*)(?:$|[-,])/i.test(name)) return SYMBOL;
-  if (/^Wingdings[- ]?2/i.test(name)) return WINGDINGS_2;
-  return /^Wingdings(?![- ]?3)/i.test(name) ? WINGDINGS : undefined;
 }
 
 /** One space for any kind of space, and nothing for a mark that only steers the layout. */
