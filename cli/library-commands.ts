@@ -12,7 +12,7 @@ export const addScopeFlags = (command: Command): Command =>
 
 const addReadingFlags = (command: Command): Command =>
   command
-    .option('--password <password>', 'for locked PDF files')
+    .option('--password <password>', 'for locked PDF, Office and ZIP files')
     .option('--encoding <name>', 'of text files, such as windows-1252; auto detects it');
 
 function addDocumentCommands(program: Command): void {

@@ -46,6 +46,9 @@ const UNUSED = [
   'tesseract.js/{dist,docs,examples}/**',
   '@tesseract.js-data/*/4.0.0/**',
   '@cantoo/pdf-lib/dist/**',
+  '@zip.js/zip.js/{dist/**,*.cjs,*.min.js}',
+  'libheif-js/libheif/**',
+  'libheif-js/libheif-wasm/{libheif.js,libheif.wasm,*.mjs}',
 ];
 
 /** npm itself picks the native packages of this system, but for llama.cpp's ARM builds and SQLite's prebuilds. */

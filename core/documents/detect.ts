@@ -22,7 +22,19 @@ const KINDS: Record<Format, Kind> = {
   xlsx: { label: 'a workbook', extensions: 'xlsx xlsm xltx', megabytes: 256, binary: true },
   odt: { label: 'an OpenDocument text', extensions: 'odt ott', megabytes: 256, binary: true },
   epub: { label: 'an EPUB book', extensions: 'epub', megabytes: 256, binary: true },
-  image: { label: 'a picture', extensions: 'png jpg jpeg', megabytes: 256, binary: true },
+  doc: { label: 'an older Word document', extensions: 'doc', megabytes: 256, binary: true },
+  ppt: { label: 'an older presentation', extensions: 'ppt pps', megabytes: 256, binary: true },
+  xls: { label: 'an older workbook', extensions: 'xls xlt', megabytes: 256, binary: true },
+  msg: { label: 'an Outlook message', extensions: 'msg', megabytes: 256, binary: true },
+  ods: { label: 'an OpenDocument spreadsheet', extensions: 'ods ots', megabytes: 256, binary: true },
+  odp: { label: 'an OpenDocument presentation', extensions: 'odp otp', megabytes: 256, binary: true },
+  zip: { label: 'a ZIP archive', extensions: 'zip', megabytes: 256, binary: true },
+  image: { label: 'a picture', extensions: 'png jpg jpeg webp heic heif', megabytes: 256, binary: true },
+  tiff: { label: 'a TIFF picture', extensions: 'tif tiff', megabytes: 256, binary: true },
+  mailbox: { label: 'a mailbox', extensions: 'mbox mbx', megabytes: 1024 },
+  notebook: { label: 'a notebook', extensions: 'ipynb', megabytes: 128 },
+  subtitles: { label: 'subtitles', extensions: 'srt vtt sbv ass ssa', megabytes: 16 },
+  calendar: { label: 'a calendar', extensions: 'ics ical', megabytes: 64 },
   rtf: { label: 'rich text', extensions: 'rtf', megabytes: 256 },
   email: { label: 'an e-mail', extensions: 'eml mht mhtml', megabytes: 256 },
   csv: { label: 'a table', extensions: 'csv tsv psv', megabytes: 128 },
@@ -42,8 +54,8 @@ const BY_EXTENSION = new Map<string, Format>(
 /** Every extension that is read, without its dot. */
 export const DOCUMENT_EXTENSIONS = [...BY_EXTENSION.keys()].map((extension) => extension.slice(1));
 
-/** These are opened all the same, because many an exported `.doc` or `.xls` is rich text, a web page or a table. */
-const UNSUPPORTED = /^\.(?:doc|xls|xlsb|ppt|msg|ods|odp|pages|numbers|mobi|azw3|djvu|tiff?)$/;
+/** These are opened all the same, so that their owner hears what to save them as. */
+const UNSUPPORTED = /^\.(?:xlsb|pages|numbers|mobi|azw3|djvu)$/;
 
 /** Less plain text than this under a binary format's name is what a failed download or checkout left behind. */
 const STUB_BYTES = 200;
@@ -77,12 +89,13 @@ export function detectFormat(name: string, data: Uint8Array): Format {
   const marked = markedTextFormat(bytes, named);
   if (marked) return marked;
   if (KINDS[named].binary || UNSUPPORTED.test(extension)) {
+    // Many an exported `.doc` or `.xls` is plain text or a table.
     const hasControls = bytes.subarray(0, 4096).some((byte) => byte < 9);
     const isUtf16 = /^(?:fffe|feff)/.test(bytes.toString('hex', 0, 2));
     if (bytes.length >= STUB_BYTES && (isUtf16 || !hasControls)) return extension.startsWith('.xls') ? 'csv' : 'text';
     throw new CarrelError('broken-file', `The file is damaged, or is not the ${extension} file that its name says.`);
   }
-  return named === 'csv' || named === 'json' ? named : 'text';
+  return named === 'csv' || named === 'json' || named === 'notebook' ? named : 'text';
 }
 
 /** Says so when a file was not what its name promised. */

@@ -8,6 +8,19 @@ export const MAX_PICTURE_BYTES = 64 * MEGABYTE;
 const MAX_CHARACTERS = 200_000_000;
 const MAX_DEPTH = 500;
 
+/** Of messages, mailboxes and archives within one another. */
+const MAX_CONTAINERS = 10;
+
+export function checkContainers(depth: number): void {
+  if (depth <= MAX_CONTAINERS) return;
+  throw new CarrelError('too-deep', `Messages and archives are nested deeper than the limit of ${MAX_CONTAINERS}.`);
+}
+
+export function checkCount(count: number, limit: number, things: string): void {
+  if (count <= limit) return;
+  throw new CarrelError('too-large', `The file has more than the limit of ${limit.toLocaleString('en')} ${things}.`);
+}
+
 export function checkLength(characters: number): void {
   if (characters <= MAX_CHARACTERS) return;
   throw new CarrelError(

@@ -50,6 +50,9 @@ export interface Source {
 /** Takes the share of the file that has been read, from 0 to 1. */
 export type OnProgress = (share: number) => void;
 
+/** Reads a file that lies in a message, a mailbox or an archive. */
+export type ReadInner = (name: string, bytes: Uint8Array) => Promise<Parsed>;
+
 export interface Page {
   /** From 1. Formats without pages have one. */
   page: number;
@@ -96,4 +99,16 @@ export type Format =
   | 'csv'
   | 'json'
   | 'code'
-  | 'image';
+  | 'image'
+  | 'tiff'
+  | 'doc'
+  | 'xls'
+  | 'ppt'
+  | 'msg'
+  | 'ods'
+  | 'odp'
+  | 'mailbox'
+  | 'zip'
+  | 'notebook'
+  | 'subtitles'
+  | 'calendar';

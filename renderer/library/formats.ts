@@ -1,5 +1,8 @@
 import {
   BookOpen,
+  CalendarDays,
+  Captions,
+  FileArchive,
   FileCode,
   FileImage,
   FileSpreadsheet,
@@ -7,6 +10,7 @@ import {
   Globe,
   type LucideIcon,
   Mail,
+  Mails,
   Presentation,
 } from 'lucide-react';
 import type { DocumentInfo } from '../../core/app/api.ts';
@@ -30,6 +34,18 @@ export const FORMATS: Record<DocumentInfo['format'], { label: string; icon: Luci
   json: { label: 'JSON', icon: FileCode },
   code: { label: 'Source code', icon: FileCode },
   image: { label: 'Image', icon: FileImage },
+  tiff: { label: 'TIFF', icon: FileImage, part: 'page' },
+  doc: { label: 'Word', icon: FileText },
+  ppt: { label: 'PowerPoint', icon: Presentation, part: 'slide' },
+  xls: { label: 'Excel', icon: FileSpreadsheet, part: 'sheet' },
+  odp: { label: 'OpenDocument', icon: Presentation, part: 'slide' },
+  ods: { label: 'OpenDocument', icon: FileSpreadsheet, part: 'sheet' },
+  msg: { label: 'Email', icon: Mail },
+  mailbox: { label: 'Mailbox', icon: Mails },
+  zip: { label: 'ZIP archive', icon: FileArchive },
+  notebook: { label: 'Notebook', icon: FileCode },
+  subtitles: { label: 'Subtitles', icon: Captions },
+  calendar: { label: 'Calendar', icon: CalendarDays },
 };
 
 /** By the scripts that they are used for, which is how someone with a garbled file would look for one. */

@@ -16,6 +16,8 @@ import { TextPage } from './TextPage.tsx';
 const PdfPage = lazy(() => import('./PdfPage.tsx'));
 const DRAWINGS: Partial<Record<DocumentInfo['format'], ComponentType<DrawnPageProps>>> = {
   pdf: PdfPage,
+  // Its stored copy is a PDF.
+  tiff: PdfPage,
   image: ImagePage,
 };
 const ZOOMS = [1, 1.5, 2, 3];

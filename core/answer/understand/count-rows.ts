@@ -78,7 +78,7 @@ export function countRows(db: Database, { question, scope }: AnswerRequest, run:
   run.begin('search');
   // In PDFs and scans a table breaks at the end of a page, and in code and plain text a bar means something else.
   const candidates = documentsNamed(db, terms(question).difference(COUNTING_TERMS), scope).filter(
-    ({ format }) => !['pdf', 'image', 'code', 'text'].includes(format),
+    ({ format }) => !['pdf', 'image', 'tiff', 'code', 'text'].includes(format),
   );
   for (const document of candidates.take(MAX_DOCUMENTS_READ)) {
     const tables = tablesOf(db, document);

@@ -5,7 +5,7 @@ import { resized, toStoredImage } from '../figures/gallery.ts';
 import type { ParsedFigure } from '../figures/types.ts';
 import { describeFigure, isScanOfText } from '../figures/words.ts';
 import { OCR_NOTES, Ocr, type Reading } from '../ocr/ocr.ts';
-import { fitScale, MOST_PIXELS, toPicture } from '../ocr/picture.ts';
+import { checkPixels, fitScale, toPicture } from '../ocr/picture.ts';
 import { placeWords } from '../ocr/place.ts';
 import { layOut } from '../pdf/layout.ts';
 import { toPages } from '../pdf/prose.ts';
@@ -20,11 +20,12 @@ const START_OF_SCAN = 0xda;
 const END_OF_JPEG = Buffer.from([0xff, 0xd9]);
 
 const damaged = (cause?: unknown) =>
-  new CarrelError('broken-file', 'The image is damaged, or is not a PNG or JPEG file.', { cause });
+  new CarrelError('broken-file', 'The image is damaged, or is not a PNG, JPEG, WebP or HEIC file.', { cause });
 
 /** The decoder would fill in what is missing without a word. */
 function isWhole(file: Buffer, type: string): boolean {
   if (type === 'png') return file.includes('IEND');
+  if (type === 'webp') return file.readUInt32LE(4) + 8 <= file.length;
   // A thumbnail in the header has an end of its own.
   let at = 2;
   while (at + 4 <= file.length && file[at] === 0xff && file[at + 1] !== START_OF_SCAN) {
@@ -41,11 +42,8 @@ function check(file: Buffer): void {
     throw damaged(cause);
   }
   const { type, width, height } = size;
-  if (type !== 'png' && type !== 'jpg') throw damaged();
-  if (width * height > MOST_PIXELS) {
-    const limit = `Carrel reads up to ${MOST_PIXELS / 1e6} million`;
-    throw new CarrelError('too-large', `The image has ${width} × ${height} pixels, and ${limit}.`);
-  }
+  if (type !== 'png' && type !== 'jpg' && type !== 'webp') throw damaged();
+  checkPixels(width, height);
   if (!isWhole(file, type)) throw new CarrelError('broken-file', 'The image is cut short.');
 }
 
@@ -67,7 +65,9 @@ async function asFigures(canvas: Canvas, { lines }: Reading, text: string): Prom
 }
 
 export async function parseImage({ bytes, ocr: languages }: Source, onProgress?: OnProgress): Promise<Parsed> {
-  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const given = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  // No browser draws HEIC, so a JPEG of it is what is read and kept.
+  const file = given.toString('latin1', 4, 8) === 'ftyp' ? await (await import('./heic.ts')).heicToJpeg(given) : given;
   check(file);
   const canvas = await decode(file);
   const picture = toPicture(canvas);
@@ -82,5 +82,5 @@ export async function parseImage({ bytes, ocr: languages }: Source, onProgress?:
   const pages = toPages([layOut(placeWords(reading, [0, 0, page.width, page.height], page))]);
   const figures = await asFigures(canvas, reading, pages[0]?.text ?? '');
   onProgress?.(1);
-  return { pages, figures, notes: [`This image was ${OCR_NOTES[reading.remark]}`], original: bytes };
+  return { pages, figures, notes: [`This image was ${OCR_NOTES[reading.remark]}`], original: file };
 }

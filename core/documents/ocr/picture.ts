@@ -1,5 +1,6 @@
 // Grey pixels, prepared for Tesseract.
 import type { Canvas } from '@napi-rs/canvas';
+import { CarrelError } from '../../base/errors.ts';
 
 export interface Picture {
   width: number;
@@ -13,6 +14,12 @@ export const MOST_PIXELS = 120_000_000;
 const MOST_PIXELS_READ = 12_000_000;
 const LONGEST_SIDE = 30_000;
 const DARKEST_PAPER = 80;
+
+export function checkPixels(width: number, height: number): void {
+  if (width * height <= MOST_PIXELS) return;
+  const limit = `Carrel reads up to ${MOST_PIXELS / 1e6} million`;
+  throw new CarrelError('too-large', `The image has ${width} × ${height} pixels, and ${limit}.`);
+}
 
 /** The scale nearest to the one wanted at which a picture is not too large to recognise. */
 export function fitScale(width: number, height: number, wanted: number): number {
