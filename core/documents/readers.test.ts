@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CarrelError } from '../base/errors.ts';
 import { parseDocument } from '../library/parse.ts';
+import { compound } from './legacy/testing.ts';
 import { buildPdf } from './pdf/small-pdf-testing.ts';
 import { buildDocx, buildEmail, buildXlsx, links, zip } from './testing.ts';
 
@@ -107,7 +108,7 @@ test('attachments follow their message, and one that fails is named', async () =
   const { pages, notes, chunks } = await read('a.eml', FILES.eml);
   expect(pages[0].text).toBe('From: Ann <ann@example.com>\nSubject: Tea\nAttachments: b.eml, d.zip\n\nSee below.');
   expect(chunks.at(-1)).toMatchObject({ page: 3, heading: 'Tea › b.eml', text: 'Attachment: c.csv\n\na | b\n1 | 2' });
-  expect(notes).toEqual([expect.stringMatching(/d\.zip: Not read.*ZIP archive/)]);
+  expect(notes).toEqual([expect.stringMatching(/d\.zip: Not read.*holds no document/)]);
   let nested = buildEmail('0', 'Core');
   for (let depth = 0; depth < 11; depth++) nested = buildEmail('Fwd', 'On', { 'm.eml': nested });
   expect((await read('a.eml', nested)).notes).toEqual([expect.stringContaining('limit of 10')]);
@@ -128,7 +129,6 @@ test('a PDF is known under a wrong name, and as an attachment', async () => {
   expect((await read('a.eml', buildEmail('A', 'B', { 'c.pdf': pdf }))).pages[1].text).toContain('High tide');
 });
 
-const compound = (stream) => Buffer.concat([Buffer.from('d0cf11e0a1b11ae1', 'hex'), Buffer.from(stream, 'utf16le')]);
 const inflated = Buffer.from(zip({ 'word/document.xml': randomBytes(600_000) }));
 inflated.writeUInt32LE(550_000_000, inflated.indexOf('PK\x01\x02') + 24);
 
@@ -138,10 +138,10 @@ test.each([
   ['a.docx', zip({ 'word/document.xml': '<w:document><w:body><w:p>' }), 'broken-file'],
   ['a.docx', 'Access denied', 'broken-file'],
   ['a.docx', buildDocx(p('')), 'no-text'],
-  ['a.xlsx', compound('EncryptedPackage'), 'locked-file'],
+  ['a.xlsx', compound({ EncryptedPackage: Buffer.alloc(16) }), 'locked-file'],
   ['a.odt', zip({ 'content.xml': 'x', 'META-INF/manifest.xml': '<m><encryption-data/></m>' }), 'locked-file'],
   ['a.epub', book({ 'META-INF/encryption.xml': '<e><CipherReference URI="b/z.xhtml"/></e>' }), 'locked-file'],
-  ['a.doc', compound('WordDocument'), 'unsupported-format'],
+  ['a.doc', compound({ VisioDocument: Buffer.alloc(16) }), 'unsupported-format'],
   ['a.docx', inflated, 'too-large'],
   ['a.html', '<div>'.repeat(600), 'too-deep'],
   ['a.json', '['.repeat(600), 'too-deep'],

@@ -17,6 +17,8 @@ export const TYPE = {
   wideText: 4000,
   textStyle: 4001,
   narrowText: 4008,
+  numbering: 4012,
+  numberings: 4014,
   font: 4023,
   string: 4026,
   linkId: 4051,
@@ -33,6 +35,7 @@ export const TYPE = {
   comment: 12000,
   canvas: 0xf002,
   group: 0xf003,
+  documentInfo: 2000,
   shape: 0xf004,
   options: 0xf00b,
   textBox: 0xf00d,
@@ -66,6 +69,11 @@ export function within(parent: PptRecord | undefined, type?: number): PptRecord[
 /** Follows a path of types, taking the first record of each. */
 export function descend(record: PptRecord | undefined, ...path: number[]): PptRecord | undefined {
   return path.reduce((parent, type) => within(parent, type)[0], record);
+}
+
+/** What later versions added to a record, where the first would pass over it. */
+export function additions(parent: PptRecord | undefined, type: number): PptRecord[] {
+  return within(descend(parent, TYPE.tags), TYPE.binaryTag).flatMap((tag) => within(descend(tag, TYPE.tagData), type));
 }
 
 export const stringIn = (parent: PptRecord | undefined, instance: number): string =>

@@ -1,5 +1,6 @@
 // The text of one shape of a PPT file.
 import { type Block, BULLET, paragraph } from '../blocks.ts';
+import { numberMarker, readNumberings } from './ppt-numbers.ts';
 import { descend, type PptRecord, TYPE } from './ppt-records.ts';
 import { joinRuns, linkSuffix, type Run } from './runs.ts';
 
@@ -46,6 +47,7 @@ const LETTER_SETTINGS = [
   [0x80000, 2],
 ] as const;
 const [BULLETS, TABS, FONT, SYMBOL_FONT, POSITION] = [0xf, 0x100000, 0x10000, 0x800000, 0x80000];
+const LETTER_STYLE = 0xffff;
 
 interface Stretch {
   end: number;
@@ -60,7 +62,7 @@ function stretches(style: Buffer | undefined, length: number): Record<'paragraph
     const all: Stretch[] = [];
     for (let end = 0; style && end <= length && at + (hasDepth ? 10 : 8) <= style.length; ) {
       end += style.readUInt32LE(at);
-      const depth = hasDepth ? style.readUInt16LE(at + 4) : 0;
+      const depth = hasDepth ? style.readUInt16LE(at + 4) & 15 : 0;
       at += hasDepth ? 10 : 8;
       const [mask, settings] = [style.readUInt32LE(at - 4), new Map<number, number>()];
       for (const [bits, size] of known) {
@@ -90,6 +92,8 @@ export function shapeText(records: PptRecord[], { fonts, links }: Shared): Shape
     suffixes.set(end, linkSuffix(text.slice(data.readUInt32LE(0), end), address));
   }
   const blocks: Block[] = [];
+  const numberings = readNumberings(find(TYPE.numbering));
+  let counts: { key: string; items: number }[] = [];
   let runs: Run[] = [];
   for (let at = 0, letter = 0, line = 0; at <= text.length; at++) {
     while ((letters[letter]?.end ?? at + 1) <= at) letter++;
@@ -98,12 +102,14 @@ export function shapeText(records: PptRecord[], { fonts, links }: Shared): Shape
     const sign = text[at] ?? '\r';
     if (sign === '\r') {
       const { depth = 0, mask = 0, settings } = paragraphs[line] ?? {};
-      const isItem = mask & 1 ? (settings?.get(BULLETS) ?? 0) & 1 : role === 'body';
-      blocks.push(
-        isItem && role !== 'title'
-          ? { kind: 'item', text: joinRuns(runs), marker: BULLET, depth }
-          : paragraph(joinRuns(runs)),
-      );
+      const isItem = role !== 'title' && (mask & 1 ? (settings?.get(BULLETS) ?? 0) & 1 : role === 'body');
+      const words = joinRuns(runs);
+      const numbering = numberings[((letters[letter]?.settings.get(LETTER_STYLE) ?? 0) >> 10) & 15];
+      const key = JSON.stringify(isItem ? numbering : undefined);
+      const before = counts[depth]?.key === key ? (counts[depth]?.items ?? 0) : 0;
+      if (words.trim()) counts = Object.assign(counts.slice(0, depth), { [depth]: { key, items: before + 1 } });
+      const marker = numbering ? numberMarker(numbering, before) : BULLET;
+      blocks.push(isItem ? { kind: 'item', text: words, marker, depth } : paragraph(words));
       runs = [];
       continue;
     }

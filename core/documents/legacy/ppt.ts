@@ -4,7 +4,7 @@ import { type Cell, tableBlocks } from '../tables.ts';
 import type { Parsed, Source } from '../types.ts';
 import { openCompound } from './compound.ts';
 import { inReadingOrder, type Shape, slidePage } from './pages.ts';
-import { descend, openPresentation, type PptRecord, stringIn, TYPE, within } from './ppt-records.ts';
+import { additions, descend, openPresentation, type PptRecord, stringIn, TYPE, within } from './ppt-records.ts';
 import { type ShapeText, type Shared, shapeText } from './ppt-text.ts';
 
 type Placed = Shape & ShapeText;
@@ -34,6 +34,13 @@ function entriesOf(document: PptRecord, instance: number): Entry[] {
     else texts?.at(-1)?.push(record);
   }
   checkCount(entries.length, MAX_SLIDES, 'slides');
+  const byId = new Map(entries.map((entry) => [entry.id, entry]));
+  const numberings = within(additions(descend(document, TYPE.documentInfo), TYPE.numberings)[0]);
+  // Each follows a header that names its slide and its text.
+  for (const [index, record] of numberings.entries()) {
+    const header = record.type === TYPE.numbering ? numberings[index - 1] : undefined;
+    if (header) byId.get(header.data.readUInt32LE(0))?.texts[header.instance]?.push(record);
+  }
   return entries;
 }
 
@@ -97,18 +104,18 @@ function shapesIn(group: PptRecord | undefined, entry: Entry, shared: Shared, de
       if (record.type !== TYPE.shape || isHidden(record)) return [];
       const box = descend(record, TYPE.textBox);
       const reference = descend(box, TYPE.textReference)?.data.readUInt32LE(0);
+const text = reference === undefined ? within(box) : (entry.texts[reference] ?? []);
       return [
         {
           box: boxOf(record),
-          ...shapeText(reference === undefined ? within(box) : (entry.texts[reference] ?? []), shared),
+          ...shapeText([...text, ...additions(descend(record, TYPE.shapeData), TYPE.numbering)], shared),
         },
       ];
     });
 }
 
 function commentsOn(slide: PptRecord): Block[] {
-  const tags = within(descend(slide, TYPE.tags), TYPE.binaryTag);
-  const comments = tags.flatMap((tag) => within(descend(tag, TYPE.tagData), TYPE.comment));
+  const comments = additions(slide, TYPE.comment);
   return comments.map((comment) =>
     paragraph(`Comment by ${stringIn(comment, 0) || 'a reader'}: ${stringIn(comment, 1)}`),
   );
