@@ -6,6 +6,7 @@ import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { detectFormat } from './detect.ts';
 import { buildTiff, compound, u16, u32, wide } from './legacy/testing.ts';
+import { wideText } from './legacy/wide-text.ts';
 import { rc4 } from './locked/rc4.ts';
 import { toPicture } from './ocr/picture.ts';
 import { readSource } from './read.ts';
@@ -22,7 +23,10 @@ test.each([
   ['msg', 'From: Zoë\nSubject: Fence\nAttachments: quote.txt\nSee the quote.\fAttachment: quote.txt\n1,340 dollars'],
   ['ods', 'Costs\nItem | Low | High\nTea | 2.50 € | 2.50 €\nTea | 10⁴ | 123456'],
   ['odp', 'Votes\nApproved\n10⁴\nRejected\nNotes: Be brief'],
-  ['mbox', 'Message 1: One\nSubject: One\nFrom here.\nFrom 9:30 on.\fMessage 2: Two\nFrom: Ann <ann@example.com>\nSubject: Two\nAttachments: a.txt\nHello\fAttachment: a.txt\nRead 20871'],
+  [
+    'mbox',
+    'Message 1: One\nSubject: One\nFrom here.\nFrom 9:30 on.\fMessage 2: Two\nFrom: Ann <ann@example.com>\nSubject: Two\nAttachments: a.txt\nHello\fAttachment: a.txt\nRead 20871',
+  ],
   ['zip', 'File: a.zip\nFile: c.md\n# Moon\fFile: word/b.txt\nTides'],
   ['ipynb', 'Yield\nBy field ![]()\nmean(x)\nOutput:\n4.25'],
   ['srt', '[00:00:01] It cost 1907\n[01:00:00] 3 < 4'],
@@ -34,8 +38,16 @@ test.each([
   expect(textOf(await readSource({ name: `a.${extension}`, bytes }, () => {}))).toBe(expected);
 });
 
+test('half a character at an odd place in memory is dropped, and harms nothing', () => {
+  const bytes = Buffer.alloc(4002, 65);
+  for (let length = 0; length < 2000; length++) expect(wideText(bytes, 1, 2 + 2 * length)).toHaveLength(length);
+});
+
 test('an archive names the files that it could not read', async () => {
-  expect((await read('a.zip', SAMPLES.zip)).notes).toEqual([expect.stringMatching(/^File e.docx: Not read/), expect.stringContaining('d.exe')]);
+  expect((await read('a.zip', SAMPLES.zip)).notes).toEqual([
+    expect.stringMatching(/^File e.docx: Not read/),
+    expect.stringContaining('d.exe'),
+  ]);
 });
 
 test('archives within archives end at the limit', async () => {
@@ -44,21 +56,33 @@ test('archives within archives end at the limit', async () => {
   expect((await read('a.zip', bytes)).notes.join()).toContain('deeper than the limit of 10');
 });
 
-test.each(['attachment; filename="a.txt"', 'inline; filename="a.txt"'])('a related part with a Content-ID is read: %s', async (disposition) => {
-  const part = (type, body) => `--x\nContent-Type: ${type}\nContent-ID: <${body.length}>\n${body}\n`;
-  const parts = part('text/html', '\n<p>Hi</p>') + part('text/css', '\np{color:red}') + part('application/octet-stream', `Content-Disposition: ${disposition}\n\n1,340`);
-  const text = textOf(await read('a.eml', `MIME-Version: 1.0\nContent-Type: multipart/related; boundary=x\n\n${parts}--x--\n`));
-  expect(text).toBe('Attachments: a.txt\nHi\fAttachment: a.txt\n1,340');
-});
+test.each(['attachment; filename="a.txt"', 'inline; filename="a.txt"'])(
+  'a related part with a Content-ID is read: %s',
+  async (disposition) => {
+    const part = (type, body) => `--x\nContent-Type: ${type}\nContent-ID: <${body.length}>\n${body}\n`;
+    const parts =
+      part('text/html', '\n<p>Hi</p>') +
+      part('text/css', '\np{color:red}') +
+      part('application/octet-stream', `Content-Disposition: ${disposition}\n\n1,340`);
+    const text = textOf(
+      await read('a.eml', `MIME-Version: 1.0\nContent-Type: multipart/related; boundary=x\n\n${parts}--x--\n`),
+    );
+    expect(text).toBe('Attachments: a.txt\nHi\fAttachment: a.txt\n1,340');
+  },
+);
 
 const salt = Buffer.alloc(16, 7);
 const sha = (algorithm, ...parts) => hash(algorithm, Buffer.concat(parts), 'buffer');
 
 function lockedDocx() {
   const plain = buildDocx('<w:p><w:r><w:t>Secret 42</w:t></w:r></w:p>');
-  const encrypt = (key, vector, data) => createCipheriv('aes-256-cbc', key.subarray(0, 32), vector.subarray(0, 16)).update(Buffer.concat([data, Buffer.alloc(15)]));
+  const encrypt = (key, vector, data) =>
+    createCipheriv('aes-256-cbc', key.subarray(0, 32), vector.subarray(0, 16)).update(
+      Buffer.concat([data, Buffer.alloc(15)]),
+    );
   const [state, key] = [sha('sha512', u32(0), sha('sha512', salt, wide('pässword'))), Buffer.alloc(32, 9)];
-  const sealed = (block, data) => encrypt(sha('sha512', state, Buffer.from(block, 'hex')), salt, data).toString('base64');
+  const sealed = (block, data) =>
+    encrypt(sha('sha512', state, Buffer.from(block, 'hex')), salt, data).toString('base64');
   const cipher = `cipherAlgorithm="AES" cipherChaining="ChainingModeCBC" hashAlgorithm="SHA512" keyBits="256" saltValue="${salt.toString('base64')}"`;
   const info = `<encryption><keyData ${cipher}/><p:encryptedKey ${cipher} spinCount="1" encryptedVerifierHashInput="${sealed('fea7d2763b4b9e79', salt)}"
     encryptedVerifierHashValue="${sealed('d7aa0f6d3061344e', sha('sha512', salt))}" encryptedKeyValue="${sealed('146e0be7abacd0d6', key)}"/></encryption>`;
@@ -71,12 +95,19 @@ function lockedDocx() {
 function lockedOdt() {
   const parts = openDocumentParts('text', '<text:p>Secret 42</text:p>');
   const packed = deflateRawSync(parts['content.xml']);
-  const cipher = createCipheriv('aes-256-cbc', pbkdf2Sync(sha('sha256', Buffer.from('pässword')), salt, 2, 32, 'sha1'), salt);
+  const cipher = createCipheriv(
+    'aes-256-cbc',
+    pbkdf2Sync(sha('sha256', Buffer.from('pässword')), salt, 2, 32, 'sha1'),
+    salt,
+  );
   const manifest = `<manifest><file-entry full-path="content.xml"><encryption-data checksum-type="#sha256-1k" checksum="${sha('sha256', packed).toString('base64')}">
     <algorithm algorithm-name="#aes256-cbc" initialisation-vector="${salt.toString('base64')}"/><start-key-generation start-key-generation-name="#sha256"/>
     <key-derivation iteration-count="2" salt="${salt.toString('base64')}"/></encryption-data></file-entry></manifest>`;
   const content = Buffer.concat([cipher.update(packed), cipher.final()]);
-  return zipSync({ mimetype: Buffer.from(parts.mimetype), 'content.xml': content, 'META-INF/manifest.xml': Buffer.from(manifest) }, { level: 0 });
+  return zipSync(
+    { mimetype: Buffer.from(parts.mimetype), 'content.xml': content, 'META-INF/manifest.xml': Buffer.from(manifest) },
+    { level: 0 },
+  );
 }
 
 async function lockedZip() {
@@ -85,7 +116,11 @@ async function lockedZip() {
   return writer.close();
 }
 
-test.each([['a.docx', lockedDocx], ['a.odt', lockedOdt], ['a.zip', lockedZip]])('%s asks for its password, and opens with it', async (name, build) => {
+test.each([
+  ['a.docx', lockedDocx],
+  ['a.odt', lockedOdt],
+  ['a.zip', lockedZip],
+])('%s asks for its password, and opens with it', async (name, build) => {
   const bytes = await build();
   await expect(read(name, bytes)).rejects.toMatchObject({ code: 'needs-password' });
   await expect(read(name, bytes, 'other')).rejects.toMatchObject({ code: 'wrong-password' });
@@ -123,7 +158,16 @@ test.each([
   ['a.tif', buildTiff([{ width: 9, height: 9, pixels: Buffer.alloc(81) }]).subarray(0, -9), 'broken-file'],
   ['a.heic', '\0\0\0\x10ftypheic\0\0\0\0', 'broken-file'],
   ['a.xls', SAMPLES.xls.subarray(0, 1200), 'broken-file'],
-  ['a.ods', zip(openDocumentParts('spreadsheet', '<table><table-row number-rows-repeated="999999999"><table-cell><p>x</p></table-cell></table-row></table>')), 'too-large'],
+  [
+    'a.ods',
+    zip(
+      openDocumentParts(
+        'spreadsheet',
+        '<table><table-row number-rows-repeated="999999999"><table-cell><p>x</p></table-cell></table-row></table>',
+      ),
+    ),
+    'too-large',
+  ],
 ])('bad file %#, %s, is refused with its reason', async (name, content, code) => {
   await expect(read(name, content)).rejects.toMatchObject({ code });
 });

@@ -1,7 +1,8 @@
 import iconv from 'iconv-lite';
+import { wideText } from './wide-text.ts';
 
+const UTF_16 = 1200;
 const NAMES: Record<number, string> = {
-  1200: 'utf16le',
   10000: 'macintosh',
   20866: 'koi8-r',
   21866: 'koi8-u',
@@ -14,6 +15,7 @@ const NAMES: Record<number, string> = {
 
 /** Decodes by Windows' number for an encoding. One that is unknown is taken for Western European. */
 export function decodeCodePage(bytes: Buffer, page = 1252): string {
+  if (page === UTF_16) return wideText(bytes);
   const name = NAMES[page] ?? (page > 28590 && page < 28606 ? `iso-8859-${page - 28590}` : `cp${page}`);
   return iconv.decode(bytes, iconv.encodingExists(name) ? name : 'cp1252');
 }

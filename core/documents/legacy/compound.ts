@@ -1,6 +1,8 @@
 // The container of Office's older formats, after [MS-CFB]. The libraries for it follow a circular chain for ever.
+
 import { checkCount } from '../limits.ts';
 import { damaged } from '../refusals.ts';
+import { wideText } from './wide-text.ts';
 
 const SIGNATURE = Buffer.from('d0cf11e0a1b11ae1', 'hex');
 const HEADER_BYTES = 512;
@@ -106,7 +108,7 @@ export function openCompound(bytes: Uint8Array): Storage {
       if ((parents.get(entry) ?? folder) !== folder) throw damaged('its parts overlap');
       parents.set(entry, folder);
       waiting.add(field(entry, 68)).add(field(entry, 72));
-      const [name = ''] = directory.toString('utf16le', entry * ENTRY_BYTES, entry * ENTRY_BYTES + 64).split('\0');
+      const [name = ''] = wideText(directory, entry * ENTRY_BYTES, entry * ENTRY_BYTES + 64).split('\0');
       entries.set(name.toLowerCase(), entry);
     }
     const find = (name: string): Buffer | undefined => {

@@ -4,6 +4,7 @@ import { decryptBlocks, rc4Keys } from '../locked/rc4.ts';
 import { damaged, locked, unsupported } from '../refusals.ts';
 import { decodeCodePage } from './code-pages.ts';
 import { openCompound } from './compound.ts';
+import { wideText } from './wide-text.ts';
 
 export const TABLE = {
   styles: 1,
@@ -178,7 +179,7 @@ export class WordFile {
         const stop = Math.min(letter?.end ?? Number.POSITIVE_INFINITY, paragraph?.end ?? Number.POSITIVE_INFINITY);
         const count = Math.min(end - start, Math.max(1, Math.ceil((stop - at) / width)));
         const bytes = this.#main.subarray(at, at + count * width);
-        const text = width === 2 ? bytes.toString('utf16le') : decodeCodePage(bytes);
+        const text = width === 2 ? wideText(bytes) : decodeCodePage(bytes);
         stretches.push({ start, text, letters: changed(letter?.settings), paragraph: changed(paragraph?.settings) });
         [start, at] = [start + count, at + count * width];
       }

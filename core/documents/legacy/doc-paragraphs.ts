@@ -1,8 +1,10 @@
 // The paragraphs of a DOC file as they are shown: with the results of fields, and without what is deleted or hidden.
+
 import { checkDepth } from '../limits.ts';
 import { firstWhere, type Settings, type Stretch } from './doc-file.ts';
 import { CODE, numberOf, type Styles } from './doc-styles.ts';
 import { joinRuns, linkSuffix, type Run } from './runs.ts';
+import { wideText } from './wide-text.ts';
 
 export interface Paragraph {
   text: string;
@@ -43,7 +45,7 @@ function formValue(extras: Buffer, { instruction, state }: Field): string {
   const nextText = (terminator: number): string => {
     const start = at + 2;
     at = start + 2 * extras.readUInt16LE(at) + terminator;
-    return extras.toString('utf16le', start, at - terminator);
+    return wideText(extras, start, at - terminator);
   };
   nextText(2);
   const entered = (extras.readUInt16LE(state + 72) >> 2) & 31;
@@ -103,7 +105,7 @@ export function* paragraphsOf(
           isHidden: look.isHidden,
         });
       else if (text >= ' ' || /[\t\v]/.test(text) || text === HARD_HYPHEN) {
-        const symbol = letters.get(CODE.symbol)?.toString('utf16le', 2);
+        const symbol = wideText(letters.get(CODE.symbol), 2);
         write({ ...look, text: symbol ? text.replaceAll('(', () => symbol) : text.replace(HARD_HYPHEN, '-') });
       }
     }

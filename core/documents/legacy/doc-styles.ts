@@ -1,8 +1,10 @@
 // The styles, fonts and lists of a DOC file.
+
 import { BULLET } from '../blocks.ts';
 import { formatNumber } from '../office/numbering.ts';
 import { PARAGRAPH_STYLE, readSettings, type Settings, TABLE, type WordFile } from './doc-file.ts';
 import type { Look } from './runs.ts';
+import { wideText } from './wide-text.ts';
 
 export const CODE = {
   deleted: 0x0800,
@@ -66,7 +68,7 @@ export class Styles {
       this.#styles.push(data.length > 0 ? readStyle(data, sheet.readUInt16LE(4)) : undefined);
     }
     for (let at = 4; at < fonts.length; at += 1 + fonts.readUInt8(at)) {
-      this.#fonts.push(fonts.toString('utf16le', at + 40, at + 1 + fonts.readUInt8(at)).split('\0')[0] ?? '');
+      this.#fonts.push(wideText(fonts, at + 40, at + 1 + fonts.readUInt8(at)).split('\0')[0] ?? '');
     }
   }
 
@@ -141,7 +143,7 @@ function readLevel(table: Buffer, at: number): [level: Level, end: number] {
     {
       ...numbering,
       restartsBelow: flags & 8 ? table.readUInt8(at + 26) : 9,
-      pattern: table.toString('utf16le', text + 2, end),
+      pattern: wideText(table, text + 2, end),
     },
     end,
   ];

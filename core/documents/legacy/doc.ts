@@ -5,6 +5,7 @@ import type { Parsed, Source } from '../types.ts';
 import { positionsIn, type Story, TABLE, WordFile } from './doc-file.ts';
 import { type Note, type Paragraph, paragraphsOf, type WordText } from './doc-paragraphs.ts';
 import { CODE, Lists, Styles } from './doc-styles.ts';
+import { wideText } from './wide-text.ts';
 
 interface Row {
   cells: Block[][];
@@ -127,7 +128,7 @@ class DocReader {
       [] as string[],
     ];
     for (let at = 0; at + 2 <= names.length; at += 2 + 2 * names.readUInt16LE(at)) {
-      authors.push(names.toString('utf16le', at + 2, at + 2 + 2 * names.readUInt16LE(at)));
+      authors.push(wideText(names, at + 2, at + 2 + 2 * names.readUInt16LE(at)));
     }
     const [comments, positions] = [this.texts('comments', TABLE.comments), positionsIn(marks, 30)];
     for (const [index, position] of positions.slice(0, -1).entries()) {

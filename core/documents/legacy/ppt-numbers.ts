@@ -10,7 +10,7 @@ export interface Numbering {
 const SCHEMES = 'a. A. 1) 1. (i) i) i. I. (a) a) (A) A) (1) 1 (I) I)'.split(' ');
 const ARABIC = 3;
 
-/** A stretch of text names its entry by four bits of its style. An entry is absent where it has no numbers. */
+/** An entry for each stretch of the text, which is absent where that has no numbers. */
 export function readNumberings(data: Buffer = Buffer.alloc(0)): (Numbering | undefined)[] {
   const all: (Numbering | undefined)[] = [];
   let at = 0;
@@ -22,7 +22,11 @@ export function readNumberings(data: Buffer = Buffer.alloc(0)): (Numbering | und
   while (at + 4 <= data.length) {
     const mask = take(4) ?? 0;
     take(2, mask & 0x800000);
-    const [isNumbered, scheme, start] = [take(2, mask & 0x2000000), take(2, mask & 0x1000000), take(2, mask & 0x1000000)];
+    const [isNumbered, scheme, start] = [
+      take(2, mask & 0x2000000),
+      take(2, mask & 0x1000000),
+      take(2, mask & 0x1000000),
+    ];
     all.push(isNumbered ? { scheme: scheme ?? ARABIC, start: start ?? 1 } : undefined);
     take(4, (take(4) ?? 0) & 0x100000);
     const language = take(4) ?? 0;

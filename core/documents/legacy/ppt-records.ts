@@ -1,7 +1,9 @@
 // The records of a presentation of PowerPoint 97 to 2003, after [MS-PPT].
+
 import { rc4, rc4Keys } from '../locked/rc4.ts';
 import { damaged, unsupported } from '../refusals.ts';
 import type { Storage } from './compound.ts';
+import { wideText } from './wide-text.ts';
 
 export const TYPE = {
   document: 1000,
@@ -77,9 +79,7 @@ export function additions(parent: PptRecord | undefined, type: number): PptRecor
 }
 
 export const stringIn = (parent: PptRecord | undefined, instance: number): string =>
-  within(parent, TYPE.string)
-    .find((one) => one.instance === instance)
-    ?.data.toString('utf16le') ?? '';
+  wideText(within(parent, TYPE.string).find((one) => one.instance === instance)?.data);
 
 export interface Presentation {
   document: PptRecord;

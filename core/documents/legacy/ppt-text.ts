@@ -1,8 +1,10 @@
 // The text of one shape of a PPT file.
+
 import { type Block, BULLET, paragraph } from '../blocks.ts';
 import { numberMarker, readNumberings } from './ppt-numbers.ts';
 import { descend, type PptRecord, TYPE } from './ppt-records.ts';
 import { joinRuns, linkSuffix, type Run } from './runs.ts';
+import { wideText } from './wide-text.ts';
 
 export interface Shared {
   fonts: string[];
@@ -81,7 +83,7 @@ function stretches(style: Buffer | undefined, length: number): Record<'paragraph
 export function shapeText(records: PptRecord[], { fonts, links }: Shared): ShapeText {
   const find = (type: number): Buffer | undefined => records.find((record) => record.type === type)?.data;
   const role = ROLES[find(TYPE.textHeader)?.readUInt32LE(0) ?? -1] ?? 'other';
-  const text = find(TYPE.wideText)?.toString('utf16le') ?? find(TYPE.narrowText)?.toString('latin1') ?? '';
+  const text = find(TYPE.narrowText)?.toString('latin1') ?? wideText(find(TYPE.wideText));
   const { paragraphs, letters } = stretches(find(TYPE.textStyle), text.length);
   const fields = new Set(records.filter(({ type }) => FIELDS.includes(type)).map(({ data }) => data.readUInt32LE(0)));
   const suffixes = new Map<number, string>();
@@ -95,16 +97,19 @@ export function shapeText(records: PptRecord[], { fonts, links }: Shared): Shape
   const numberings = readNumberings(find(TYPE.numbering));
   let counts: { key: string; items: number }[] = [];
   let runs: Run[] = [];
-  for (let at = 0, letter = 0, line = 0; at <= text.length; at++) {
+  for (let at = 0, letter = 0, line = 0, entry = 0; at <= text.length; at++) {
     while ((letters[letter]?.end ?? at + 1) <= at) letter++;
     while ((paragraphs[line]?.end ?? at + 1) <= at) line++;
+    // The entries follow the text, which holds only the last four bits of their numbers.
+    const style = letters[letter]?.settings.get(LETTER_STYLE);
+    if (style !== undefined) entry += ((style >> 10) - entry) & 15;
     runs.push({ text: suffixes.get(at) ?? '' });
     const sign = text[at] ?? '\r';
     if (sign === '\r') {
       const { depth = 0, mask = 0, settings } = paragraphs[line] ?? {};
       const isItem = role !== 'title' && (mask & 1 ? (settings?.get(BULLETS) ?? 0) & 1 : role === 'body');
       const words = joinRuns(runs);
-      const numbering = numberings[((letters[letter]?.settings.get(LETTER_STYLE) ?? 0) >> 10) & 15];
+      const numbering = numberings[entry];
       const key = JSON.stringify(isItem ? numbering : undefined);
       const before = counts[depth]?.key === key ? (counts[depth]?.items ?? 0) : 0;
       if (words.trim()) counts = Object.assign(counts.slice(0, depth), { [depth]: { key, items: before + 1 } });

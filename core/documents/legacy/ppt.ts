@@ -6,6 +6,7 @@ import { openCompound } from './compound.ts';
 import { inReadingOrder, type Shape, slidePage } from './pages.ts';
 import { additions, descend, openPresentation, type PptRecord, stringIn, TYPE, within } from './ppt-records.ts';
 import { type ShapeText, type Shared, shapeText } from './ppt-text.ts';
+import { wideText } from './wide-text.ts';
 
 type Placed = Shape & ShapeText;
 
@@ -104,7 +105,7 @@ function shapesIn(group: PptRecord | undefined, entry: Entry, shared: Shared, de
       if (record.type !== TYPE.shape || isHidden(record)) return [];
       const box = descend(record, TYPE.textBox);
       const reference = descend(box, TYPE.textReference)?.data.readUInt32LE(0);
-const text = reference === undefined ? within(box) : (entry.texts[reference] ?? []);
+      const text = reference === undefined ? within(box) : (entry.texts[reference] ?? []);
       return [
         {
           box: boxOf(record),
@@ -126,7 +127,7 @@ export function parsePpt({ bytes, password }: Source): Parsed {
   const links = within(descend(document, TYPE.objects), TYPE.link);
   const shared: Shared = {
     fonts: within(descend(document, TYPE.environment, TYPE.fonts), TYPE.font).map(
-      ({ data }) => data.toString('utf16le', 0, 64).split('\0')[0] ?? '',
+      ({ data }) => wideText(data, 0, 64).split('\0')[0] ?? '',
     ),
     links: new Map(links.map((link) => [descend(link, TYPE.linkId)?.data.readUInt32LE(0) ?? 0, stringIn(link, 1)])),
   };

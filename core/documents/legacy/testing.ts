@@ -28,7 +28,9 @@ export function docStreams(runs: [text: string, letters?: string, paragraph?: st
     return bytes;
   };
   const letters = runs.map(([, hex = '']) => join(Buffer.of(hex.length / 2), Buffer.from(hex, 'hex')));
-  const paragraphs = runs.map(([, , hex = '']) => join(Buffer.of(Math.ceil((hex.length / 2 + 3) / 2)), u16(0), Buffer.from(hex, 'hex'), Buffer.of(0)));
+  const paragraphs = runs.map(([, , hex = '']) =>
+    join(Buffer.of(Math.ceil((hex.length / 2 + 3) / 2)), u16(0), Buffer.from(hex, 'hex'), Buffer.of(0)),
+  );
   const level = join(u32(1), Buffer.alloc(24), u16(2), wide('\0.'));
   const tables: [index: number, content: Buffer][] = [
     [12, u32(2048, 2048 + text.length, 2)],
@@ -55,8 +57,17 @@ export const biff = (type: number, ...parts: Uint8Array[]): Buffer => join(u16(t
 export function buildXls(cells: Buffer[], pattern = 'General', shared: Buffer[] = []): Buffer {
   const start = biff(0x809, u16(0x600, 5));
   const font = (position: number): Buffer => biff(0x31, u16(0, 0, 0, 0, position, 0, 0), Buffer.of(1, 0, 65));
-  const head = join(start, font(0), font(1), biff(0x41e, u16(164, pattern.length), Buffer.of(1), wide(pattern)), biff(0xe0, u16(0, 0)), biff(0xe0, u16(0, 164)), ...shared);
-  const sheet = (at: number): Buffer => join(biff(0x85, u32(at), u16(0), Buffer.of(5, 0), Buffer.from('Costs')), biff(0x0a));
+  const head = join(
+    start,
+    font(0),
+    font(1),
+    biff(0x41e, u16(164, pattern.length), Buffer.of(1), wide(pattern)),
+    biff(0xe0, u16(0, 0)),
+    biff(0xe0, u16(0, 164)),
+    ...shared,
+  );
+  const sheet = (at: number): Buffer =>
+    join(biff(0x85, u32(at), u16(0), Buffer.of(5, 0), Buffer.from('Costs')), biff(0x0a));
   return compound({ Workbook: join(head, sheet(head.length + sheet(0).length), start, ...cells, biff(0x0a)) });
 }
 
@@ -66,7 +77,12 @@ const atom = (type: number, ...parts: Uint8Array[]): Buffer => join(u16(0, type)
 export function buildPpt(boxes: [left: number, top: number, text: string, raised?: string][]): Buffer {
   const slide = (all: typeof boxes): Buffer => {
     const shapes = all.map(([left, top, text, raised = '']) => {
-      const style = join(u32(text.length + raised.length + 1), u16(0), u32(0, text.length, 0, raised.length + 1, 0x80000), u16(30));
+      const style = join(
+        u32(text.length + raised.length + 1),
+        u16(0),
+        u32(0, text.length, 0, raised.length + 1, 0x80000),
+        u16(30),
+      );
       const words = atom(0xf00d, atom(3999, u32(4)), atom(4000, wide(text + raised)), atom(4001, style));
       return atom(0xf004, atom(0xf010, u16(top, left, left + 100, top + 20)), words);
     });
@@ -84,7 +100,10 @@ export function buildPpt(boxes: [left: number, top: number, text: string, raised
 
 /** The streams of a message, from its properties by their tags, such as `0037001F` for the subject. */
 export function msgStreams(properties: Record<string, string | Uint8Array>, folder = ''): Record<string, Uint8Array> {
-  const streams = Object.entries(properties).map(([tag, value]) => [`${folder}__substg1.0_${tag}`, typeof value === 'string' ? wide(value) : value]);
+  const streams = Object.entries(properties).map(([tag, value]) => [
+    `${folder}__substg1.0_${tag}`,
+    typeof value === 'string' ? wide(value) : value,
+  ]);
   return { [`${folder}__properties_version1.0`]: Buffer.alloc(32), ...Object.fromEntries(streams) };
 }
 

@@ -2,6 +2,7 @@
 import { decryptBlocks, rc4Keys } from '../locked/rc4.ts';
 import { damaged, locked } from '../refusals.ts';
 import { decodeCodePage } from './code-pages.ts';
+import { wideText } from './wide-text.ts';
 
 export const RECORD = {
   formula: 0x06,
@@ -126,7 +127,8 @@ export class Cursor {
     while (text.length < length) {
       if (this.#at >= this.#current.length) width = (this.number(1) & 1) + 1;
       const count = Math.min(length - text.length, Math.ceil((this.#current.length - this.#at) / width));
-      text += this.#take(count * width).toString(width === 2 ? 'utf16le' : 'latin1');
+      const bytes = this.#take(count * width);
+      text += width === 2 ? wideText(bytes) : bytes.toString('latin1');
     }
     const fonts = Array.from({ length: fontCount }, () => ({ start: this.number(2), font: this.number(2) }));
     this.#take(readingAidBytes);

@@ -7,6 +7,7 @@ import type { OnProgress, Parsed, ParsedPage, Source } from '../types.ts';
 import { openCompound } from './compound.ts';
 import { cellName, fillMerges, type Merge, sheetPage } from './pages.ts';
 import { joinRuns, type Look, linkSuffix } from './runs.ts';
+import { wideText } from './wide-text.ts';
 import {
   type BiffRecord,
   Cursor,
@@ -149,8 +150,7 @@ class Sheet {
       }
     } else if (type === RECORD.link) {
       const words = this.#rows[data.readUInt16LE(0)]?.[data.readUInt16LE(4)] ?? '';
-      const address = data
-        .toString('utf16le', 32)
+      const address = wideText(data, 32)
         .match(/(?:https?|ftp|mailto):[^\0]+/g)
         ?.at(-1);
       this.#set(data, words && words + linkSuffix(words, address), data.readUInt16LE(4));

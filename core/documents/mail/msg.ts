@@ -6,6 +6,7 @@ import { CarrelError } from '../../base/errors.ts';
 import { oneLine } from '../blocks.ts';
 import { decodeCodePage } from '../legacy/code-pages.ts';
 import { openCompound, type Storage } from '../legacy/compound.ts';
+import { wideText } from '../legacy/wide-text.ts';
 import { checkContainers, checkCount } from '../limits.ts';
 import { parseRtf } from '../office/rtf.ts';
 import { decodeText } from '../text/encoding.ts';
@@ -87,9 +88,7 @@ class Properties {
     const narrow = this.storage.find(streamName(id, '001e'));
     const bytes = narrow?.subarray(0, narrow.findLastIndex(Boolean) + 1);
     const decoded = bytes && (this.#codePage ? decodeCodePage(bytes, this.#codePage) : decodeText(bytes).text);
-    return (
-      (this.storage.find(streamName(id, '001f'))?.toString('utf16le') ?? decoded)?.replaceAll('\0', '') || undefined
-    );
+    return (wideText(this.storage.find(streamName(id, '001f'))) || decoded)?.replaceAll('\0', '') || undefined;
   }
 
   /** Exchange's own addresses mean nothing to a reader. */

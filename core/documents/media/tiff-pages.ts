@@ -12,6 +12,7 @@ export const TAG = {
   height: 't257',
   bits: 't258',
   compression: 't259',
+  colours: 't262',
   strips: 't273',
   orientation: 't274',
   samples: 't277',

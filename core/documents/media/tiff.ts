@@ -14,11 +14,19 @@ const TURNS: Record<number, number> = { 3: 180, 6: 90, 8: 270 };
 /** Of the progress. OCR takes the rest. */
 const DECODING_SHARE = 0.1;
 
+const INKS = 5;
+
+/** From cyan, magenta, yellow and black, which the decoder converts only in a browser. */
+function fromInks(inks: Uint8Array): Uint8Array {
+  return inks.map((ink, at) => (at % 4 === 3 ? 255 : ((255 - ink) * (255 - (inks[at | 3] ?? 0))) / 255));
+}
+
 function decode(file: ArrayBuffer, tags: Tags): Uint8Array {
   const page = { ...tags } as UTIF.IFD;
   try {
     UTIF.decodeImage(file, page);
-    return UTIF.toRGBA8(page);
+    const isInk = first(tags, TAG.colours) === INKS && first(tags, TAG.samples) === 4 && first(tags, TAG.bits) === 8;
+    return isInk ? fromInks(page.data) : UTIF.toRGBA8(page);
   } catch {
     throw damaged('a page cannot be decoded');
   }
