@@ -2,10 +2,11 @@ import { createCipheriv, hash, pbkdf2Sync } from 'node:crypto';
 import { deflateRawSync } from 'node:zlib';
 import { createCanvas } from '@napi-rs/canvas';
 import { TextReader, Uint8ArrayWriter, ZipWriter } from '@zip.js/zip.js';
+import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { detectFormat } from './detect.ts';
-import { buildTiff, compound, u16, u32, wide } from './legacy/testing.ts';
+import { biff, buildPpt, buildTiff, buildXls, compound, docStreams, u16, u32, wide } from './legacy/testing.ts';
 import { wideText } from './legacy/wide-text.ts';
 import { rc4 } from './locked/rc4.ts';
 import { toPicture } from './ocr/picture.ts';
@@ -36,6 +37,42 @@ test.each([
 ])('a .%s file reads as it is shown, also from an odd place in memory', async (extension, expected) => {
   const bytes = Buffer.concat([Buffer.of(0), Buffer.from(SAMPLES[extension])]).subarray(1);
   expect(textOf(await readSource({ name: `a.${extension}`, bytes }, () => {}))).toBe(expected);
+});
+
+test('random figures and their raised marks come back unchanged', async () => {
+  const figures = fc.tuple(fc.integer({ min: -1e8, max: 1e8 }), fc.nat(99));
+  const property = fc.asyncProperty(figures, async ([cents, mark]) => {
+    const figure = (cents / 100).toFixed(2);
+    const text = `<text:p>${figure}<text:span text:style-name="up">${mark}</text:span></text:p>`;
+    const files = {
+      doc: compound(docStreams([[figure], [`${mark}`, '482a01'], ['\r']])),
+      ppt: buildPpt([[0, 0, figure, `${mark}`]]),
+      xls: buildXls([biff(0xfd, u16(0, 0, 0), u32(0))], '0', [
+        biff(
+          0xfc,
+          u32(1, 1),
+          u16(`${figure}${mark}`.length),
+          Buffer.of(9),
+          u16(1),
+          wide(`${figure}${mark}`),
+          u16(figure.length, 1),
+        ),
+      ]),
+      ods: zip(
+        openDocumentParts('spreadsheet', `<table><table-row><table-cell>${text}</table-cell></table-row></table>`),
+      ),
+      odp: zip(openDocumentParts('presentation', `<page><frame>${text}</frame></page>`)),
+    };
+    const lastLine = async (name, content) =>
+      textOf(await read(name, content))
+        .split('\n')
+        .at(-1);
+    const raised = `${mark}`.replace(/\d/g, (digit) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[digit]);
+    for (const [extension, content] of Object.entries(files))
+      expect(await lastLine(`a.${extension}`, content)).toBe(figure + raised);
+    expect(await lastLine('a.xls', buildXls([biff(0x27e, u16(0, 0, 1), u32((cents << 2) | 3))], '0.00'))).toBe(figure);
+  });
+  await fc.assert(property, { seed: 16, numRuns: 30 });
 });
 
 test('half a character at an odd place in memory is dropped, and harms nothing', () => {

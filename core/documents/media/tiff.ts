@@ -1,4 +1,5 @@
 // A TIFF file becomes a PDF of its pages, which is read as any scan is, and which the viewer can draw.
+import { runInNewContext } from 'node:vm';
 import { degrees, PDFDocument } from '@cantoo/pdf-lib';
 import UTIF from 'utif2';
 import { parsePdf } from '../pdf/pdf.ts';
@@ -15,6 +16,8 @@ const TURNS: Record<number, number> = { 3: 180, 6: 90, 8: 270 };
 const DECODING_SHARE = 0.1;
 
 const INKS = 5;
+const LEAST_TIME_MS = 10_000;
+const PIXELS_PER_MS = 1000;
 
 /** From cyan, magenta, yellow and black, which the decoder converts only in a browser. */
 function fromInks(inks: Uint8Array): Uint8Array {
@@ -24,7 +27,9 @@ function fromInks(inks: Uint8Array): Uint8Array {
 function decode(file: ArrayBuffer, tags: Tags): Uint8Array {
   const page = { ...tags } as UTIF.IFD;
   try {
-    UTIF.decodeImage(file, page);
+    // The decoder never ends on some damaged data, and only a script can be given a time limit.
+    const timeout = Math.ceil(LEAST_TIME_MS + (first(tags, TAG.width) * first(tags, TAG.height)) / PIXELS_PER_MS);
+    runInNewContext('run()', { run: () => UTIF.decodeImage(file, page) }, { timeout });
     const isInk = first(tags, TAG.colours) === INKS && first(tags, TAG.samples) === 4 && first(tags, TAG.bits) === 8;
     return isInk ? fromInks(page.data) : UTIF.toRGBA8(page);
   } catch {
