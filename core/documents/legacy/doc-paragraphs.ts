@@ -1,9 +1,10 @@
 // The paragraphs of a DOC file as they are shown: with the results of fields, and without what is deleted or hidden.
 
 import { checkDepth } from '../limits.ts';
+import { addressAfter } from '../runs.ts';
 import { firstWhere, type Settings, type Stretch } from './doc-file.ts';
 import { CODE, numberOf, type Styles } from './doc-styles.ts';
-import { joinRuns, linkSuffix, type Run } from './runs.ts';
+import { joinRuns, type Run } from './runs.ts';
 import { wideText } from './wide-text.ts';
 
 export interface Paragraph {
@@ -89,7 +90,7 @@ export function* paragraphsOf(
       else if (text === FIELD_END && field) {
         fields.pop();
         const address = /^\s*HYPERLINK\s+"([^"]+)"/.exec(field.instruction)?.[1];
-        const added = field.result?.trim() ? linkSuffix(field.result, address) : formValue(extras, field);
+        const added = field.result?.trim() ? addressAfter(field.result, address) : formValue(extras, field);
         write({ text: added, isHidden: look.isHidden });
       } else if (text === '\x01' && field) field.state = numberOf(letters.get(CODE.extra));
       else if (text === CELL_END || text === '\r' || text === '\f') {

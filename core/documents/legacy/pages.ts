@@ -1,6 +1,8 @@
 // Slides and sheets as pages, from what the older and the OpenDocument formats hold.
+
 import { type Block, paragraph, toPage } from '../blocks.ts';
 import { checkCount } from '../limits.ts';
+import { inReadingOrder } from '../office/reading-order.ts';
 import { gridBlocks, LONGEST_REPEATED_CELL } from '../tables.ts';
 import type { ParsedPage } from '../types.ts';
 
@@ -10,35 +12,17 @@ export interface Shape {
 }
 
 const MAX_SHAPES = 5000;
-/** Boxes overlap a little where their text does not. */
-const MARGIN = 0.05;
 
-/** Cuts at the widest gap, across or down, so that what stands close together is read together. */
-export function inReadingOrder(all: Shape[]): Block[] {
+export function blocksOfShapes(all: Shape[]): Block[] {
   const shapes = all.filter(({ blocks }) => blocks.some(({ kind, text }) => kind === 'embedded' || text.trim()));
   checkCount(shapes.length, MAX_SHAPES, 'shapes on a slide');
-  const done: Shape[][] = [];
-  const waiting = [shapes];
-  for (let group = waiting.pop(); group; group = waiting.pop()) {
-    let widest = { gap: Number.NEGATIVE_INFINITY, parts: [group] };
-    for (const [from, to] of [
-      [1, 3],
-      [0, 2],
-    ] as const) {
-      const sorted = group.toSorted((a, b) => a.box[from] - b.box[from]);
-      let [reach, inked] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
-      for (const [index, { box }] of sorted.entries()) {
-        const margin = MARGIN * (box[to] - box[from]);
-        const gap = box[from] - reach;
-        if (index > 0 && box[from] + margin > inked && gap > widest.gap)
-          widest = { gap, parts: [sorted.slice(index), sorted.slice(0, index)] };
-        [reach, inked] = [Math.max(reach, box[to]), Math.max(inked, box[to] - margin)];
-      }
-    }
-    if (widest.parts.length > 1) waiting.push(...widest.parts);
-    else done.push(group.toSorted((a, b) => a.box[1] - b.box[1] || a.box[0] - b.box[0]));
-  }
-  return done.flat().flatMap(({ blocks }) => blocks);
+  const placed = shapes.map(({ box: [x, y, right, bottom], blocks }) => ({
+    box: { x, y, width: right - x, height: bottom - y },
+    text: blocks.map(({ text }) => text).join(' '),
+    style: '',
+    blocks,
+  }));
+  return inReadingOrder(placed).flatMap(({ blocks }) => blocks);
 }
 
 export function slidePage(title: string, content: Block[], notes: string): ParsedPage {

@@ -1,9 +1,10 @@
 // The text of one shape of a PPT file.
 
 import { type Block, BULLET, paragraph } from '../blocks.ts';
+import { addressAfter } from '../runs.ts';
 import { numberMarker, readNumberings } from './ppt-numbers.ts';
 import { descend, type PptRecord, TYPE } from './ppt-records.ts';
-import { joinRuns, linkSuffix, type Run } from './runs.ts';
+import { joinRuns, type Run } from './runs.ts';
 import { wideText } from './wide-text.ts';
 
 export interface Shared {
@@ -91,7 +92,7 @@ export function shapeText(records: PptRecord[], { fonts, links }: Shared): Shape
     if (type !== TYPE.linkRange) continue;
     const address = links.get(descend(records[index - 1], TYPE.actionAtom)?.data.readUInt32LE(4) ?? -1);
     const end = Math.min(data.readUInt32LE(4), text.length);
-    suffixes.set(end, linkSuffix(text.slice(data.readUInt32LE(0), end), address));
+    suffixes.set(end, addressAfter(text.slice(data.readUInt32LE(0), end), address));
   }
   const blocks: Block[] = [];
   const numberings = readNumberings(find(TYPE.numbering));

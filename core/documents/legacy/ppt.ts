@@ -3,7 +3,7 @@ import { checkCount, checkDepth } from '../limits.ts';
 import { type Cell, tableBlocks } from '../tables.ts';
 import type { Parsed, Source } from '../types.ts';
 import { openCompound } from './compound.ts';
-import { inReadingOrder, type Shape, slidePage } from './pages.ts';
+import { blocksOfShapes, type Shape, slidePage } from './pages.ts';
 import { additions, descend, openPresentation, type PptRecord, stringIn, TYPE, within } from './ppt-records.ts';
 import { type ShapeText, type Shared, shapeText } from './ppt-text.ts';
 import { wideText } from './wide-text.ts';
@@ -98,7 +98,7 @@ function shapesIn(group: PptRecord | undefined, entry: Entry, shared: Shared, de
           {
             role: 'other',
             box: boxOf(frame),
-            blocks: option(frame, TABLE_OPTION) & 1 ? tableOf(inner) : inReadingOrder(inner),
+            blocks: option(frame, TABLE_OPTION) & 1 ? tableOf(inner) : blocksOfShapes(inner),
           },
         ];
       }
@@ -150,7 +150,7 @@ export function parsePpt({ bytes, password }: Source): Parsed {
     const title = flatten(shapes.filter(({ role }) => role === 'title').flatMap(({ blocks }) => blocks));
     const footer = stringIn(descend(slide, TYPE.footers) ?? descend(document, TYPE.footers), FOOTER);
     const content = [
-      ...inReadingOrder(shapes.filter(({ role }) => role !== 'title')),
+      ...blocksOfShapes(shapes.filter(({ role }) => role !== 'title')),
       paragraph(footers.has(footer) ? '' : footer),
       ...commentsOn(slide),
     ];

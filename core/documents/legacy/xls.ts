@@ -3,10 +3,11 @@ import { titleFromName } from '../clean.ts';
 import { checkCount } from '../limits.ts';
 import { builtInPattern, formatValue } from '../office/number-format.ts';
 import { damaged, unsupported } from '../refusals.ts';
+import { addressAfter } from '../runs.ts';
 import type { OnProgress, Parsed, ParsedPage, Source } from '../types.ts';
 import { openCompound } from './compound.ts';
 import { cellName, fillMerges, type Merge, sheetPage } from './pages.ts';
-import { joinRuns, type Look, linkSuffix } from './runs.ts';
+import { joinRuns, type Look } from './runs.ts';
 import { wideText } from './wide-text.ts';
 import {
   type BiffRecord,
@@ -153,7 +154,7 @@ class Sheet {
       const address = wideText(data, 32)
         .match(/(?:https?|ftp|mailto):[^\0]+/g)
         ?.at(-1);
-      this.#set(data, words && words + linkSuffix(words, address), data.readUInt16LE(4));
+      this.#set(data, words && words + addressAfter(words, address), data.readUInt16LE(4));
     }
   }
 

@@ -1,9 +1,10 @@
 // The text of OpenDocument spreadsheets and presentations.
 import { type Block, BULLET, embed, flatten, paragraph } from '../blocks.ts';
-import { joinRuns, type Look, linkSuffix, type Run } from '../legacy/runs.ts';
+import { joinRuns, type Look, type Run } from '../legacy/runs.ts';
 import { Archive, resolvePart } from '../office/archive.ts';
 import { formatNumber } from '../office/numbering.ts';
 import { locked } from '../refusals.ts';
+import { addressAfter } from '../runs.ts';
 import { type Cell, spanOf, tableBlocks } from '../tables.ts';
 import { attribute, child, childrenOf, type Element, findAll, parseXml, streamXml, textOf } from '../text/markup.ts';
 
@@ -66,7 +67,7 @@ export class OpenDocument {
       if (sign) return [{ ...look, text: sign }];
       const runs = this.#runs(node, look);
       return node.name === 'a'
-        ? [...runs, { text: linkSuffix(textOf(node), attribute(node, 'href')), isHidden: look.isHidden }]
+        ? [...runs, { text: addressAfter(textOf(node), attribute(node, 'href')), isHidden: look.isHidden }]
         : runs;
     });
   }

@@ -1,5 +1,5 @@
 import { flatten, Pages, paragraph } from '../blocks.ts';
-import { inReadingOrder, type Shape, slidePage } from '../legacy/pages.ts';
+import { blocksOfShapes, type Shape, slidePage } from '../legacy/pages.ts';
 import { attribute, child, childrenOf, type Element, findAll, streamXml, textOf } from '../text/markup.ts';
 import type { Parsed, ParsedPage, Source } from '../types.ts';
 import { OpenDocument, points } from './content.ts';
@@ -35,7 +35,7 @@ function readSlide(slide: Element, file: OpenDocument): ParsedPage {
     ),
   );
   const spoken = file.blocks(shapesIn(child(slide, 'notes'))).map(({ text }) => text);
-  return slidePage(flatten(file.blocks(titles)), [...inReadingOrder(placed), ...comments], spoken.join('\n'));
+  return slidePage(flatten(file.blocks(titles)), [...blocksOfShapes(placed), ...comments], spoken.join('\n'));
 }
 
 export function parseOdp({ bytes }: Source): Parsed {
