@@ -86,7 +86,7 @@ async function searchModels(): Promise<Row[]> {
 export default async function run(args: string[]): Promise<Result> {
   const { values } = parseArgs({
     args,
-    options: { windows: { type: 'string', default: '4' }, models: { type: 'string', default: 'smollm2-1.7b' } },
+    options: { windows: { type: 'string', default: '14' }, models: { type: 'string', default: 'smollm2-1.7b' } },
   });
   const rows = await searchModels();
   for (const name of values.models.split(',').filter(Boolean))

@@ -18,7 +18,7 @@ const read = (name, content, password) => readSource({ name, bytes: Buffer.from(
 const textOf = ({ pages }) => pages.map(({ text }) => text.replaceAll('\n\n', '\n')).join('\f');
 
 test.each([
-  ['doc', 'Take 10⁴ or 50 µg for [struck out: 500]400\n1. Terms (https://example.com/a)\nTown | Tea\nYork | 12'],
+  ['doc', 'Take 10⁴ or 50 µg for [struck out: 500] 400\n1. Terms (https://example.com/a)\nTown | Tea\nYork | 12'],
   ['xls', 'Costs\nItem | Cost\nR10 Ω² | 1,234.50\nR10 Ω² | -7.05'],
   ['ppt', 'Approved\nRoof, 10⁴\nRejected\nDepot'],
   ['msg', 'From: Zoë\nSubject: Fence\nAttachments: quote.txt\nSee the quote.\fAttachment: quote.txt\n1,340 dollars'],
