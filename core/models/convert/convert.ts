@@ -8,6 +8,7 @@ import { type GgufContent, ggufDataBytes, uint32, type WriteOptions, writeGguf }
 import { convertBert } from './bert.ts';
 import { convertDistilBert } from './distilbert.ts';
 import { convertGpt2 } from './gpt2.ts';
+import { convertGraniteMoe } from './granite-moe.ts';
 import { convertLlama } from './llama.ts';
 import { readSafetensors } from './safetensors.ts';
 import { readJson, unsupported } from './source.ts';
@@ -29,6 +30,7 @@ const FAMILIES = {
   bert: { convert: convertBert, storage: 'Q8_0' },
   distilbert: { convert: convertDistilBert, storage: 'Q8_0' },
   gpt2: { convert: convertGpt2, storage: 'F32' },
+  granitemoe: { convert: convertGraniteMoe, storage: 'Q8_0' },
   llama: { convert: convertLlama, storage: 'Q8_0' },
   t5: { convert: convertT5, storage: 'Q8_0' },
 } as const;
@@ -53,7 +55,7 @@ async function familyOf(source: string): Promise<keyof typeof FAMILIES> {
   const { model_type: family } = await readJson(source, 'config.json', z.object({ model_type: z.string() }));
   if (Object.hasOwn(FAMILIES, family)) return family as keyof typeof FAMILIES;
   throw unsupported(
-    `it is a ${family} model, and Carrel converts BERT, GPT-2, Llama and T5. Use a GGUF repository of it`,
+    `it is a ${family} model, and Carrel converts BERT, GPT-2, Granite’s mixtures, Llama and T5. Use a GGUF repository of it`,
   );
 }
 

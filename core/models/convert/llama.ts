@@ -44,7 +44,22 @@ function interleaved({ shape, read }: StoredTensor, headSize: number): StoredTen
   };
 }
 
-export async function convertLlama(folder: string, weights: Weights, storage: StorageType): Promise<GgufContent> {
+/** What sets apart a family that is otherwise built like Llama. */
+interface Variant {
+  architecture: string;
+  feedForward(get: (name: string, ...shape: number[]) => StoredTensor, width: number, inner: number): Record<string, StoredTensor>;
+}
+
+const LLAMA: Variant = {
+  architecture: 'llama',
+  feedForward: (get, width, inner) => ({
+    ffn_gate: get('mlp.gate_proj', inner, width),
+    ffn_up: get('mlp.up_proj', inner, width),
+    ffn_down: get('mlp.down_proj', width, inner),
+  }),
+};
+
+export async function convertLlama(folder: string, weights: Weights, storage: StorageType, { architecture, feedForward } = LLAMA): Promise<GgufContent> {
   const config = await readJson(folder, 'config.json', configSchema);
   const { chat_template: template } = await readJson(
     folder,
@@ -67,12 +82,12 @@ export async function convertLlama(folder: string, weights: Weights, storage: St
       attn_v: get('self_attn.v_proj', keyHeads * headSize, width),
       attn_output: get('self_attn.o_proj', width, width),
       ffn_norm: get('post_attention_layernorm', width),
-      ffn_gate: get('mlp.gate_proj', inner, width),
-      ffn_up: get('mlp.up_proj', inner, width),
-      ffn_down: get('mlp.down_proj', width, inner),
+      ...feedForward(get, width, inner),
     };
     for (const [name, tensor] of Object.entries(parts)) {
-      tensors.push(store(`blk.${layer}.${name}.weight`, tensor, tensor.shape.length > 1 ? storage : 'F32'));
+      // A router's rounding would change which experts are chosen.
+      const isExact = tensor.shape.length === 1 || name === 'ffn_gate_inp';
+      tensors.push(store(`blk.${layer}.${name}.weight`, tensor, isExact ? 'F32' : storage));
     }
   }
   tensors.push(store('output_norm.weight', weights.get('model.norm.weight', [width])));
@@ -80,15 +95,15 @@ export async function convertLlama(folder: string, weights: Weights, storage: St
     tensors.push(store('output.weight', weights.get('lm_head.weight', table), storage));
 
   const metadata = {
-    'llama.context_length': uint32(config.max_position_embeddings),
-    'llama.embedding_length': uint32(width),
-    'llama.feed_forward_length': uint32(inner),
-    'llama.block_count': uint32(config.num_hidden_layers),
-    'llama.attention.head_count': uint32(heads),
-    'llama.attention.head_count_kv': uint32(keyHeads),
-    'llama.attention.layer_norm_rms_epsilon': float32(config.rms_norm_eps),
-    'llama.rope.freq_base': float32(config.rope_parameters?.rope_theta ?? config.rope_theta),
-    'llama.rope.dimension_count': uint32(headSize),
+    [`${architecture}.context_length`]: uint32(config.max_position_embeddings),
+    [`${architecture}.embedding_length`]: uint32(width),
+    [`${architecture}.feed_forward_length`]: uint32(inner),
+    [`${architecture}.block_count`]: uint32(config.num_hidden_layers),
+    [`${architecture}.attention.head_count`]: uint32(heads),
+    [`${architecture}.attention.head_count_kv`]: uint32(keyHeads),
+    [`${architecture}.attention.layer_norm_rms_epsilon`]: float32(config.rms_norm_eps),
+    [`${architecture}.rope.freq_base`]: float32(config.rope_parameters?.rope_theta ?? config.rope_theta),
+    [`${architecture}.rope.dimension_count`]: uint32(headSize),
     ...(await bytePairVocabulary(folder, config.vocab_size)),
     'tokenizer.ggml.bos_token_id': uint32(config.bos_token_id),
     'tokenizer.ggml.eos_token_id': uint32(config.eos_token_id),
