@@ -1,3 +1,4 @@
+import type { Generation } from '../core/engine/types.ts';
 import { mean } from '../core/learning/maths.ts';
 import { seededRandom } from '../core/learning/random.ts';
 
@@ -44,4 +45,10 @@ export function pairedDifference(ours: number[], theirs: number[]): string {
     mean(differences.map(() => differences[Math.floor(random() * differences.length)] as number));
   const means = Array.from({ length: 1000 }, resample).sort((a, b) => a - b);
   return `${round(mean(differences))} (${round(means[25] as number)} to ${round(means[974] as number)})`;
+}
+
+export function tokensPerSecond(generations: Generation[]): number {
+  const steps = generations.flatMap(({ stats }) => stats.steps);
+  const ms = sum(steps.map((step) => step.draftMs + step.verifyMs + step.diskMs));
+  return (1000 * sum(steps.map(({ emitted }) => emitted))) / ms;
 }

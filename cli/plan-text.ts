@@ -64,6 +64,9 @@ export function printPlan(plan: Plan): void {
     ['Step', `${duration(step.stepMs)}: ${work.join(', ')}`],
     ['Context', `${plan.contextSize} tokens in ${plan.cacheType}, prompts in batches of ${plan.promptBatch}`],
   ];
+  const { tokens, bytes } = plan.keptTexts;
+  if (tokens > 0)
+    rows.push(['Other chats', `${tokens} tokens stay cached, in up to ${formatSize(bytes)} of spare RAM`]);
   if (plan.diskBytesPerSecond) rows.push(['Disk', `${formatSize(plan.diskBytesPerSecond)}/s`]);
   if (sideFile?.enabled || sideFile?.bytes) {
     const offer = `none; "models repack" would write ${formatSize(sideFile.bytes)} for about ${figure(sideFile.expectedTokensPerSecond)} tokens/s`;

@@ -5,11 +5,12 @@ import type { ModelFile, TensorInfo } from '../../core/gguf/inspect.ts';
 import { float32, type GgufContent, int32, type Metadata, uint32 } from '../../core/gguf/write.ts';
 
 export function typed(metadata: Record<string, unknown>): Metadata {
-  const retype = (value: unknown): unknown => {
-    if (typeof value === 'number') return Number.isInteger(value) ? uint32(value) : float32(value);
+  const retype = (key: string, value: unknown): unknown => {
+    const isWhole = Number.isInteger(value) && !/(scale|freq_base)$/.test(key);
+    if (typeof value === 'number') return isWhole ? uint32(value) : float32(value);
     return Array.isArray(value) && typeof value[0] === 'number' ? int32(value) : value;
   };
-  return Object.fromEntries(Object.entries(metadata).map(([key, value]) => [key, retype(value)])) as Metadata;
+  return Object.fromEntries(Object.entries(metadata).map(([key, value]) => [key, retype(key, value)])) as Metadata;
 }
 
 function copyOf(

@@ -12,3 +12,13 @@ export async function benchModel(name: string): Promise<string> {
   }
   return (await library.locate(name)) as string;
 }
+
+/** IBM's mixture of experts, of which a token uses 8 of 32, in Q4_K_M. */
+export async function benchMixture(): Promise<string> {
+  const name = 'granite-3.1-1b-a400m-instruct';
+  const library = new ModelLibrary({ folder: testModelsFolder });
+  const ready = await library.locate(`${name}:Q4_K_M`).catch(() => undefined);
+  if (ready) return ready;
+  await benchModel(`ibm-granite/${name}`);
+  return (await library.quantize(`ibm-granite/${name}`, 'Q4_K_M')).path;
+}

@@ -26,11 +26,10 @@ export class Scratch implements AsyncDisposable {
     return scratch;
   }
 
-  /** Asks for room for a side file as well. */
   async write(name: string, content: GgufContent): Promise<string> {
     const path = join(this.folder, `${name}.gguf`);
     if (existsSync(path)) return path;
-    await requireFreeSpace(this.folder, 1.5 * ggufDataBytes(content));
+    await requireFreeSpace(this.folder, ggufDataBytes(content));
     console.error(`Writing ${name}, ${formatSize(ggufDataBytes(content))}…`);
     await writeGguf(path, content);
     return path;

@@ -4,11 +4,10 @@ import { DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { EngineSetup, Generation } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModel } from '../../core/models/testing.ts';
-import { tokensPerSecond } from '../loaded-run.ts';
 import { useless } from '../models/copies.ts';
 import { Scratch } from '../models/scratch.ts';
 import { TASKS, taskPrompts } from '../prompts.ts';
-import { type Result, type Row, round } from '../report.ts';
+import { type Result, type Row, round, tokensPerSecond } from '../report.ts';
 import { Rig } from '../rig.ts';
 
 const TEMPERATURES = [0, 0.7];

@@ -7,10 +7,9 @@ import { ModelDrafter } from '../../core/engine/drafters/model-drafter.ts';
 import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { EngineSetup, Generation, ListOptions } from '../../core/engine/types.ts';
 import { testModel } from '../../core/models/testing.ts';
-import { tokensPerSecond } from '../loaded-run.ts';
 import { specBenchPrompts } from '../prompts.ts';
 import { RejectionDrafter } from '../rejection.ts';
-import { type Result, round, sum } from '../report.ts';
+import { type Result, round, sum, tokensPerSecond } from '../report.ts';
 import { Rig, tokensPerPass } from '../rig.ts';
 
 const MAX_TOKENS = 48;

@@ -1,127 +1,128 @@
-// gpt2 padded to more than the machine's RAM, drafted by distilgpt2, beside stock llama.cpp.
-
+// Real models padded to more than the machine's RAM, beside stock llama.cpp. Only one side fits at a time.
 import { parseArgs } from 'node:util';
-import { Engine } from '../../core/engine/engine.ts';
-import type { EngineSetup } from '../../core/engine/types.ts';
+import { LlamaModel } from '../../core/engine/llama/model.ts';
+import { runtime } from '../../core/engine/llama/runtime.ts';
+import type { EngineSetup, Prompt } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
-import { testModel } from '../../core/models/testing.ts';
-import { gigabytes, loadedRun, planRow } from '../loaded-run.ts';
-import { paddedGpt2 } from '../models/padded-gpt2.ts';
+import { benchMixture, benchModel } from '../models/named.ts';
+import { padded } from '../models/padded.ts';
 import { LARGE_BYTES, Scratch } from '../models/scratch.ts';
 import { decodeSpeed, Peer } from '../peer.ts';
-import { specBenchPrompts } from '../prompts.ts';
-import { median, type Result, type Row, ratioOf, round } from '../report.ts';
+import { taskPrompts } from '../prompts.ts';
+import { type Result, type Row, round } from '../report.ts';
+import { Runner, sameTokens } from '../runner.ts';
 
-/** Every token of a plain run costs the same, so a few are enough. */
-const TOKENS = { plain: 4, drafted: 16 };
-const CONTEXT = 256;
-const PROMPT_WORDS = 12;
+const cache = { contextSize: 512 };
+const PROMPT_TOKENS = { least: 270, most: 350 };
+/** Every token of a plain run costs about the same, so a few are enough. */
+const TOKENS = { reply: 48, plain: 5, stock: 16 };
 /** Repacking would copy the whole model into RAM, where it does not fit. */
-const STOCK = ['-c', `${CONTEXT}`, '--no-repack', '--no-warmup', '--fit', 'off', '--cache-ram', '0'];
+const STOCK = ['-c', `${cache.contextSize}`, '--no-repack', '--no-warmup', '--fit', 'off', '--cache-ram', '0'];
 
-interface Outcome {
-  speeds: number[];
-  tokens: number[][];
+interface Case {
+  prompt: Prompt;
+  encoded: number[];
+  /** The reply of the model as it is, decoded plainly in RAM. */
+  tokens: number[];
 }
 
-async function stock(
-  target: string,
-  threads: number,
-  settings: string[],
-  prompts: string[],
-  count: number,
-): Promise<Outcome> {
-  await using peer = await Peer.start(target, threads, [...STOCK, ...settings]);
-  const outcome: Outcome = { speeds: [], tokens: [] };
-  for (const prompt of prompts) {
-    const { timings, tokens } = await peer.complete({ prompt, n_predict: count, temperature: 0 });
-    console.error(`stock ${settings.at(-1) ?? 'plain'}: ${JSON.stringify(timings)}`);
-    outcome.speeds.push(decodeSpeed(timings));
-    outcome.tokens.push(tokens);
+/** The first two questions with passages of the right length, to which the real model gives a long enough reply. */
+async function casesFor(folder: string, target: string): Promise<Case[]> {
+  const model = await LlamaModel.load(await inspectModel(target));
+  await using real = await Runner.load(folder, { weights: { target }, cache });
+  const cases: Case[] = [];
+  for (const prompt of taskPrompts('documents', 400, { kind: 'chat', ...cache })) {
+    const encoded = model.tokenizer.encode(prompt);
+    if (encoded.length < PROMPT_TOKENS.least || encoded.length > PROMPT_TOKENS.most) continue;
+    const { tokens } = await real.ask(prompt, TOKENS.reply);
+    if (tokens.length === TOKENS.reply && cases.push({ prompt, encoded, tokens }) === 2) break;
   }
-  return outcome;
+  model.close();
+  return cases;
 }
 
-/** Tries each chain length on the first prompt, and runs the other prompts with the fastest. */
-async function bestStockDraft(target: string, draft: string, threads: number, prompts: string[], lengths: string[]) {
-  const run = (length: string, some: string[]): Promise<Outcome> =>
-    stock(
-      target,
-      threads,
-      ['--spec-type', 'draft-simple', '-md', draft, '--spec-draft-n-max', length],
-      some,
-      TOKENS.drafted,
-    );
-  const trials: (Outcome & { length: string })[] = [];
-  for (const length of lengths) trials.push({ length, ...(await run(length, prompts.slice(0, 1))) });
-  const best = trials.reduce((a, b) => (median(b.speeds) > median(a.speeds) ? b : a));
-  const rest = await run(best.length, prompts.slice(1));
-  return { length: best.length, speeds: [...best.speeds, ...rest.speeds], tokens: [...best.tokens, ...rest.tokens] };
+/** The first case lets the forecast learn. The sides are compared on the last. */
+async function carrel(folder: string, name: string, setup: EngineSetup, cases: Case[], maxTokens: number) {
+  await using runner = await Runner.load(folder, setup);
+  for (const { prompt } of cases) await runner.ask(prompt, maxTokens);
+  const row = { ...runner.row(name), 'same tokens as in RAM': sameTokens(runner.replies, cases) };
+  return { row, speed: runner.speeds.at(-1) ?? 0, promptSpeed: runner.promptSpeeds.at(-1) ?? 0 };
+}
+
+/** With several `settings`, the fastest counts. */
+async function stock(target: string, settings: string[][], asked: Case) {
+  const tries = [];
+  for (const each of settings) {
+    const began = performance.now();
+    await using peer = await Peer.start(target, (await runtime()).threads, [...STOCK, ...each]);
+    const load = (performance.now() - began) / 1000;
+    const reply = await peer.complete({ prompt: asked.encoded, n_predict: TOKENS.stock, temperature: 0 });
+    const { timings } = reply;
+    const row = {
+      stock: each.length > 0 ? `chain of ${each.at(-1)}` : 'plain',
+      'load, s': round(load),
+      'first token, s': round(timings.prompt_ms / 1000),
+      'tokens/s': round(decodeSpeed(timings)),
+      'same tokens': sameTokens([asked], [reply]),
+    };
+    console.error(JSON.stringify({ ...row, timings }));
+    tries.push({ row, speed: decodeSpeed(timings), promptSpeed: (1000 * timings.prompt_n) / timings.prompt_ms });
+  }
+  return tries.reduce((best, each) => (each.speed > best.speed ? each : best));
+}
+
+const ratio = (measure: string, ours: number, theirs: number): Row => ({ measure, ratio: round(ours / theirs) });
+
+async function dense(scratch: Scratch, chains: string[]): Promise<Row[]> {
+  const [real, draft] = [await benchModel('smollm2-1.7b'), await benchModel('smollm2')];
+  const cases = await casesFor(scratch.folder, real);
+  const target = await scratch.write('padded-dense', padded(await inspectModel(real), LARGE_BYTES));
+  const paired: EngineSetup = {
+    weights: { target, draft: { kind: 'model', path: draft } },
+    cache,
+    decoding: { lookup: true },
+  };
+  const plain = await carrel(scratch.folder, 'padded 1.7B, plain', { weights: { target }, cache }, cases, TOKENS.plain);
+  const tree = await carrel(scratch.folder, 'padded 1.7B, tree', paired, cases, TOKENS.reply);
+  const drafting = chains.map((length) => ['--spec-type', 'draft-simple', '-md', draft, '--spec-draft-n-max', length]);
+  const peer = await stock(target, drafting, cases.at(-1) as Case);
+  return [
+    ratio('tree / stock with the draft, decoding', tree.speed, peer.speed),
+    ratio('the same, prompt', tree.promptSpeed, peer.promptSpeed),
+    ratio('tree / plain', tree.speed, plain.speed),
+    ...[plain.row, tree.row, peer.row],
+  ];
+}
+
+async function mixture(scratch: Scratch): Promise<Row[]> {
+  const real = await benchMixture();
+  const cases = await casesFor(scratch.folder, real);
+  const target = await scratch.write('padded-mixture', padded(await inspectModel(real), LARGE_BYTES));
+  const ours = await carrel(
+    scratch.folder,
+    'padded Granite, plain',
+    { weights: { target }, cache },
+    cases,
+    TOKENS.stock,
+  );
+  const peer = await stock(target, [[]], cases.at(-1) as Case);
+  return [
+    ratio('mixture / stock, decoding', ours.speed, peer.speed),
+    ratio('the same, prompt', ours.promptSpeed, peer.promptSpeed),
+    ...[ours.row, peer.row],
+  ];
 }
 
 export default async function run(args: string[]): Promise<Result> {
   const { values } = parseArgs({
     args,
-    options: {
-      prompts: { type: 'string', default: '3' },
-      chains: { type: 'string', default: '3,7' },
-      keep: { type: 'boolean' },
-    },
+    options: { only: { type: 'string' }, chains: { type: 'string', default: '7,15' }, keep: { type: 'boolean' } },
   });
-  const opening = (text: string): string => text.split(/\s+/).slice(0, PROMPT_WORDS).join(' ');
-  const prompts = specBenchPrompts(Number(values.prompts)).map(opening);
-  const gpt2 = await inspectModel(await testModel('gpt2'));
-  const draft = await testModel('distilgpt2');
-  await using scratch = await Scratch.open(values.keep);
-  const target = await scratch.write('padded-gpt2', paddedGpt2(gpt2, LARGE_BYTES));
-  const setup: EngineSetup = { weights: { target }, cache: { contextSize: CONTEXT } };
-  const paired: EngineSetup = { ...setup, weights: { target, draft: { kind: 'model', path: draft } } };
-
-  const plans: Row[] = [];
-  async function carrel(label: string, withDraft: boolean): Promise<Outcome> {
-    const requests = prompts.map((raw) => ({ prompt: { raw }, maxTokens: withDraft ? TOKENS.drafted : TOKENS.plain }));
-    const result = await loadedRun(scratch.folder, withDraft ? paired : setup, requests);
-    const { generations, plan } = result;
-    plans.push(planRow(withDraft ? `${label} of ${plan.costs.usualTreeSize}` : label, result));
-    return {
-      speeds: generations.map(({ stats }) => stats.tokensPerSecond),
-      tokens: generations.map(({ tokens }) => tokens),
-    };
+  const rows: Row[] = [];
+  for (const part of [dense, mixture]) {
+    if ((values.only ?? part.name) !== part.name) continue;
+    await using scratch = await Scratch.open(values.keep);
+    rows.push(...(await part(scratch, values.chains.split(','))));
   }
-  async function withEngine<Value>(work: (engine: Engine) => Promise<Value>): Promise<Value> {
-    await using engine = new Engine(scratch.folder);
-    return await work(engine);
-  }
-
-  const { threads } = await withEngine((engine) => engine.describe());
-  await withEngine((engine) => engine.removeSideFile(target));
-  const plain = await carrel('plain', false);
-  const stockPlain = await stock(target, threads, [], prompts, TOKENS.plain);
-  const tree = await carrel('tree', true);
-  const stockDraft = await bestStockDraft(target, draft, threads, prompts, values.chains.split(','));
-  const { sideFile } = await withEngine((engine) => engine.repack(paired));
-  // Only llama.cpp's own kernels want one for this model.
-  const repacked = sideFile?.enabled ? [await carrel('side file, tree', true)] : [];
-
-  const compare = (ours: string, outcome: Outcome, theirs: string, peer: Outcome): Row => ({
-    Carrel: ours,
-    'tokens/s': round(median(outcome.speeds)),
-    stock: theirs,
-    'stock tokens/s': round(median(peer.speeds)),
-    ...ratioOf(outcome.speeds, peer.speeds),
-    'same tokens': `${peer.tokens.filter((tokens, turn) => tokens.every((token, at) => token === outcome.tokens[turn]?.[at])).length} of ${prompts.length}`,
-  });
-  const chain = `chain of ${stockDraft.length}`;
-  return {
-    rows: [
-      {
-        'model, GB': gigabytes((await inspectModel(target)).bytes),
-        'side file, GB': gigabytes(sideFile?.bytesOnDisk ?? 0),
-      },
-      compare('plain', plain, 'plain', stockPlain),
-      compare('tree', tree, chain, stockDraft),
-      ...repacked.map((outcome) => compare('tree, side file', outcome, chain, stockDraft)),
-      ...plans,
-    ],
-  };
+  return { rows };
 }

@@ -7,8 +7,7 @@ import { createSampler, DEFAULT_SAMPLING } from '../../core/engine/samplers/samp
 import type { EngineSetup, Generation } from '../../core/engine/types.ts';
 import { testModel } from '../../core/models/testing.ts';
 import { readLines } from '../datasets.ts';
-import { tokensPerSecond } from '../loaded-run.ts';
-import { type Result, round, sum } from '../report.ts';
+import { type Result, round, sum, tokensPerSecond } from '../report.ts';
 import { Rig, tokensPerPass } from '../rig.ts';
 
 const MAX_TOKENS = 32;

@@ -5,11 +5,10 @@ import { DEFAULT_SAMPLING } from '../../core/engine/samplers/sampler.ts';
 import type { EngineSetup, Generation } from '../../core/engine/types.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { testModel } from '../../core/models/testing.ts';
-import { tokensPerSecond } from '../loaded-run.ts';
 import { inF16 } from '../models/copies.ts';
 import { Scratch } from '../models/scratch.ts';
 import { loops, specBenchPrompts } from '../prompts.ts';
-import { type Result, round } from '../report.ts';
+import { type Result, round, tokensPerSecond } from '../report.ts';
 import { Rig, tokensPerPass } from '../rig.ts';
 
 const MAX_TOKENS = 64;

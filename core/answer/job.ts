@@ -3,6 +3,7 @@ import type { Models } from '../models/choice/choose-model.ts';
 import type { TextWriter } from '../models/choice/writer.ts';
 import type { Search } from '../search/search.ts';
 import type { Database } from '../store/database.ts';
+import type { HeadStart } from './ahead.ts';
 import type { FigureChooser } from './gather/figures/chooser.ts';
 import { relevanceFor } from './gather/relevance.ts';
 import type { SmallEngine, Surprisal } from './gather/small-models.ts';
@@ -13,7 +14,6 @@ import { StageRunner } from './stages/runner.ts';
 import { StandAside } from './stages/stage.ts';
 import type { Writer } from './target.ts';
 import type { AnswerRequest } from './types.ts';
-import { checkQuestion } from './understand/question.ts';
 import type { Deferral } from './write/deferral.ts';
 
 export interface AnswererParts {
@@ -39,17 +39,18 @@ export interface Job extends Tools {
   request: AnswerRequest;
   run: Run;
   stages: StageRunner;
+  headStart?: HeadStart;
   /** Loaded by the first step that needs it. */
   target?: Promise<Writer | CarrelError>;
 }
 
-export function beginJob(tools: Tools, asked: AnswerRequest, run: Run): Job {
+export function beginJob(tools: Tools, asked: AnswerRequest, run: Run, headStart?: HeadStart): Job {
   const { db, search, surprisal, heads = shippedHeads } = tools;
-  const request = { ...asked, question: checkQuestion(asked.question) };
+  const request = { ...asked };
   // Whoever insists wants the target's own words.
   if (request.insist === 'answer' && request.decoding?.speed?.mode === 'fast')
     request.decoding = { ...request.decoding, speed: undefined };
-  const relevance = relevanceFor(search, run.signal);
+  const relevance = relevanceFor(search, run.signal, headStart?.scores);
   const stages: StageRunner = new StageRunner(
     {
       db,
@@ -62,5 +63,5 @@ export function beginJob(tools: Tools, asked: AnswerRequest, run: Run): Job {
     request.stages,
     run,
   );
-  return { ...tools, request, run, stages };
+  return { ...tools, request, run, stages, headStart };
 }

@@ -1,4 +1,4 @@
-import type { ListOptions, Sampling, Speed, UpdateRule } from '../engine/types.ts';
+import type { CacheFolder, ListOptions, Sampling, Speed, UpdateRule } from '../engine/types.ts';
 import type { ModelChoice } from '../models/choice/choose-model.ts';
 import type { Hit, Scope } from '../search/types.ts';
 import type { Span } from '../text/sentences.ts';
@@ -54,6 +54,8 @@ export interface AnswerRequest {
   decoding?: Decoding;
   /** The draft model learns from the answer by this rule. */
   learningRule?: UpdateRule;
+  /** Of the chat that the question belongs to. */
+  cacheFolder?: CacheFolder;
 }
 
 export interface AnswerOptions {

@@ -14,7 +14,7 @@ import { ServerTarget } from '../models/own-server/server-target.ts';
 import { Embedders } from '../search/embedders.ts';
 import { Search } from '../search/search.ts';
 import { FirstRun } from '../settings/first-run.ts';
-import { answerOptions, SettingsStore } from '../settings/settings.ts';
+import { answerOptions, restMs, SettingsStore } from '../settings/settings.ts';
 import { openStore, type Store, type StoreOptions } from '../store/store.ts';
 import { withOneModel } from '../tuning/one-model/encoders.ts';
 import { OneModel } from '../tuning/one-model/one-model.ts';
@@ -42,6 +42,8 @@ export interface Workspace {
   learnedDrafts: LearnedDrafts;
   hubToken: HubToken;
   firstRun: FirstRun;
+  /** After something is erased: drops what the model had cached of it. */
+  forgetReadings(): void;
   close(): Promise<void>;
 }
 
@@ -74,6 +76,7 @@ export async function openWorkspace(
     ocr,
     emit(event) {
       if (event.type === 'document' || event.type === 'document-removed') embedders.libraryChanged();
+      if (event.type === 'document-removed') forgetReadings();
       emit(event);
     },
   });
@@ -94,7 +97,20 @@ export async function openWorkspace(
   const heads = () => ({ ...shippedHeads(), gate: tuner.tunings.gate() ?? shippedHeads().gate });
   const answerer = new Answerer({ db, search, engine: writer, smallEngine, models, heads });
   const chats = new Chats({ db, answerer, emit });
+  let forgetting: NodeJS.Immediate | undefined;
+  // Once for all that are removed together.
+  function forgetReadings(): void {
+    clearImmediate(forgetting);
+    forgetting = setImmediate(() => {
+      answerer.ahead.drop();
+      engine.forgetTexts();
+      chats.caches.sweep();
+    });
+  }
+  engine.unloadAfter(restMs(settings.get()));
   const close = async (): Promise<void> => {
+    answerer.ahead.drop();
+    chats.caches.sweep();
     await Promise.allSettled([chats.close(), library.close(), embedders.close(), tuner.close()]);
     store.close();
   };
@@ -115,6 +131,7 @@ export async function openWorkspace(
     learnedDrafts: new LearnedDrafts(db),
     hubToken: new HubToken(db, models.hub),
     firstRun,
+    forgetReadings,
     close,
   };
 }

@@ -7,6 +7,7 @@ import { checkQuestion } from '../answer/understand/question.ts';
 import { type Failure, toFailure } from '../base/errors.ts';
 import type { Database } from '../store/database.ts';
 import { explainStoreError } from '../store/failures.ts';
+import { ChatCaches } from './caches.ts';
 import { ChatStore, type Claim, type Placement } from './chat-store.ts';
 import { withPreset } from './presets.ts';
 import type { ChatEvent, ChatInfo, Turn } from './types.ts';
@@ -19,7 +20,7 @@ const INTERRUPTED = { code: 'interrupted', message: 'Carrel closed before this a
 
 export interface ChatsOptions {
   db: Database;
-  answerer: Pick<Answerer, 'answer'>;
+  answerer: Pick<Answerer, 'answer' | 'ahead'>;
   emit: (event: ChatEvent) => void;
 }
 
@@ -34,6 +35,7 @@ interface Running {
 /** Runs turns and keeps them. Several processes may share the database, each running its own turns. */
 export class Chats {
   static readonly #open = new Set<Chats>();
+  readonly caches: ChatCaches;
   readonly #store: ChatStore;
   readonly #answerer: ChatsOptions['answerer'];
   readonly #emit: ChatsOptions['emit'];
@@ -42,6 +44,8 @@ export class Chats {
 
   constructor({ db, answerer, emit }: ChatsOptions) {
     this.#store = new ChatStore(db);
+    this.caches = new ChatCaches(db);
+    this.caches.sweep();
     this.#answerer = answerer;
     this.#emit = emit;
     Chats.#open.add(this);
@@ -73,13 +77,32 @@ export class Chats {
     for (const unsaved of this.#unsaved.values()) if (unsaved.chatId === chatId) this.#store.save(unsaved);
     const { turn, earlier, replaced, scope, preset } = this.#store.begin(chatId, question, options);
     const isRetry = replaced?.status === 'done' && replaced.question === question && !options.insist;
-    const request = withPreset({ ...options, question, scope, history: historyOf(earlier), isRetry }, preset);
+    const cacheFolder = this.caches.open(turn.chatId);
+    const request = withPreset(
+      { ...options, question, scope, history: historyOf(earlier), isRetry, cacheFolder },
+      preset,
+    );
     const controller = new AbortController();
     const live = structuredClone(turn);
     const ended = this.#run(live, request, controller);
     this.#running.set(turn.id, { turn: live, controller, ended });
     this.#emit({ type: 'turn', turn });
     return turn;
+  }
+
+  /** The question as it stands in the window, so that work on it can begin. */
+  follow(chatId: number | undefined, question: string, { scope, preset, ...options }: AskOptions): void {
+    if (this.#running.size > 0) return;
+    const chat = chatId === undefined ? undefined : this.#store.get(chatId);
+    const request = {
+      ...options,
+      question: question.toWellFormed(),
+      scope: scope === undefined ? chat?.scope : (scope ?? undefined),
+      history: historyOf(chat ? this.#store.turns(chat.id, true) : []),
+      cacheFolder: chat && this.caches.find(chat.id),
+    };
+    const chosen = preset === undefined ? chat && this.#store.preset(chat.id) : (preset ?? undefined);
+    this.#answerer.ahead.follow(withPreset(request, chosen));
   }
 
   async stop(turnId: number): Promise<void> {
@@ -95,6 +118,7 @@ export class Chats {
     const running = [...this.#running.values()].filter(({ turn }) => turn.chatId === chatId);
     await Promise.all(running.map(({ turn }) => this.stop(turn.id)));
     this.#store.remove(chatId);
+    this.caches.sweep();
   }
 
   async close(): Promise<void> {
@@ -130,6 +154,7 @@ export class Chats {
     clearInterval(heartbeat);
     this.#running.delete(turn.id);
     const failure = this.#keep(ended);
+    this.caches.sweep();
     const notes = [...ended.answer.notes, ...(failure ? [`This answer could not be saved: ${failure.message}`] : [])];
     this.#emit({ type: 'turn', turn: { ...ended, answer: { ...ended.answer, notes } } });
   }

@@ -17,9 +17,11 @@ export function countCitingAnswers(db: Database, documentIds: number[]): number 
 
 /** In every chat and version. The questions stay. Call it while the documents are still there. */
 export function eraseCitingAnswers(db: Database, documentIds: number[]): number {
+  const ids = JSON.stringify(documentIds);
+  db.prepare(`DELETE FROM chat_caches WHERE chat_id IN (SELECT chat_id FROM turns WHERE ${CITING})`).run({ ids });
   const { changes } = db
     .prepare(`UPDATE turns SET answer = :erased, details = '{}' WHERE status <> 'running' AND ${CITING}`)
-    .run({ erased: ERASED, ids: JSON.stringify(documentIds) });
+    .run({ erased: ERASED, ids });
   purgeLog(db);
   return changes;
 }

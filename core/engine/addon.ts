@@ -30,9 +30,13 @@ export interface NativeStreaming {
   /** Kept in RAM and sent to the GPU. */
   fromRam: NativeLayer[];
   experts: NativeLayer[];
+  /** Another model of the same file holds them in RAM. */
+  borrowed: NativeLayer[];
   /** `fromDisk` and `converted` go to the GPU too. */
   toGpu: boolean;
   expertCacheBytes: number;
+  /** How many layers from disk are in flight at once. */
+  ringLayers: number;
   directReads: boolean;
 }
 
@@ -63,6 +67,8 @@ export interface NativeFacts {
   hasEncoder: boolean;
   /** Its state cannot be wound back, so a rejected branch cannot be dropped. */
   isRecurrent: boolean;
+  /** In tokens, or 0. */
+  slidingWindow: number;
   readsDirectly: boolean;
 }
 
@@ -92,7 +98,7 @@ export interface NativeBatch {
 
 /** While a promise of it is pending, only `setCancelled` and the vocabulary's methods may be called. */
 export interface NativeModel {
-  load(options: NativeLoad): Promise<NativeFacts>;
+  load(options: NativeLoad, lender?: NativeModel): Promise<NativeFacts>;
   openContext(options: NativeContext): Promise<void>;
   evaluate(batch: NativeBatch): Promise<PassReport & { states?: Float32Array }>;
   setHeads(heads: Heads): void;
@@ -107,6 +113,9 @@ export interface NativeModel {
   keepSequence(sequence: number): void;
   sequenceLength(sequence: number): number;
   clearCache(): void;
+  /** The cache of positions `[start, end)`. `spare` is a sequence that is empty. */
+  saveSpan(sequence: number, spare: number, start: number, end: number): Uint8Array;
+  restoreSpan(sequence: number, spare: number, start: number, end: number, bytes: Uint8Array): boolean;
   tokenize(text: string, parseControl: boolean): Int32Array;
   piece(token: number, showControl: boolean): Uint8Array;
   isEnd(token: number): boolean;

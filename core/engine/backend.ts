@@ -50,7 +50,12 @@ export interface GateReport {
   window: number;
 }
 
-export type PassReport = PassCost & { gate?: GateReport };
+export type PassReport = PassCost & {
+  gate?: GateReport;
+  /** How often the graph paused. On a GPU, each is a wait for the device. */
+  pauses?: number;
+  bytesUploaded?: number;
+};
 
 export interface Capacity {
   /** Positions that the model may use. */
@@ -76,4 +81,10 @@ export interface Backend {
   /** Empties every other sequence. */
   keepSequence(sequence: number): void;
   clearCache(): void;
+  /** Absent where a stretch of the cache cannot be copied out. `spare` is an empty sequence. */
+  readonly spans?: {
+    longest: number;
+    save(sequence: number, spare: number, start: number, end: number): Uint8Array;
+    restore(sequence: number, spare: number, start: number, end: number, bytes: Uint8Array): boolean;
+  };
 }

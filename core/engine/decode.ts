@@ -23,10 +23,12 @@ export interface DecodeJob extends ReplyJob {
   sampler: Sampler;
   shortcut?: Shortcut;
   treeSize: number;
+  /** Lets others use the model between two steps. It leaves the cache and the drafter ready to go on from `text`. */
+  interlude?: { isDue(): boolean; run(text: readonly number[]): Promise<void> };
 }
 
 export async function decode(job: DecodeJob): Promise<Generation> {
-  const { target, sampler, shortcut, signal, emit } = job;
+  const { target, sampler, shortcut, interlude, signal, emit } = job;
   let { drafter } = job;
   const reply = new Reply(job);
   const { text, meter } = reply;
@@ -66,6 +68,7 @@ export async function decode(job: DecodeJob): Promise<Generation> {
     reply.append(await sample(await reply.readPrompt()), false);
 
     while (!reply.finish) {
+      if (interlude?.isDue()) await meter.apart(() => interlude.run(text));
       meter.beginStep();
       const root = rootNode(text.at(-1) as number);
       const tree = [root, ...(await draft(root))];

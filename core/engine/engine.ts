@@ -1,14 +1,15 @@
 import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { CarrelError, toFailure } from '../base/errors.ts';
+import { toFailure } from '../base/errors.ts';
 import { resolvePaths } from '../base/paths.ts';
-import { Turns } from '../base/turns.ts';
 import { type CallOptions, WorkerProcess } from '../base/worker/process.ts';
 import type { ModelFile } from '../gguf/inspect.ts';
+import { cancelled, EngineTurns } from './engine-turns.ts';
 import { sideFileFolder } from './folders.ts';
+import { isShort } from './interludes.ts';
 import { Replay } from './replay.ts';
-import { draftFileOf, onCpu, weightsKey, withoutDraft } from './setup.ts';
+import { draftFileOf, onCpu, planKey, weightsKey, withoutDraft } from './setup.ts';
 import type { Effort } from './skipping/calibrate.ts';
 import { HeadStore } from './skipping/store.ts';
 import type {
@@ -23,6 +24,7 @@ import type {
   LoadedModel,
   Plan,
   Prompt,
+  ReadAhead,
   ReadSpan,
   ScoredToken,
   TokenStates,
@@ -31,18 +33,17 @@ import type { EngineMethods } from './worker.ts';
 
 type Options<Event = never> = Omit<CallOptions<Event>, 'timeoutMs'>;
 
-const STOP_PATIENCE_MS = 10_000;
 const DRAFT_CRASHED = 'No draft model is used until Carrel restarts, because the engine crashed with it.';
 
 /** Runs models in a process of their own. Calls wait their turn, and a crash costs only the one that was running. */
 export class Engine implements AsyncDisposable {
   readonly #modelsFolder: string;
   readonly #process: WorkerProcess<EngineMethods>;
-  readonly #turns = new Turns();
+  readonly #turns = new EngineTurns(() => this.#process.stop());
   #setup: EngineSetup | undefined;
   readonly #crashedDrafts = new Set<string>();
   #gpuCrashed = false;
-  #closed = false;
+  #answering: { setup: EngineSetup; model: LoadedModel } | undefined;
 
   /** Measurements and side files are kept in `modelsFolder`. */
   constructor(modelsFolder = resolvePaths().models) {
@@ -55,43 +56,82 @@ export class Engine implements AsyncDisposable {
     return this.#process.pid;
   }
 
-  /** What loading this setup would do. It loads nothing, and leaves a loaded model in place. */
-  plan(setup: EngineSetup, { signal, measureAgain }: Options & { measureAgain?: boolean } = {}): Promise<Plan> {
-    return this.#inTurn(signal, () =>
-      this.#survivingGpu(setup, { signal }, (usable, options) =>
-        this.#process.call('plan', { setup: usable, measureAgain }, options),
-      ),
-    );
+  /** A long answer is being written, between whose steps a short request can run. */
+  get isAnswering(): boolean {
+    return this.#answering !== undefined;
   }
 
-  load(setup: EngineSetup, options: Options<LoadEvent> = {}): Promise<LoadedModel> {
-    return this.#inTurn(options.signal, () => this.#load(setup, options));
+  /** Frees the models' memory after so long without a call. 0 is never. */
+  unloadAfter(restMs: number): void {
+    this.#turns.stopAfter(restMs);
+  }
+
+  /** What loading this setup would do. It loads nothing, and waits its turn only if the machine must be timed. */
+  async plan(setup: EngineSetup, { signal, measureAgain }: Options & { measureAgain?: boolean } = {}): Promise<Plan> {
+    const planned = (isBusy: boolean): Promise<Plan> =>
+      this.#survivingGpu(setup, { signal }, (usable, options) =>
+        this.#process.call('plan', { setup: usable, measureAgain, isBusy }, options),
+      );
+    const atOnce = this.#turns.isBusy && this.pid && !measureAgain && (await planned(true).catch(() => undefined));
+    return atOnce || this.#turns.after(signal, () => planned(false));
+  }
+
+  async load(setup: EngineSetup, options: Options<LoadEvent> = {}): Promise<LoadedModel> {
+    return this.#answeringUnder(setup) ?? this.#withModel(setup, options, async (model) => model);
+  }
+
+  /** Loads the setup because it will soon be needed. A call for other weights cancels that. */
+  loadAhead(setup: EngineSetup): Promise<void> {
+    return this.#turns.inAdvance((signal) => this.#load(setup, { signal }), { serves: weightsKey(setup) });
+  }
+
+  /** Reads a prompt that is still being typed, until any other call comes. */
+  readAhead(request: ReadAhead, { signal: given }: Options = {}): Promise<void> {
+    const read = async (signal: AbortSignal): Promise<void> => {
+      await this.#load(request.setup, { signal });
+      await this.#process.call('readAhead', request, { signal });
+    };
+    return this.#turns.inAdvance(read, { signal: given });
+  }
+
+  /** Empties the caches in memory, once a text that may be in them has been erased. */
+  forgetTexts(): void {
+    if (this.pid)
+      this.#inTurn(undefined, async () => this.pid && this.#process.call('forgetTexts', null), this.#setup).catch(
+        () => {},
+      );
   }
 
   countTokens(setup: EngineSetup, prompts: Prompt[], { signal }: Options = {}): Promise<number[]> {
-    return this.#inTurn(signal, async () => {
-      await this.#load(setup, { signal });
-      return this.#process.call('countTokens', prompts);
-    });
+    const count = (): Promise<number[]> => this.#process.call('countTokens', prompts);
+    return this.#answeringUnder(setup) ? count() : this.#withModel(setup, { signal }, count);
   }
 
   /** Once the model is loaded, an abort resolves with the text so far. */
-  generate(request: GenerateRequest, { signal, onEvent }: Options<EngineEvent> = {}): Promise<Generation> {
+  async generate(request: GenerateRequest, { signal, onEvent }: Options<EngineEvent> = {}): Promise<Generation> {
+    const { setup } = request;
     const seeded = { ...request, seed: request.seed ?? randomInt(2 ** 32) };
     const replay = new Replay(onEvent);
-    const attempt = async (): Promise<Generation> => {
-      await this.#load(request.setup, { signal });
-      return this.#process.call('generate', seeded, { signal, onEvent: replay.receive });
+    const watched = { signal, onEvent: replay.receive };
+    const stepsIn = isShort(request) && this.#answeringUnder(setup) && !signal?.aborted;
+    const interjected = stepsIn && (await this.#process.call('interject', seeded, watched));
+    if (interjected) return interjected;
+
+    const again = async (): Promise<Generation> => {
+      await this.#load(setup, { signal });
+      return this.#process.call('generate', seeded, watched);
     };
-    return this.#inTurn(signal, async () => {
-      const { draftName } = await this.#load(request.setup, { signal });
+    return this.#withModel(setup, { signal }, async (model) => {
       try {
-        return await this.#process.call('generate', seeded, { signal, onEvent: replay.receive });
+        if (!isShort(request)) this.#answering = { setup, model };
+        return await this.#process.call('generate', seeded, watched).finally(() => {
+          this.#answering = undefined;
+        });
       } catch (error) {
-        if (!draftName || toFailure(error).code !== 'crashed' || signal?.aborted) throw error;
+        if (!model.draftName || toFailure(error).code !== 'crashed' || signal?.aborted) throw error;
         // The same seed gives the same text without the draft, so the answer can go on where it broke off.
         replay.restart();
-        const generation = await this.#withoutDraft(request.setup, attempt);
+        const generation = await this.#withoutDraft(setup, again);
         if (replay.diverged) throw error;
         return { ...generation, notes: [...generation.notes, DRAFT_CRASHED] };
       }
@@ -100,27 +140,25 @@ export class Engine implements AsyncDisposable {
 
   /** The chance that the target gives each token of `text`, as its reply to the prompt. */
   score(setup: EngineSetup, prompt: Prompt, text: string, { signal }: Options = {}): Promise<ScoredToken[]> {
-    return this.#inTurn(signal, async () => {
-      await this.#load(setup, { signal });
-      return this.#process.call('score', { prompt, text }, { signal });
-    });
+    return this.#withModel(setup, { signal }, () => this.#process.call('score', { prompt, text }, { signal }));
   }
 
   weigh(setup: EngineSetup, prompt: Prompt, labels: string[][], { signal }: Options = {}): Promise<number[]> {
-    return this.#inTurn(signal, async () => {
-      await this.#load(setup, { signal });
-      return this.#process.call('weigh', { prompt, labels }, { signal });
-    });
+    return this.#withModel(setup, { signal }, () => this.#process.call('weigh', { prompt, labels }, { signal }));
   }
 
   /** The target's states after so many layers. If it is loaded under another setup, that one serves. */
   states(setup: EngineSetup, text: string, layer: number, { signal }: Options = {}): Promise<TokenStates> {
-    return this.#inTurn(signal, async () => {
-      const isLoaded =
-        this.#setup?.weights.target === setup.weights.target && this.#setup.weights.device === setup.weights.device;
-      await this.#load((isLoaded && this.#setup) || setup, { signal });
-      return this.#process.call('states', { text, layer }, { signal });
-    });
+    return this.#inTurn(
+      signal,
+      async () => {
+        const isLoaded =
+          this.#setup?.weights.target === setup.weights.target && this.#setup.weights.device === setup.weights.device;
+        await this.#load((isLoaded && this.#setup) || setup, { signal });
+        return this.#process.call('states', { text, layer }, { signal });
+      },
+      setup,
+    );
   }
 
   /** Asks the extractive reader at `path`, which is held beside whatever else is loaded. */
@@ -175,11 +213,11 @@ export class Engine implements AsyncDisposable {
   }
 
   describe(): Promise<Hardware> {
-    return this.#inTurn(undefined, () => this.#process.call('describe', null));
+    return this.#turns.after(undefined, () => this.#process.call('describe', null));
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
+    this.#turns.isClosed = true;
     await this.#process.stop();
   }
 
@@ -187,34 +225,25 @@ export class Engine implements AsyncDisposable {
     return this.close();
   }
 
-  #inTurn<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      const giveUp = (): void => reject(new CarrelError('cancelled', 'Cancelled.'));
-      if (signal?.aborted) return giveUp();
-      signal?.addEventListener('abort', giveUp);
-      this.#turns
-        .run(async () => {
-          signal?.removeEventListener('abort', giveUp);
-          if (signal?.aborted || this.#closed) return giveUp();
-          resolve(await this.#endingOnAbort(signal, work));
-        })
-        .catch(reject);
-    });
+  #inTurn<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>, setup?: EngineSetup): Promise<Result> {
+    return this.#turns.run(signal, work, setup && weightsKey(setup));
   }
 
-  /** A read from a dead disk cannot be interrupted, and must not hold up every later call. */
-  async #endingOnAbort<Result>(signal: AbortSignal | undefined, work: () => Promise<Result>): Promise<Result> {
-    let timer: NodeJS.Timeout | undefined;
-    const insist = (): void => {
-      timer = setTimeout(() => void this.#process.stop(), STOP_PATIENCE_MS);
-    };
-    signal?.addEventListener('abort', insist);
-    try {
-      return await work();
-    } finally {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', insist);
-    }
+  /** In its turn, with the setup loaded. */
+  #withModel<Result>(
+    setup: EngineSetup,
+    options: Options<LoadEvent>,
+    work: (model: LoadedModel) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#inTurn(options.signal, async () => work(await this.#load(setup, options)), setup);
+  }
+
+  /** The model, if it is writing an answer under this very setup. */
+  #answeringUnder(setup: EngineSetup): LoadedModel | undefined {
+    const { setup: running, model } = this.#answering ?? {};
+    return running && weightsKey(running) === weightsKey(setup) && planKey(running) === planKey(setup)
+      ? model
+      : undefined;
   }
 
   /** Ending the process is the one sure way to get all of the outgoing model's memory back. */
@@ -251,7 +280,7 @@ export class Engine implements AsyncDisposable {
     options: Options<LoadEvent>,
     call: (setup: EngineSetup, options: Options<LoadEvent>) => Promise<Result>,
   ): Promise<Result> {
-    if (this.#closed) throw new CarrelError('cancelled', 'Cancelled.');
+    if (this.#turns.isClosed) throw cancelled();
     const withoutGpu = async (): Promise<Result> => {
       const result = await call(onCpu(setup), options);
       result.notes.unshift('The CPU is used, because the engine crashed while starting the GPU.');

@@ -21,9 +21,12 @@ const folder = mkdtempSync(join(tmpdir(), 'carrel-gpu-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const HOMES = { g: 'gpu', r: 'ram', d: 'disk' };
-const under = (file, device, homes, expertCacheBytes) => {
+const under = (file, device, homes, expertCacheBytes, expertLayersOnGpu) => {
   const layers = [...homes].map((letter) => ({ home: HOMES[letter] }));
-  return logitsUnder(file, { ...loadOptions(file, { device, layers, expertCacheBytes }), repack: false });
+  return logitsUnder(file, {
+    ...loadOptions(file, { device, layers, expertCacheBytes, expertLayersOnGpu }),
+    repack: false,
+  });
 };
 
 describe.runIf(gpuName)('on the GPU', () => {
@@ -34,6 +37,9 @@ describe.runIf(gpuName)('on the GPU', () => {
     const sent = await under(file, 'gpu', 'rgdrdgd');
     expect(sent.bytesRead).toBeGreaterThan(0);
     expect(sent.logits).toEqual(resident.logits);
+    const moved = layersOf(file).filter((_, index) => 'rgdrdgd'[index] !== 'g');
+    const bytesUploaded = sumBytes(moved.flatMap(({ dense, experts }) => [...dense, ...experts]));
+    expect(sent.lastPass).toMatchObject({ pauses: moved.length, bytesUploaded });
 
     const split = await under(file, 'split', 'rrrrggg');
     expect((await under(file, 'split', 'drdrggg')).logits).toEqual(split.logits);
@@ -46,6 +52,13 @@ describe.runIf(gpuName)('on the GPU', () => {
     const few = await under(file, 'gpu', 'gdgrggg', oneLayer);
     expect(few.bytesRead).toBeGreaterThan(all.bytesRead);
     expect(few.logits).toEqual(all.logits);
+    expect(all.lastPass).toMatchObject({ pauses: 0, bytesUploaded: 0 });
+
+    const partly = await under(file, 'gpu', 'ggggggg', 3 * oneLayer, 4);
+    expect(partly.bytesRead).toBeLessThan(all.bytesRead / 2);
+    // The GPU rounds otherwise than the CPU.
+    const errors = partly.logits.map((logit, at) => Math.abs(logit - all.logits[at])).sort((a, b) => a - b);
+    expect(errors[errors.length >> 1]).toBeLessThan(0.1);
   });
 
   it('a 4-bit copy made while loading gives nearly the same logits there as on the CPU', async () => {

@@ -13,9 +13,9 @@ const emptyStep = (): Step => ({
 
 /** Times and counts one generation. */
 export class Meter {
-  readonly #started = performance.now();
+  #started = performance.now();
   readonly #cost: PassCost;
-  readonly #bytesBefore: number;
+  #bytesBefore: number;
   readonly #prompt: { promptTokens: number; cachedTokens: number; promptMs: number };
   readonly #steps: Step[] = [];
   #step = emptyStep();
@@ -72,6 +72,17 @@ export class Meter {
     }
     this.#steps.push(step);
     return step;
+  }
+
+  /** Leaves out the time and the reading of work that is not this generation's. */
+  async apart(work: () => Promise<void>): Promise<void> {
+    const [began, bytes] = [performance.now(), this.#cost.bytesRead];
+    try {
+      await work();
+    } finally {
+      this.#started += performance.now() - began;
+      this.#bytesBefore += this.#cost.bytesRead - bytes;
+    }
   }
 
   stats(): Stats {

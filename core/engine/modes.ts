@@ -4,7 +4,7 @@ import { seededRandom } from '../learning/random.ts';
 import { rewardFeatures, rewardHead, rewardOf } from './careful/reward.ts';
 import { search } from './careful/search.ts';
 import { Cascade, DEFAULT_CASCADE } from './cascade/cascade.ts';
-import { decode } from './decode.ts';
+import { type DecodeJob, decode } from './decode.ts';
 import type { Drafting } from './drafting.ts';
 import type { ReplyJob } from './reply.ts';
 import { type Constraint, constrained } from './samplers/constrained.ts';
@@ -22,6 +22,7 @@ export interface Assignment {
   constraint?: Constraint;
   drafting: Drafting;
   skipper: Skipper;
+  interlude?: DecodeJob['interlude'];
 }
 
 type Writing = () => Promise<Generation>;
@@ -49,11 +50,11 @@ export async function writeInMode(assignment: Assignment): Promise<Generation> {
   return { ...generation, notes: [...generation.notes, ...notes] };
 }
 
-function exact({ request, reply, sampling, seed, treeSize, constraint, drafting }: Assignment): Writing {
+function exact({ request, reply, sampling, seed, treeSize, constraint, drafting, interlude }: Assignment): Writing {
   return async () => {
     const { drafter, sampler, correction, notes } = drafting.forAnswer(request, treeSize, sampling, seed);
     const held = constraint ? constrained(sampler, constraint) : sampler;
-    const generation = await decode({ ...reply, drafter, sampler: held, treeSize });
+    const generation = await decode({ ...reply, drafter, sampler: held, treeSize, interlude });
     generation.notes.push(...notes);
     const learning = correction?.stats();
     return learning

@@ -12,11 +12,12 @@ import type { LoadOptions } from './llama/model.ts';
 import { matrixOf, runtime } from './llama/runtime.ts';
 import { loadOptions, streamedToCpu } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
-import { Measurements } from './planning/measurements.ts';
+import { Experience } from './planning/experience.ts';
 import { total } from './planning/memory.ts';
 import { plan } from './planning/planner.ts';
 import { type ModelShape, shapeOf } from './planning/shape.ts';
-import { diskSpeedFor, surveyMachine } from './planning/survey.ts';
+import { diskSpeedFor, machineId, surveyMachine } from './planning/survey.ts';
+import { WaryMeasurements } from './planning/wary-measurements.ts';
 import { SideFile } from './side-file.ts';
 import type { EngineSetup, LoadEvent, Plan } from './types.ts';
 
@@ -37,12 +38,15 @@ export interface Prepared {
   draft?: DraftHeader;
   plan: Plan;
   sideFile: SideFile;
+  experience: Experience;
 }
 
 export interface PrepareOptions {
   /** Plan as if the side file were, or were not, in use. By default it is once the user has asked for it. */
   repacked?: boolean;
   measureAgain?: boolean;
+  /** Fails with `unmeasured` where the machine would have to be timed. */
+  isBusy?: boolean;
   /** The loaded plan, whose memory would be freed. */
   outgoing?: Plan;
   /** The loaded plan, whose weights are to stay where they are. */
@@ -50,7 +54,7 @@ export interface PrepareOptions {
 }
 
 const modelsFolder = resolvePaths().models;
-const measurements = new Measurements(measurementsPath(modelsFolder));
+const measurements = new WaryMeasurements(measurementsPath(modelsFolder));
 /** The last target and draft, so that planning is quick enough to follow a slider. */
 let headers: Header[] = [];
 
@@ -106,6 +110,7 @@ export async function prepare(
     useGpu,
     outgoing,
     again: options.measureAgain,
+    isBusy: options.isBusy,
     signal: call.signal,
   };
   const machine = await surveyMachine(survey);
@@ -113,11 +118,15 @@ export async function prepare(
   // Free memory wavers, and what fitted a moment ago must not cause a reload.
   if (held) machine.ramBytes = Math.max(machine.ramBytes, held.available.ram);
   const sideFile = new SideFile(modelsFolder, target.file, engine);
+  const pair = [machineId(engine), target.stamp, source?.stamp];
+  const experience = new Experience(measurements, pair, draftIsSelf);
+  if (options.measureAgain) experience.forget();
   const planWith = (repacked: boolean): Plan =>
     plan({
       target: target.shape,
       draft: draft?.shape,
       draftIsSelf,
+      draftQuality: experience.draftQuality,
       draftIfFaster: wanted?.ifFaster && !held,
       lookup: decoding?.lookup,
       machine,
@@ -142,7 +151,13 @@ export async function prepare(
   if (weights.device && weights.device !== 'cpu' && !useGpu && !held) {
     chosen.notes.unshift(`The CPU is used, because ${engine.gpuProblem ?? 'no GPU was found.'}`);
   }
-  return { target, draft: chosen.draft === undefined ? undefined : draft, plan: chosen, sideFile };
+  return {
+    target,
+    draft: chosen.draft === undefined ? undefined : draft,
+    plan: experience.applyTo(chosen),
+    sideFile,
+    experience,
+  };
 }
 
 const NEEDS_NO_SIDE_FILE = 'No side file is needed: these layers run as fast from the model’s own file.';

@@ -2,26 +2,25 @@ import { randomInt } from 'node:crypto';
 import { CarrelError, toFailure } from '../base/errors.ts';
 import { withoutUnset } from '../base/unset.ts';
 import type { Call } from '../base/worker/protocol.ts';
-import { capacityFor, draftNodes } from './capacity.ts';
-import { Drafting } from './drafting.ts';
+import type { DecodeJob } from './decode.ts';
 import { badFormat } from './grammar/gbnf.ts';
 import { replyGrammar } from './grammar/reply.ts';
+import { Interludes, isShort } from './interludes.ts';
 import { openGrammar } from './llama/constraint.ts';
 import { cancelWith, LlamaModel } from './llama/model.ts';
-import { draftLoadOptions } from './load-options.ts';
+import { draftLoadOptions, sharedWithCopy } from './load-options.ts';
 import { modelStamp } from './model-stamp.ts';
 import { nodesFor, writeInMode } from './modes.ts';
 import { type Prepared, prepare, prepareToLoad } from './prepare.ts';
 import { THINK_OPEN } from './reasoning.ts';
 import { DEFAULT_SAMPLING } from './samplers/sampler.ts';
 import { scoreText } from './score.ts';
+import { SessionCache } from './session-cache.ts';
 import { draftFileOf, onCpu, planKey } from './setup.ts';
 import type { Effort } from './skipping/calibrate.ts';
-import { Skipper } from './skipping/skipper.ts';
-import { SUBJECT_CAPACITY } from './skipping/subject.ts';
 import { type Training, train } from './skipping/training.ts';
 import { readStates } from './states.ts';
-import type { TreeModel } from './tree-model.ts';
+import { sharedPrefix } from './tree-model.ts';
 import type {
   EngineEvent,
   EngineSetup,
@@ -30,6 +29,7 @@ import type {
   LoadEvent,
   LoadedModel,
   Prompt,
+  ReadAhead,
   ScoredToken,
   TokenStates,
 } from './types.ts';
@@ -37,19 +37,17 @@ import { weighLabels } from './weigh.ts';
 
 const DEFAULT_MAX_TOKENS = 512;
 const SCORED_AT_ONCE = 63;
+const READ_AHEAD_AT_ONCE = 60;
 
 /** A loaded target and its draft, with their caches. */
 export class Session {
   readonly info: LoadedModel;
   readonly target: LlamaModel;
+  readonly interludes = new Interludes();
   readonly #draft?: LlamaModel;
   readonly #prepared: Prepared;
   readonly #setup: EngineSetup;
-  readonly #skipper: Skipper;
-  readonly #drafting: Drafting;
-  /** The model has one cache at a time. */
-  #cache?: { treeSize: number; target: TreeModel; notes: string[] };
-  #trainingCache?: TreeModel;
+  readonly #cache: SessionCache;
   #training?: Training;
 
   private constructor(setup: EngineSetup, prepared: Prepared, target: LlamaModel, draft?: LlamaModel) {
@@ -57,9 +55,8 @@ export class Session {
     this.#prepared = prepared;
     this.target = target;
     this.#draft = draft;
-    this.#drafting = new Drafting(setup, plan);
     this.#setup = setup;
-    this.#skipper = new Skipper(target, plan);
+    this.#cache = new SessionCache(setup, prepared, { target, draft });
     if (!target.facts.readsDirectly) {
       plan.notes.push('This disk has no direct reads, so layers stream through the file cache.');
     }
@@ -108,7 +105,12 @@ export class Session {
     try {
       if (prepared.draft) {
         const { file, conversions } = prepared.draft;
-        draft = await LlamaModel.load(file, { ...draftLoadOptions(conversions, plan.device), signal });
+        const shared = plan.draftIsSelf ? sharedWithCopy(file, plan) : [];
+        draft = await LlamaModel.load(file, {
+          ...draftLoadOptions(conversions, plan.device, shared),
+          lender: target,
+          signal,
+        });
         loaded.adopt(draft, (model) => model.close());
       }
     } catch (error) {
@@ -116,7 +118,7 @@ export class Session {
       plan.notes.push(`No draft was used. ${toFailure(error).message}`);
     }
     const session = new Session(setup, prepared, target, draft);
-    await session.#cacheFor(session.#treeSize());
+    await session.#cache.turnTo([]);
     loaded.move();
     return session;
   }
@@ -138,7 +140,7 @@ export class Session {
         this.target,
         this.#draft,
       );
-      await session.#cacheFor(session.#treeSize());
+      await session.#cache.turnTo([]);
       return session;
     } catch {
       // There is no room beside the weights as they lie, so more of them must stream.
@@ -156,57 +158,82 @@ export class Session {
     const { tokenizer } = this.target;
     const { tokens: prompt, isReasoning } = tokenizer.read(request.prompt);
     const { plan, kind } = this.info;
+    const { drafting, skipper, shelves } = this.#cache;
     if (prompt.length === 0) throw new CarrelError('prompt-empty', 'The prompt is empty.');
     this.#requireRoom(prompt.length);
 
-    const { list } = request;
-    const nodes = [request.treeSize ?? plan.treeSize, list ? list.drafts * list.length : 0, nodesFor(request, kind)];
-    const treeSize = this.#treeSize(Math.max(...nodes));
-    const target = await this.#cacheFor(treeSize);
+    const { list, cacheFolder } = request;
     const vocabulary = tokenizer.vocabulary(request.prompt);
     const grammar = this.#grammarFor(request, isReasoning);
+    const isPlain = !grammar && !list && !request.speed && !request.learning;
+    using admits = isPlain && !isShort(request) ? this.interludes.open() : undefined;
+    const nodes = [request.treeSize ?? plan.treeSize, list ? list.drafts * list.length : 0, nodesFor(request, kind)];
+    const treeSize = this.#cache.treeSize(Math.max(...nodes));
+    const target = await this.#cache.turnTo(prompt, treeSize, cacheFolder);
     using constraint = grammar ? openGrammar(this.target.native, grammar, vocabulary.isHidden) : undefined;
-    using _target = cancelWith(signal, this.target.native);
-    using _draft = cancelWith(signal, this.#draft?.native);
-    const generation = await writeInMode({
-      request,
-      reply: {
-        target,
-        vocabulary,
-        prompt,
-        opening: isReasoning ? THINK_OPEN : undefined,
-        maxTokens: request.maxTokens ?? DEFAULT_MAX_TOKENS,
-        stop: [...(request.stop ?? []), ...tokenizer.stops(request.prompt)],
-        signal,
-        emit,
+    using cancelling = this.#cancelWith(signal);
+    const sampling = { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) };
+    const seed = request.seed ?? randomInt(2 ** 32);
+    const interlude: DecodeJob['interlude'] = admits && {
+      isDue: () => this.interludes.isDue && shelves.canHold(target),
+      run: async (text) => {
+        await cancelling.apart(() => this.interludes.runNext());
+        await (await this.#cache.turnTo(text, treeSize, cacheFolder)).read(text.slice(0, -1));
+        drafting.forAnswer(request, treeSize, sampling, seed).drafter?.begin(text);
       },
-      kind,
-      sampling: { ...DEFAULT_SAMPLING, ...withoutUnset(request.sampling ?? {}) },
-      seed: request.seed ?? randomInt(2 ** 32),
-      treeSize,
-      constraint,
-      drafting: this.#drafting,
-      skipper: this.#skipper,
+    };
+    const reply = {
+      ...{ target, vocabulary, prompt, signal, emit },
+      opening: isReasoning ? THINK_OPEN : undefined,
+      maxTokens: request.maxTokens ?? DEFAULT_MAX_TOKENS,
+      stop: [...(request.stop ?? []), ...tokenizer.stops(request.prompt)],
+    };
+    const generation = await writeInMode({
+      ...{ request, reply, kind, sampling, seed, treeSize },
+      ...{ constraint, drafting, skipper, interlude },
     });
-    generation.notes.push(...(this.#cache?.notes ?? []));
-    if (generation.stats.steps.some(({ skipped }) => skipped)) generation.stats.layers = this.info.layers;
+
+    const { stats, notes, finish } = generation;
+    notes.push(...this.#cache.notes);
+    if (stats.steps.some(({ skipped }) => skipped)) stats.layers = this.info.layers;
+    if (finish === 'cancelled') return generation;
+    if (isPlain && request.treeSize === undefined) this.#prepared.experience.learn(plan, stats);
+    if (cacheFolder) {
+      const length = cacheFolder.dropsLastTurn ? tokenizer.opening(request.prompt, '').length : Infinity;
+      await shelves.store(target, length, cacheFolder);
+    }
     return generation;
+  }
+
+  /** Puts into the cache all of the prompt that stays the same when its last turn grows. */
+  async readAhead({ prompt, cacheFolder }: ReadAhead, signal: AbortSignal): Promise<void> {
+    const { kind, plan } = this.info;
+    if (kind === 'text-to-text' || this.target.facts.isRecurrent) return;
+    const tokens = this.target.tokenizer.opening(prompt);
+    this.#requireRoom(tokens.length);
+    const target = await this.#cache.turnTo(tokens, undefined, cacheFolder);
+    using _ = this.#cancelWith(signal);
+    // A pass that is cancelled is lost, but a streamed model pays for each one.
+    const step = plan.diskBytesPerSecond ? plan.promptBatch : READ_AHEAD_AT_ONCE;
+    for (let read = sharedPrefix(target.text, tokens); read < tokens.length; read += step) {
+      await target.read(tokens.slice(0, read + step));
+    }
   }
 
   async score(prompt: Prompt, text: string, signal: AbortSignal): Promise<ScoredToken[]> {
     const { tokenizer, native } = this.target;
-    const [asked, said] = [tokenizer.encode(prompt).length, native.tokenize(text, false).length];
-    this.#requireRoom(this.info.kind === 'text-to-text' ? Math.max(asked, said) : asked + said);
-    const cache = await this.#cacheFor(SCORED_AT_ONCE);
-    using _ = cancelWith(signal, native);
+    const [asked, said] = [tokenizer.encode(prompt), native.tokenize(text, false).length];
+    this.#requireRoom(this.info.kind === 'text-to-text' ? Math.max(asked.length, said) : asked.length + said);
+    const cache = await this.#cache.turnTo(asked, SCORED_AT_ONCE);
+    using _ = this.#cancelWith(signal);
     return await scoreText(this.target, cache, prompt, text);
   }
 
   async weigh(prompt: Prompt, labels: string[][], signal: AbortSignal): Promise<number[]> {
     const tokens = this.target.tokenizer.encode(prompt);
     this.#requireRoom(tokens.length);
-    const cache = await this.#cacheFor(this.#treeSize());
-    using _ = cancelWith(signal, this.target.native);
+    const cache = await this.#cache.turnTo(tokens);
+    using _ = this.#cancelWith(signal);
     return await weighLabels(this.target, cache, tokens, labels);
   }
 
@@ -214,26 +241,44 @@ export class Session {
     if (this.info.plan.device !== 'cpu') {
       throw new CarrelError('model-unsupported', 'A model’s layers can search only on the CPU. Set the device to CPU.');
     }
-    const cache = await this.#cacheFor(this.#treeSize());
-    using _ = cancelWith(signal, this.target.native);
+    const cache = await this.#cache.turnTo([]);
+    using _ = this.#cancelWith(signal);
     return await readStates(this.target, cache, text, layer);
   }
 
   /** One step of calibration, so that a question need not wait for the rest. */
   async calibrate(effort: Effort | undefined, signal: AbortSignal): ReturnType<Training['next']> {
-    const cache = async (): Promise<TreeModel> => {
-      this.#cache = undefined;
-      this.#trainingCache ??= await this.target.open(SUBJECT_CAPACITY, this.info.plan);
-      return this.#trainingCache;
-    };
-    const training = this.#training ?? train(this.target, cache, await this.#skipper.store(), effort);
-    using _ = cancelWith(signal, this.target.native);
+    const { skipper } = this.#cache;
+    const training =
+      this.#training ?? train(this.target, () => this.#cache.forTraining(), await skipper.store(), effort);
+    using _ = this.#cancelWith(signal);
     this.#training = undefined;
-    this.#skipper.forget();
+    skipper.forget();
     const step = await training.next();
-    if (step.done) this.#cache = undefined;
+    if (step.done) this.#cache.close();
     else this.#training = training;
     return step;
+  }
+
+  forgetTexts(): void {
+    this.#cache.forgetTexts();
+  }
+
+  /** The signal ends the passes of both models, except those of work that is done `apart`. */
+  #cancelWith(signal: AbortSignal): Disposable & { apart(work: () => Promise<void>): Promise<void> } {
+    const arm = (): Disposable[] => [this.target, this.#draft].map((model) => cancelWith(signal, model?.native));
+    let armed = arm();
+    const disarm = (): void => {
+      for (const each of armed) each[Symbol.dispose]();
+    };
+    return {
+      [Symbol.dispose]: disarm,
+      async apart(work) {
+        disarm();
+        await work();
+        armed = arm();
+      },
+    };
   }
 
   close(): void {
@@ -258,43 +303,5 @@ export class Session {
       throw badFormat(`${this.info.name} cannot write JSON or call tools. A chat model can.`);
     const reasoning = isReasoning ? 'begun' : thinking && canThink ? 'optional' : 'no';
     return replyGrammar({ ...format, tools, syntax: callSyntax, reasoning });
-  }
-
-  /** The plan knows most recurrent models by their header. Only llama.cpp knows them all. */
-  #treeSize(wanted = this.info.plan.treeSize): number {
-    return !this.target.facts.isRecurrent &&
-      (this.#setup.decoding?.lookup || (this.#prepared.draft && !this.#draft?.facts.isRecurrent && this.#draft))
-      ? wanted
-      : 0;
-  }
-
-  /** A larger tree than before needs new caches, which lose the cached prompt. */
-  async #cacheFor(treeSize: number): Promise<TreeModel> {
-    if (this.#cache && this.#cache.treeSize >= treeSize) return this.#cache.target;
-    this.#cache = this.#trainingCache = undefined;
-    const { plan } = this.info;
-    const { facts } = this.target;
-    const target = await this.target.open(capacityFor(facts, plan.contextSize, treeSize, plan.promptBatch), plan);
-    const draftContext = Math.min(plan.contextSize, this.#prepared.draft?.shape.trainedContext ?? 0);
-    const draftCapacity = capacityFor(facts, draftContext, draftNodes(treeSize), plan.promptBatch);
-    const draft = this.#prepared.draft && (await this.#draft?.open(draftCapacity, plan));
-    this.#drafting.setDraftCache(this.#draft?.facts.isRecurrent ? undefined : draft);
-    this.#cache = { treeSize, target, notes: await this.#offerSkipDraft(target) };
-    return target;
-  }
-
-  /** Gives the reason if it was named and cannot be had. */
-  async #offerSkipDraft(target: TreeModel): Promise<string[]> {
-    const { draft } = this.#setup.weights;
-    const isNamed = draft?.kind === 'layers' && !draft.ifFaster;
-    this.#drafting.setSkipDrafter(undefined);
-    if (!(isNamed || draft?.ifFaster) || this.#draft) return [];
-    try {
-      const found = await this.#skipper.drafter(target);
-      if (isNamed || found.gain > 0) this.#drafting.setSkipDrafter(found);
-      return [];
-    } catch (error) {
-      return isNamed ? [`No layers were skipped for drafting. ${toFailure(error).message}`] : [];
-    }
   }
 }

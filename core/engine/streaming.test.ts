@@ -8,7 +8,7 @@ import { capacityFor } from './capacity.ts';
 import { layersOf, sumBytes } from './layers.ts';
 import { LlamaModel } from './llama/model.ts';
 import { runtime } from './llama/runtime.ts';
-import { loadOptions, streamedToCpu } from './load-options.ts';
+import { draftLoadOptions, loadOptions, sharedWithCopy, streamedToCpu } from './load-options.ts';
 import { SideFile } from './side-file.ts';
 import { randomModel } from './testing/random-model.ts';
 import { logitsUnder, SMALL_MODELS, writeRandomModel } from './testing/streaming-check.ts';
@@ -36,7 +36,11 @@ async function open(file, where) {
 describe.each(SMALL_MODELS)('streamed logits equal resident ones for $architecture', (spec) => {
   const placements = (file) => {
     const cache = spec.experts && expertsOfOneLayer(file);
-    return [placement('rdrrdrd', cache), placement('ddddddd', cache), placement('rrrdrrr', cache && 4 * cache)];
+    return [
+      placement('rdrrdrd', cache),
+      placement('ddddddd', cache),
+      { ...placement('ddrdddd', cache && 4 * cache), ringLayers: 4 },
+    ];
   };
 
   it('from the model’s own file', async () => {
@@ -60,6 +64,18 @@ describe.each(SMALL_MODELS)('streamed logits equal resident ones for $architectu
       expect((await logitsUnder(file, loadOptions(file, where, repacked))).logits).toEqual(resident.logits);
     }
   });
+});
+
+it('a copy of the target borrows its resident layers, and outlasts it', async () => {
+  const file = await writeRandomModel(folder, LLAMA);
+  const where = placement('rdrrdrd');
+  const lender = await LlamaModel.load(file, loadOptions(file, where));
+  const shared = sharedWithCopy(file, where);
+  expect(shared).toHaveLength(4 * layersOf(file)[0].dense.length);
+  const borrowing = logitsUnder(file, { ...draftLoadOptions(new Map(), 'cpu', shared), lender });
+  await new Promise((resolve) => setImmediate(resolve));
+  lender.close();
+  expect((await borrowing).logits).toEqual((await logitsUnder(file, {})).logits);
 });
 
 it('streams a model that is split over several files', async () => {

@@ -1,9 +1,9 @@
-import type { Backend, BatchToken, Capacity, GateReport, Gating, Logits, PassCost } from './backend.ts';
+import type { Backend, BatchToken, Capacity, GateReport, Gating, Logits, PassCost, PassReport } from './backend.ts';
 import type { TreeNode } from './tree.ts';
 
 export type Progress = (done: number, total: number) => void;
 
-function sharedPrefix(a: readonly number[], b: readonly number[]): number {
+export function sharedPrefix(a: readonly number[], b: readonly number[]): number {
   let length = 0;
   while (length < a.length && a[length] === b[length]) length++;
   return length;
@@ -16,8 +16,8 @@ function sharedPrefix(a: readonly number[], b: readonly number[]): number {
 export class TreeModel {
   /** Running totals over all passes. */
   readonly cost: PassCost = { waitMs: 0, bytesRead: 0 };
-  /** Of the last pass over nodes, if that was gated. */
-  gate: GateReport | undefined;
+  /** The last one over nodes. */
+  lastPass: PassReport | undefined;
   readonly #backend: Backend;
   #text: number[] = [];
   #textSequence = 0;
@@ -38,9 +38,39 @@ export class TreeModel {
     return this.#backend.capacity;
   }
 
+  /** Of the last pass over nodes, if that was gated. */
+  get gate(): GateReport | undefined {
+    return this.lastPass?.gate;
+  }
+
   /** The tokens in the cache, branches aside. */
   get text(): readonly number[] {
     return this.#text;
+  }
+
+  /** The most tokens that `save` takes at once. 0 where it cannot be used. */
+  get longestSpan(): number {
+    return this.#backend.spans?.longest ?? 0;
+  }
+
+  /** The cache of this stretch of the text, which must have no branches. */
+  save(start: number, end: number): Uint8Array {
+    return this.#backend.spans?.save(this.#textSequence, this.#spareSequence, start, end) ?? new Uint8Array();
+  }
+
+  /** Makes `tokens` the text, which they agree with up to `start`, from what `save` gave for the rest. */
+  restore(start: number, tokens: readonly number[], bytes: Uint8Array): boolean {
+    if (tokens.length > this.capacity.contextSize) return false;
+    this.cut(start);
+    const { spans } = this.#backend;
+    if (this.#text.length < start) return false;
+    if (!spans?.restore(this.#textSequence, this.#spareSequence, start, tokens.length, bytes)) return false;
+    this.#text = [...tokens];
+    return true;
+  }
+
+  get #spareSequence(): number {
+    return (this.#textSequence + 1) % this.capacity.sequences;
   }
 
   /** Returns the tokens that the reply follows, and how much of the prompt is cached. */
@@ -111,7 +141,7 @@ export class TreeModel {
     }
     const report = await this.#backend.decode([...batch.values()], gating);
     this.#charge(report);
-    this.gate = report.gate;
+    this.lastPass = report;
     return nodes.map((node, row) => {
       const { sequences, position } = batch.get(node) as BatchToken;
       this.#nodes.set(node, { sequence: sequences[0] as number, position });

@@ -97,6 +97,14 @@ export type Prompt =
     }
   | { raw: string };
 
+/** Where a chat's cache outlasts the engine. The folder must exist. */
+export interface CacheFolder {
+  path: string;
+  key: Uint8Array;
+  /** The next prompt will not begin with this one's last turn, so that is not kept. */
+  dropsLastTurn?: boolean;
+}
+
 export interface GenerateRequest {
   setup: EngineSetup;
   prompt: Prompt;
@@ -105,6 +113,7 @@ export interface GenerateRequest {
   maxTokens?: number;
   stop?: string[];
   format?: ReplyFormat;
+  cacheFolder?: CacheFolder;
   /** Draft nodes for each target pass, in place of the plan's; 0 is plain decoding. */
   treeSize?: number;
   list?: ListOptions;
@@ -113,6 +122,9 @@ export interface GenerateRequest {
   /** The draft model learns from this answer. `head` is what an earlier `Generation` gave. */
   learning?: { rule: UpdateRule; head?: Uint8Array };
 }
+
+/** A prompt whose last turn is still being typed. */
+export type ReadAhead = Pick<GenerateRequest, 'setup' | 'prompt' | 'cacheFolder'>;
 
 /** The settings that took effect. */
 export interface LoadedModel {

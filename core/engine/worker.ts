@@ -1,4 +1,4 @@
-// The engine's process. `Engine` sends it one call at a time, and starts another process for other weights.
+// The engine's process. `Engine` sends one call at a time that runs a model, and starts another process for other weights.
 
 import { CarrelError, toFailure } from '../base/errors.ts';
 import type { Call } from '../base/worker/protocol.ts';
@@ -18,6 +18,7 @@ import type {
   LoadedModel,
   Plan,
   Prompt,
+  ReadAhead,
   ReadSpan,
 } from './types.ts';
 
@@ -64,6 +65,14 @@ async function generate(request: GenerateRequest, { signal, emit }: Call<EngineE
 const methods = {
   generate,
 
+  /** Between two steps of the running answer. Nothing if that makes no way for it. */
+  interject: (request: GenerateRequest, call: Call<EngineEvent[]>) =>
+    loaded().interludes.run(() => generate(request, call)),
+
+  readAhead: (request: ReadAhead, { signal }: Call<never>) => loaded().readAhead(request, signal),
+
+  forgetTexts: (_: null) => session?.forgetTexts(),
+
   async load(setup: EngineSetup, call: Call<LoadEvent>): Promise<LoadedModel> {
     const kept = await session?.under(setup, call);
     if (!kept) unload();
@@ -97,10 +106,10 @@ const methods = {
   },
 
   async plan(
-    { setup, measureAgain }: { setup: EngineSetup; measureAgain?: boolean },
+    { setup, ...options }: { setup: EngineSetup; measureAgain?: boolean; isBusy?: boolean },
     call: Call<LoadEvent>,
   ): Promise<Plan> {
-    return (await prepare(setup, call, { measureAgain, outgoing: session?.info.plan })).plan;
+    return (await prepare(setup, call, { ...options, outgoing: session?.info.plan })).plan;
   },
 
   /** Nothing is loaded meanwhile, and the next load uses the side file. */

@@ -1,3 +1,4 @@
+import { isShort } from '../engine/interludes.ts';
 import { ReasoningSplitter, type ReplyPart } from '../engine/reasoning.ts';
 import { CallSplitter } from '../engine/tools/call-splitter.ts';
 import { RELAYED_CALLS } from '../engine/tools/call-syntax.ts';
@@ -41,7 +42,11 @@ export async function chat(services: Services, exchange: Exchange, inTurn: InTur
   };
 
   const request = { ...decoding, prompt, format };
-  const generation = await inTurn(parameters, () => write(services, { choice, request, signal, begin }));
+  const generation = await inTurn(
+    parameters,
+    () => write(services, { choice, request, signal, begin }),
+    isShort(request),
+  );
   pass(thoughts.end());
   for (const part of calls?.end() ?? []) reply.add(part);
   const extras = { notes: [...notes, ...generation.notes] };

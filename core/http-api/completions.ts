@@ -1,3 +1,4 @@
+import { isShort } from '../engine/interludes.ts';
 import type { Exchange } from './exchange.ts';
 import { completionParameters, readParameters } from './parameters.ts';
 import { writerNamed } from './served-models.ts';
@@ -16,8 +17,10 @@ export async function complete(services: Services, exchange: Exchange, inTurn: I
     prompt: { raw: parameters.prompt[0] ?? '' },
   };
   const begin = () => (text: string) => envelope.chunk({ text });
-  const generation = await inTurn(parameters, () =>
-    write(services, { choice, request, signal: exchange.signal, begin }),
+  const generation = await inTurn(
+    parameters,
+    () => write(services, { choice, request, signal: exchange.signal, begin }),
+    isShort(request),
   );
   const { text, stats, notes } = generation;
   envelope.end(

@@ -22,7 +22,11 @@ interface Route {
 export class Endpoint {
   readonly #services: Services;
   /** Embeddings are made in another process, so they need not wait for a long reply. */
-  readonly #queues = { writer: new FairQueue(MOST_WAITING), embedder: new FairQueue(MOST_WAITING) };
+  readonly #queues = {
+    writer: new FairQueue(MOST_WAITING),
+    embedder: new FairQueue(MOST_WAITING),
+    short: new FairQueue(MOST_WAITING),
+  };
   readonly #open = new Map<Exchange, Promise<void>>();
 
   constructor(services: Services) {
@@ -81,12 +85,15 @@ export class Endpoint {
   }
 
   /** Every client has the same address and key, so it is known by its program and by the user that it names. */
-  #turnsOf({ request, signal }: Exchange, queue: FairQueue): InTurn {
-    return ({ user, safety_identifier }, job) =>
-      queue.run(`${request.headers['user-agent']}\n${user ?? safety_identifier}`, signal, async () => {
+  #turnsOf({ request, signal }: Exchange, usual: FairQueue): InTurn {
+    return ({ user, safety_identifier }, job, isShort) => {
+      // The engine runs it between two steps of the long answer that it would otherwise wait for.
+      const queue = isShort && this.#services.engine.isAnswering ? this.#queues.short : usual;
+      return queue.run(`${request.headers['user-agent']}\n${user ?? safety_identifier}`, signal, async () => {
         // A question in the window goes first. It calls the engine several times, and would wait anew for each.
         if (queue === this.#queues.writer) await this.#services.encoders.released(signal);
         return job();
       });
+    };
   }
 }

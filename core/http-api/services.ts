@@ -1,4 +1,5 @@
 import type { Answerer } from '../answer/answerer.ts';
+import type { Engine } from '../engine/engine.ts';
 import type { Library } from '../library/library.ts';
 import type { TextWriter } from '../models/choice/writer.ts';
 import type { ModelLibrary } from '../models/library.ts';
@@ -16,6 +17,7 @@ export interface Services {
   library: Library;
   search: Search;
   writer: TextWriter;
+  engine: Pick<Engine, 'isAnswering'>;
   answerer: Answerer;
 }
 
@@ -23,4 +25,5 @@ export interface Services {
 export type InTurn = <Result>(
   client: { user?: string; safety_identifier?: string },
   job: () => Promise<Result>,
+  isShort?: boolean,
 ) => Promise<Result>;

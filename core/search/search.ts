@@ -35,6 +35,8 @@ export interface SearchOptions {
   adapter?: Adapter;
   /** The reranker's earlier logits for this query. It is asked only for the rest, which are added. */
   known?: KnownScores;
+  /** In place of asking the reranker directly. */
+  score?: (texts: string[]) => Promise<number[]>;
   signal?: AbortSignal;
 }
 
@@ -137,12 +139,16 @@ export class Search {
   async rerank(
     query: string,
     hits: Hit[],
-    { signal, known = new Map() }: Pick<SearchOptions, 'signal' | 'known'> = {},
+    {
+      signal,
+      known = new Map(),
+      score = (texts) => this.relevance(query, texts, signal),
+    }: Pick<SearchOptions, 'signal' | 'known' | 'score'> = {},
   ): Promise<Retrieved & { reranked: boolean }> {
     if (hits.length === 0 || isBeyondReranker(query, hits)) return { hits, notes: [], reranked: false };
     try {
       const fresh = hits.filter(({ chunkId }) => known.get(chunkId) === undefined);
-      const logits = await this.#encoders.rerank(query, fresh.map(withHeading), signal);
+      const logits = await score(fresh.map(withHeading));
       for (const [index, { chunkId }] of fresh.entries()) known.set(chunkId, logits[index] as number);
       const scored = hits.map((hit) => {
         const relevance = known.get(hit.chunkId) ?? Number.NEGATIVE_INFINITY;

@@ -26,6 +26,8 @@ export const settingsSchema = z.strictObject({
   contextSize: z.int().min(64).nullable(),
   promptBatch: z.int().min(16).max(16384).nullable(),
   cacheType: z.enum(['f32', 'f16', 'q8_0', 'q4_0']).nullable(),
+  /** Of rest, after which the model's memory is given back. 0 is never. */
+  unloadMinutes: z.number().min(0).max(10_000).nullable(),
   temperature: samplingFields.temperature.nullable(),
   topK: samplingFields.topK.nullable(),
   topP: samplingFields.topP.nullable(),

@@ -8,6 +8,7 @@ import { namedValues, storeValue } from '../store/stored-value.ts';
 import { type Settings, settingsSchema } from './schema.ts';
 
 const DEFAULT_RULE = 'gradient';
+const USUAL_REST_MINUTES = 30;
 
 const DEFAULTS: Settings = {
   target: 'starter',
@@ -27,6 +28,7 @@ const DEFAULTS: Settings = {
   contextSize: null,
   promptBatch: null,
   cacheType: null,
+  unloadMinutes: null,
   temperature: null,
   topK: null,
   topP: null,
@@ -87,6 +89,8 @@ export class SettingsStore {
     return this.get();
   }
 }
+
+export const restMs = ({ unloadMinutes }: Settings): number => 60_000 * (unloadMinutes ?? USUAL_REST_MINUTES);
 
 export function answerOptions(settings: Settings): Omit<AnswerRequest, 'question' | 'history'> {
   const { target, draft, sources, stages, caution, draftLearns, learningRule, coupling } = settings;

@@ -10,7 +10,7 @@ const OWNERS = {
     'documents pages originals uploads drafts figures collections collection_documents folders folder_exclusions queue_pause',
   models: 'draft_heads draft_head_sources',
   answer: 'concept_graphs',
-  chats: 'chats turns turn_steps turn_words turn_sources opened_citations',
+  chats: 'chats turns turn_steps turn_words turn_sources opened_citations chat_caches',
   tuning: 'tunings tuning_state tuning_sources written_questions verdicts model_layers model_layer_sources',
 };
 const ownerOf = new Map(

@@ -6,6 +6,7 @@
 #include "binding/js_values.h"
 #include "model/grammar.h"
 #include "model/model.h"
+#include "model/sequence_spans.h"
 #include "model/top_k.h"
 
 namespace {
@@ -28,8 +29,8 @@ StreamingOptions readStreaming(const Object& options) {
     return Conversion{readLayer(value), ggml_type(toInt(value.As<Object>().Get("type")))};
   };
   return {toText(options["pattern"]), mapArray(options["converted"], readConversion), layers("resident"),
-          layers("fromDisk"), layers("fromRam"), layers("experts"), toBool(options["toGpu"]),
-          toSize(options["expertCacheBytes"]), toBool(options["directReads"])};
+          layers("fromDisk"), layers("fromRam"), layers("experts"), layers("borrowed"), toBool(options["toGpu"]),
+          toSize(options["expertCacheBytes"]), toSize(options["ringLayers"]), toBool(options["directReads"])};
 }
 
 class JsModel : public Napi::ObjectWrap<JsModel> {
@@ -45,15 +46,16 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
                         METHOD(copySequence), METHOD(cutSequence), METHOD(keepSequence),
                         METHOD(sequenceLength), METHOD(clearCache), METHOD(tokenize), METHOD(piece), METHOD(isEnd),
                         METHOD(isControl), METHOD(setGrammar), METHOD(allowedTokens), METHOD(acceptToken),
-                        METHOD(setHeads)});
+                        METHOD(setHeads), METHOD(saveSpan), METHOD(restoreSpan)});
 #undef METHOD
   }
 
  private:
   Value load(Info info) {
     const auto from = info[0].As<Object>();
+    const auto lender = info[1].IsObject() ? Unwrap(info[1].As<Object>())->model_ : nullptr;
     const ModelOptions options{toText(from["path"]), toInt(from["gpuLayers"]), toBool(from["repack"]),
-                               readStreaming(from.Get("streaming").As<Object>())};
+                               readStreaming(from.Get("streaming").As<Object>()), lender};
     return Task::run(info.Env(), [model = model_, options] { model->load(options); }, [model = model_](Napi::Env env) {
       const auto* vocabulary = model->vocabulary();
       auto facts = Object::New(env);
@@ -65,6 +67,7 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
       facts.Set("hasEncoder", lib::llama_model_has_encoder(model->model()));
       facts.Set("isRecurrent",
                 lib::llama_model_is_recurrent(model->model()) || lib::llama_model_is_hybrid(model->model()));
+      facts.Set("slidingWindow", lib::llama_model_n_swa(model->model()));
       facts.Set("readsDirectly", model->readsDirectly());
       return facts;
     });
@@ -93,6 +96,8 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
           auto result = Object::New(env);
           result.Set("waitMs", cost.waitMs);
           result.Set("bytesRead", double(cost.bytesRead));
+          result.Set("pauses", double(cost.pauses));
+          result.Set("bytesUploaded", double(cost.bytesUploaded));
           if (gate) result.Set("gate", toObject(env, *gate));
           if (!states.empty()) result.Set("states", toTypedArray(env, states));
           return result;
@@ -145,6 +150,20 @@ class JsModel : public Napi::ObjectWrap<JsModel> {
     return Value::From(info.Env(), lib::llama_memory_seq_pos_max(model_->cache(), toInt(info[0])) + 1);
   }
   void clearCache(Info) { lib::llama_memory_clear(model_->cache(), true); }
+
+  LentSpan spanOf(Info info) const { return {model_->context(), toInt(info[0]), toInt(info[1]), toInt(info[2]), toInt(info[3])}; }
+
+  Value saveSpan(Info info) {
+    LentSpan span = spanOf(info);
+    auto bytes = Napi::Uint8Array::New(info.Env(), span.borrow());
+    span.copyOut({bytes.Data(), bytes.ByteLength()});
+    return bytes;
+  }
+
+  Value restoreSpan(Info info) {
+    const auto bytes = info[4].As<Napi::Uint8Array>();
+    return Value::From(info.Env(), spanOf(info).copyIn({bytes.Data(), bytes.ByteLength()}));
+  }
 
   Value tokenize(Info info) {
     const std::string text = toText(info[0]);

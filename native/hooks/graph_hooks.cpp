@@ -33,6 +33,7 @@ bool GraphHooks::before(ggml_tensor* node) {
         pausedBy_ = hook.get();
         if (action == GraphHook::Replace) skip(node);
       }
+      pass_->cost.pauses += pausedBy_ != nullptr;
       return pausedBy_ != nullptr;
     } catch (...) {
       failure_ = std::current_exception();

@@ -11,6 +11,8 @@ struct PassCost {
   // Time for which compute stood still for want of weights.
   double waitMs = 0;
   uint64_t bytesRead = 0;
+  // How often the graph paused, which on a GPU is a wait for the device, and the weights that were sent there.
+  uint64_t pauses = 0, bytesUploaded = 0;
 };
 
 enum class Fate { Run, Undecided, Skip };

@@ -2,6 +2,8 @@
 
 #include <cstring>
 #include <deque>
+#include <mutex>
+#include <unordered_map>
 #include <utility>
 
 #include "kernels/attention.h"
@@ -15,6 +17,16 @@ namespace {
 const InstructionSet* chosen = nullptr;
 ggml_backend_device_i stockDevice;
 decltype(ggml_backend_i::graph_compute) stockCompute;
+
+std::mutex sourcesMutex;
+std::unordered_map<const ggml_tensor*, ExpertSource*> expertSources;
+
+ExpertSource* expertSourceOf(const ggml_tensor* node) {
+  if (node->op != GGML_OP_MUL_MAT_ID) return nullptr;
+  std::lock_guard lock(sourcesMutex);
+  const auto found = expertSources.find(node->src[0]);
+  return found == expertSources.end() ? nullptr : found->second;
+}
 
 // While it lives, the node is a custom operation that runs the job. Hooks and llama.cpp itself never see it so.
 class Substitution {
@@ -51,8 +63,11 @@ ggml_status compute(ggml_backend_t backend, ggml_cgraph* graph) try {
   for (int index = 0, count = chosen ? lib::ggml_graph_n_nodes(graph) : 0; index < count; index++) {
     ggml_tensor* node = lib::ggml_graph_node(graph, index);
     if (!(node->flags & GGML_TENSOR_FLAG_COMPUTE) || lib::ggml_is_empty(node)) continue;
-    if (Product::covers(*chosen, node)) substitutions.emplace_back(node, std::make_unique<Product>(*chosen, node, rounded));
-    else if (AttentionJob::covers(*chosen, node)) substitutions.emplace_back(node, std::make_unique<AttentionJob>(*chosen, node));
+    if (Product::covers(*chosen, node)) {
+      substitutions.emplace_back(node, std::make_unique<Product>(*chosen, node, rounded, expertSourceOf(node)));
+    } else if (AttentionJob::covers(*chosen, node)) {
+      substitutions.emplace_back(node, std::make_unique<AttentionJob>(*chosen, node));
+    }
   }
   rounded.spans.reset(new RoundedSpan[rounded.count]);
   return stockCompute(backend, graph);
@@ -99,3 +114,9 @@ const InstructionSet* useKernels(const std::string& wanted) {
 }
 
 const InstructionSet* kernelsInUse() { return chosen; }
+
+void setExpertSource(const ggml_tensor* weight, ExpertSource* source) {
+  std::lock_guard lock(sourcesMutex);
+  if (source) expertSources[weight] = source;
+  else expertSources.erase(weight);
+}

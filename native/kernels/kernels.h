@@ -2,6 +2,7 @@
 #pragma once
 #include <string>
 
+#include "kernels/expert_source.h"
 #include "kernels/instruction_set.h"
 
 // `wanted` names an instruction set, is "none" for llama.cpp's own kernels, or is empty for the fastest.
@@ -9,3 +10,6 @@ const InstructionSet* useKernels(const std::string& wanted);
 
 // Null while llama.cpp's own are in use.
 const InstructionSet* kernelsInUse();
+
+// Products with this weight will take its experts from the source. Null ends that.
+void setExpertSource(const ggml_tensor* weight, ExpertSource* source);

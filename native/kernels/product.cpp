@@ -31,10 +31,10 @@ bool Product::covers(const InstructionSet& set, const ggml_tensor* node) {
          inputs->nb[0] == sizeof(float) && inputs->ne[3] == 1 && covers(set, matrix->type, matrix->ne[0], matrix->ne[1]);
 }
 
-Product::Product(const InstructionSet& set, const ggml_tensor* node, RoundedInputs& rounded)
+Product::Product(const InstructionSet& set, const ggml_tensor* node, RoundedInputs& rounded, ExpertSource* experts)
     : node_(node), matrix_(node->src[0]), source_(node->src[1]),
       choices_(node->op == GGML_OP_MUL_MAT_ID ? node->src[2] : nullptr), kernel_(set.kernelFor(matrix_->type)),
-      stripRows_(set.stripRows), inputCount_(source_->ne[1] * source_->ne[2]), rounded_(rounded) {
+      stripRows_(set.stripRows), inputCount_(source_->ne[1] * source_->ne[2]), rounded_(rounded), experts_(experts) {
   if (kernel_.round) {
     rounds_ = rounded.source != source_ || rounded.round != kernel_.round;
     rounded.source = source_;
@@ -54,6 +54,7 @@ const float* Product::inputAt(int64_t index) const {
 }
 
 void Product::listParts() {
+  if (experts_) experts_->want(node_);
   for (int64_t plane = 0; plane < node_->ne[2]; plane++) {
     for (int64_t row = 0; row < node_->ne[1]; row++) {
       // Without a router, a plane is a head of attention, and heads may share a matrix.
@@ -70,22 +71,31 @@ void Product::listParts() {
   const int64_t most = kFewestPartInputs * std::clamp<int64_t>(kPartBytes / inputBytes / kFewestPartInputs, 1,
                                                                Strip::kMostInputs / kFewestPartInputs);
   for (const auto& [matrix, input, result] : uses_) {
-    const char* data = at(matrix_, 0, matrix);
-    if (parts_.empty() || parts_.back().matrix != data || parts_.back().count == most) {
-      parts_.push_back({data, int64_t(inputs_.size()), 0});
+    if (parts_.empty() || parts_.back().matrix != matrix || parts_.back().count == most) {
+      parts_.push_back({matrix, int64_t(inputs_.size()), 0});
     }
     parts_.back().count++;
     inputs_.push_back(kernel_.round ? static_cast<const void*>(&rounded_.spans[input]) : inputAt(input));
     results_.push_back(reinterpret_cast<float*>(at(node_, result % node_->ne[1], result / node_->ne[1])));
   }
+  const auto isInHand = [&](const Part& part) { return !experts_ || experts_->hasArrived(matrix_, part.matrix); };
+  partsInHand_ = std::partition(parts_.begin(), parts_.end(), isInHand) - parts_.begin();
 }
 
 void Product::multiply(const Part& part, int64_t row) const {
+  const char* matrix = experts_ ? experts_->matrix(matrix_, part.matrix) : at(matrix_, 0, part.matrix);
+  if (!matrix) return;
   // The last strip reaches back over rows that are done, rather than past the matrix's end.
   const int64_t rows = matrix_->ne[1], top = std::max<int64_t>(0, std::min(row, rows - stripRows_));
-  kernel_.multiply({part.matrix + top * matrix_->nb[1], matrix_->nb[1], matrix_->ne[0], int(row - top),
+  kernel_.multiply({matrix + top * matrix_->nb[1], matrix_->nb[1], matrix_->ne[0], int(row - top),
                     int(std::min<int64_t>(stripRows_, rows)), &inputs_[part.first], size_t(inputCount_),
                     &results_[part.first], top, part.count});
+}
+
+void Product::multiplyAll(SharedWork& work, size_t first, size_t end, int thread, int threads) const {
+  const int64_t strips = divideUp(matrix_->ne[1], stripRows_);
+  work.run((end - first) * strips, thread, threads,
+           [&](int64_t item) { multiply(parts_[first + item / strips], item % strips * stripRows_); });
 }
 
 void Product::run(int thread, int threads) {
@@ -95,8 +105,6 @@ void Product::run(int thread, int threads) {
     else kernel_.round(inputAt(step - 1), source_->ne[0], &rounded_.spans[step - 1], inputCount_);
   });
   preparing_.waitFor(steps);
-
-  const int64_t strips = divideUp(matrix_->ne[1], stripRows_);
-  multiplying_.run(parts_.size() * strips, thread, threads,
-                   [&](int64_t item) { multiply(parts_[item / strips], item % strips * stripRows_); });
+  multiplyAll(inHand_, 0, partsInHand_, thread, threads);
+  multiplyAll(arriving_, partsInHand_, parts_.size(), thread, threads);
 }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "kernels/expert_source.h"
 #include "kernels/instruction_set.h"
 #include "kernels/job.h"
 
@@ -21,26 +22,27 @@ class Product : public Job {
   static bool covers(const InstructionSet& set, const ggml_tensor* node);
 
   // Products must be made in the order in which they run.
-  Product(const InstructionSet& set, const ggml_tensor* node, RoundedInputs& rounded);
+  Product(const InstructionSet& set, const ggml_tensor* node, RoundedInputs& rounded, ExpertSource* experts = nullptr);
   void run(int thread, int threads) override;
 
  private:
   // A matrix, and a range of `inputs_` and `results_`.
   struct Part {
-    const char* matrix;
-    int64_t first;
+    int64_t matrix, first;
     int count;
   };
 
   const float* inputAt(int64_t index) const;
   void listParts();
   void multiply(const Part& part, int64_t row) const;
+  void multiplyAll(SharedWork& work, size_t first, size_t end, int thread, int threads) const;
 
   const ggml_tensor *node_, *matrix_, *source_, *choices_;
   const MatrixKernel kernel_;
   const int stripRows_;
   const int64_t inputCount_;
   const RoundedInputs& rounded_;
+  ExpertSource* experts_;
   bool rounds_ = false;
 
   struct Use {
@@ -50,5 +52,7 @@ class Product : public Job {
   std::vector<const void*> inputs_;
   std::vector<float*> results_;
   std::vector<Part> parts_;
-  SharedWork preparing_, multiplying_;
+  // The parts whose matrices are in hand come first.
+  size_t partsInHand_ = 0;
+  SharedWork preparing_, inHand_, arriving_;
 };

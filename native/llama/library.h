@@ -26,7 +26,8 @@
   X(llama_token_to_piece) X(llama_tokenize) X(llama_vocab_bos) X(llama_vocab_eos) X(llama_vocab_get_add_bos) \
   X(llama_vocab_is_control) X(llama_vocab_is_eog) X(llama_vocab_n_tokens) X(ggml_row_size) \
   X(llama_sampler_accept) X(llama_sampler_apply) X(llama_sampler_free) X(llama_sampler_init_grammar) \
-  X(ggml_graph_n_nodes) X(ggml_graph_node) X(ggml_is_empty)
+  X(ggml_graph_n_nodes) X(ggml_graph_node) X(ggml_is_empty) X(llama_memory_seq_pos_min) X(llama_model_n_swa) \
+  X(llama_state_seq_get_data) X(llama_state_seq_get_size) X(llama_state_seq_set_data)
 
 namespace lib {
 

@@ -37,8 +37,24 @@ void Model::load(const ModelOptions& options) {
     tap_ = tap.get();
     hooks_.add(std::move(tap));
   }
-  readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded.take(), cancelled, hooks_);
+  unloaded_ = unloaded.take();
+  lender_ = options.lender;
+  borrow(options.streaming.borrowed);
+  readsDirectly_ = startStreaming(options.streaming, options.repack, unloaded_, cancelled, hooks_);
   if (!streams_ && lib::llama_model_has_encoder(model())) hooks_.add(std::make_unique<CrossAttentionCache>());
+}
+
+void Model::borrow(const std::vector<StreamedLayer>& layers) {
+  for (const StreamedLayer& layer : layers) {
+    for (const WeightSource& source : layer.weights) {
+      if (!unloaded_.contains(source.name)) continue;
+      if (!lender_ || !lender_->unloaded_.contains(source.name)) throw Failure("load-failed", "No model lends " + source.name + ".");
+      ggml_tensor *own = unloaded_.at(source.name), *lent = lender_->unloaded_.at(source.name);
+      own->buffer = lent->buffer;
+      own->data = lent->data;
+      own->extra = lent->extra;
+    }
+  }
 }
 
 void Model::openContext(const ContextOptions& options) {

@@ -9,6 +9,8 @@
 #include "hooks/streaming/streaming.h"
 #include "hooks/tap/state_tap.h"
 
+class Model;
+
 struct ModelOptions {
   std::string path;
   // The last so many layers, the output head counting as one.
@@ -16,6 +18,8 @@ struct ModelOptions {
   // Let the CPU backend rearrange resident weights for its faster kernels.
   bool repack;
   StreamingOptions streaming;
+  // Holds the weights that `streaming` borrows.
+  std::shared_ptr<const Model> lender;
 };
 
 struct ContextOptions {
@@ -55,6 +59,7 @@ class Model {
   const float* logits(int32_t row) const;
   const llama_model* model() const;
   const llama_vocab* vocabulary() const { return lib::llama_model_get_vocab(model()); }
+  llama_context* context() const;
   llama_memory_t cache() const { return lib::llama_get_memory(context()); }
   bool readsDirectly() const { return readsDirectly_; }
 
@@ -62,10 +67,13 @@ class Model {
   std::atomic<bool> cancelled = false;
 
  private:
-  llama_context* context() const;
+  void borrow(const std::vector<StreamedLayer>& layers);
 
   // Destroyed from the bottom up: each uses the one above.
+  std::shared_ptr<const Model> lender_;
   std::unique_ptr<llama_model, void (*)(llama_model*)> model_{nullptr, lib::llama_model_free};
+  // Those that llama.cpp did not load.
+  TensorsByName unloaded_;
   GraphHooks hooks_;
   LayerGate* gate_ = nullptr;
   StateTap* tap_ = nullptr;

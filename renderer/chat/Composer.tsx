@@ -1,5 +1,5 @@
 import { ArrowUp, Cpu, Paperclip, Square } from 'lucide-react';
-import { type KeyboardEvent, useRef } from 'react';
+import { type KeyboardEvent, useEffect, useRef } from 'react';
 import { create } from 'zustand';
 import { navigate } from '../app/route.ts';
 import { request } from '../client/client.ts';
@@ -18,7 +18,7 @@ import { showError } from '../ui/Toasts.tsx';
 import { useAction } from '../ui/useAction.ts';
 import { ContextMeter } from './ContextMeter.tsx';
 import { PresetMenu } from './PresetMenu.tsx';
-import { ask, useTurns } from './store.ts';
+import { ask, reportTyping, useTurns } from './store.ts';
 import './composer.css';
 
 /** Unsent questions by chat. They are kept in memory only, so no text reaches the disk unencrypted. */
@@ -32,7 +32,12 @@ export function Composer({ chatId }: { chatId?: number }) {
   const runningId = useTurns(({ turns }) => turns.find(({ status }) => status === 'running')?.id);
   const field = useRef<HTMLTextAreaElement>(null);
   const { run, busy, error } = useAction();
-  const canSend = text.trim() !== '' && !busy && runningId === undefined;
+  const isFree = !busy && runningId === undefined;
+  const canSend = text.trim() !== '' && isFree;
+
+  useEffect(() => {
+    if (isFree) reportTyping(chatId, text);
+  }, [chatId, text, isFree]);
 
   function send() {
     field.current?.focus();

@@ -81,19 +81,28 @@ export async function loadChats(): Promise<void> {
   await loadTurns();
 }
 
+function placementOf(chatId: number | undefined) {
+  const scope = useChosenScopes.getState()[chatId ?? 'new'];
+  const preset = chatId === undefined ? useChatPresets.getState().new : undefined;
+  return { ...(preset !== undefined && { preset }), ...(chatId && { chatId }), ...(scope !== undefined && { scope }) };
+}
+
+/** Lets the core work ahead. If it cannot, the answer only comes later. */
+export function reportTyping(chatId: number | undefined, question: string): void {
+  request('chats.typing', { question, ...placementOf(chatId) }).catch(() => {});
+}
+
 /** Asks in the open chat, or starts one and opens it. The turn becomes another version of the one that it `replaces`. */
 export async function ask(question: string, replaces?: number, insist?: Insist): Promise<void> {
   const { route } = useRoute.getState();
   const chatId = chatIdOf(route);
-  const scope = useChosenScopes.getState()[chatId ?? 'new'];
-  const preset = chatId === undefined ? useChatPresets.getState().new : undefined;
+  const placement = placementOf(chatId);
+  const { scope, preset } = placement;
   const turn = await request('chats.ask', {
     question,
     ...(replaces && { replaces }),
     ...(insist && { insist }),
-    ...(preset !== undefined && { preset }),
-    ...(chatId && { chatId }),
-    ...(scope !== undefined && { scope }),
+    ...placement,
   });
   if (chatId !== undefined) return;
   // A new chat takes its limit and its preset with it, and the next one starts without.

@@ -45,6 +45,13 @@ const FIELDS: Field[] = [
     min: 64,
     whole: true,
   },
+  {
+    setting: 'unloadMinutes',
+    label: 'Unload after (minutes)',
+    hint: 'Of rest, 30 unless set. 0 is never.',
+    min: 0,
+    max: 10_000,
+  },
   { setting: 'maxTokens', label: 'Longest answer (tokens)', hint: 'The answer ends there.', min: 1, whole: true },
   { setting: 'temperature', label: 'Temperature', hint: '0 always takes the likeliest token.', min: 0, max: 5 },
   { setting: 'topK', label: 'Top-k', hint: '0 keeps every token.', min: 0, whole: true },
@@ -105,7 +112,7 @@ const CHOICES: Choice[] = [
 ];
 
 /** A server looks after its own memory and drafting. */
-const LOCAL_ONLY: NumberSetting[] = ['treeSize', 'memoryBytes', 'gpuMemoryBytes', 'promptBatch'];
+const LOCAL_ONLY: NumberSetting[] = ['treeSize', 'memoryBytes', 'gpuMemoryBytes', 'promptBatch', 'unloadMinutes'];
 
 export function Advanced({ onServer }: { onServer: boolean }) {
   const choices = onServer ? [] : CHOICES;

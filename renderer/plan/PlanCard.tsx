@@ -62,7 +62,9 @@ function Forecast({ plan }: { plan: Plan }) {
     `On ${device}`,
     plan.draft ? `trees of up to ${plan.treeSize} draft tokens from ${plan.draft}` : 'no draft model',
     plan.diskBytesPerSecond && `disk at ${formatSize(plan.diskBytesPerSecond)}/s`,
+    plan.keptTexts.tokens > 0 && `up to ${formatSize(plan.keptTexts.bytes)} of spare RAM for other chats`,
   ];
+  const source = plan.isMeasured ? 'As your latest answers ran.' : 'A forecast from this computer’s measurements.';
   return (
     <div className="grow">
       <p className="plan-forecast" role="status">
@@ -73,7 +75,9 @@ function Forecast({ plan }: { plan: Plan }) {
           after <strong>{formatDuration(plan.expectedFirstTokenMs)}</strong> to read {plan.typicalPromptTokens} tokens
         </span>
       </p>
-      <p className="hint">{facts.filter(Boolean).join(', ')}. A forecast from this computer’s measurements.</p>
+      <p className="hint">
+        {facts.filter(Boolean).join(', ')}. {source}
+      </p>
     </div>
   );
 }

@@ -14,6 +14,7 @@ export const STAGES: Record<StageReport['stage'], { title: string; purpose?: str
     title: 'Ask the model which figures help',
     purpose: 'One pass over the text of each. Off, the reranker ranks them.',
   },
+  ahead: { title: 'Use what was read ahead' },
   rule: { title: 'Keep the best passages, by a plain rule' },
   route: { title: 'Choose who answers', purpose: 'In Fast, a smaller model takes the easy questions.' },
   check: { title: 'Check citations', purpose: 'Marks sentences that their passage does not bear out.' },

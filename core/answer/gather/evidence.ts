@@ -66,7 +66,7 @@ export async function findEvidence(search: Search, request: Inquiry, stages: Sta
   const began = performance.now();
   const retrieved = await run.wait(retrieve(search, request, run));
   run.begin('rerank');
-  const found = await run.wait(rerank(search, request.question, retrieved, run));
+  const found = await run.wait(rerank(search, request.question, retrieved, run, stages.context.relevanceOf));
   const { question } = found;
   if (question !== toQuery(request.question)) {
     run.note(`Read as a follow-up: “${question}”`);

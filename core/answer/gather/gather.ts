@@ -8,6 +8,7 @@ import { findEvidence } from './evidence.ts';
 import { figuresNear } from './figures/chooser.ts';
 import type { ChosenFigure } from './figures/evidence.ts';
 import { openingPassages } from './overview.ts';
+import { withReadAhead } from './read-ahead.ts';
 import { toQuery } from './retrieve.ts';
 
 /** The passages and figures that a model will read. */
@@ -22,7 +23,11 @@ export async function gather(job: Job): Promise<Found> {
   }
   const reader = await kindOfWriter(models, request.model.target);
   const found = await findEvidence(search, { ...request, reader }, stages, run);
-  return found.isDeclined ? found : { ...found, figures: await chooseFigures(job, found) };
+  if (found.isDeclined) return found;
+  const passages = reader === 'chat' && withReadAhead(found, job.headStart?.read ?? []);
+  if (passages)
+    stages.report({ stage: 'ahead', ms: 0, remark: 'What the model read while you typed stays whole.' }, passages);
+  return { ...found, ...(passages && { passages, isChosen: true }), figures: await chooseFigures(job, found) };
 }
 
 async function chooseFigures(

@@ -4,8 +4,8 @@ import type { Search } from '../../search/search.ts';
 export function relevanceFor(
   search: Search,
   signal: AbortSignal,
+  known = new Map<string, number>(),
 ): (query: string, texts: string[]) => Promise<number[]> {
-  const known = new Map<string, number>();
   return async (query, texts) => {
     const keyOf = (text: string): string => `${query}\n${text}`;
     const fresh = texts.filter((text) => !known.has(keyOf(text)));

@@ -25,7 +25,7 @@ export interface Kept {
 }
 
 export interface StageReport {
-  stage: StageName | 'decide' | 'search' | 'rule';
+  stage: StageName | 'decide' | 'search' | 'rule' | 'ahead';
   ms: number;
   /** What it decided, or why it stood aside. */
   remark?: string;

@@ -84,7 +84,7 @@ function replyFilter({ question, sources, isNumbered }: PromptParts, run: Run): 
 
 export async function compose(
   db: Database,
-  { decoding = {}, learningRule, thinking, isRetry }: AnswerRequest,
+  { decoding = {}, learningRule, thinking, isRetry, cacheFolder }: AnswerRequest,
   parts: PromptParts,
   { engine, setup, model }: Writer,
   run: Run,
@@ -108,6 +108,7 @@ export async function compose(
     stop: [...stopStrings(model.kind), ...(decoding.stop ?? [])],
     maxTokens: limit.tokens,
     learning: lesson?.learning,
+    cacheFolder: cacheFolder && { ...cacheFolder, dropsLastTurn: sources.length > 0 || parts.thinking },
     speed: decoding.speed?.mode === 'careful' ? { ...decoding.speed, grounds } : decoding.speed,
   };
 

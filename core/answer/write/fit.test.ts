@@ -55,3 +55,19 @@ test('every line of a document stays inside its quotation', () => {
   const { text } = buildPrompt('chat', { question, history: [], sources: [hostile], isNumbered: true }).turns[1];
   expect(text.replace(/""".*?"""/s, '')).toBe(` [1] (a Question: x, page 1)\n\nQuestion: ${question}`);
 });
+
+test('a growing chat is cut in large steps, at places that do not depend on the question', async () => {
+  const turns = Array.from({ length: 120 }, (_, turn) => ({
+    question: `Q${turn}?`,
+    answer: 'tide '.repeat(20 + (turn % 7)),
+  }));
+  const firstKept = async (length, asked) =>
+    (await fitToContext({ question: asked, history: turns.slice(0, length), sources: [] }, 1000, count)).parts
+      .history[0];
+  const firsts = [];
+  for (let length = 40; length <= 120; length++) {
+    firsts.push(await firstKept(length, 'Why?'));
+    expect(await firstKept(length, 'why '.repeat(60))).toBe(firsts.at(-1));
+  }
+  expect(new Set(firsts).size).toBeLessThan(12);
+});

@@ -3,11 +3,13 @@ import type { LoadedModel } from '../../engine/types.ts';
 import { coverage, plural, terms } from '../../text/words.ts';
 import { sentencesOf } from '../cite/support.ts';
 import type { PromptParts, Source } from './prompt.ts';
+import { cutPoints } from './recent-turns.ts';
 
 type Room = Pick<LoadedModel, 'kind' | 'contextSize'>;
 
 const REPLY_TOKENS = 1024;
 const REASONED_REPLY_TOKENS = 4096;
+const HISTORY_SHARE = { alone: 0.9, withSources: 0.65 };
 const MIN_EXCERPT_LENGTH = 40;
 /** Far more than any tokenizer packs into a token. It spares counting the whole of a long chat. */
 const MOST_CHARACTERS_PER_TOKEN = 16;
@@ -35,21 +37,34 @@ export function replyLimit(
   return { tokens: Math.min(wanted, left), fillsContext: left < wanted };
 }
 
-/** Takes as little away as it must, and says what. The instructions and the question are never cut. */
+/** Takes away what does not fit, and says what. The instructions and the question are never cut. */
 export async function fitToContext(
   whole: PromptParts,
   budget: number,
   countTokens: (parts: PromptParts) => Promise<number>,
 ): Promise<{ parts: PromptParts; notes: string[] }> {
-  const fits = async (parts: PromptParts): Promise<boolean> => {
+  const fits = async (parts: PromptParts, limit = budget): Promise<boolean> => {
     const length = parts.history.reduce((sum, { question, answer }) => sum + question.length + answer.length, 0);
-    return length <= MOST_CHARACTERS_PER_TOKEN * budget && (await countTokens(parts)) <= budget;
+    return length <= MOST_CHARACTERS_PER_TOKEN * limit && (await countTokens(parts)) <= limit;
   };
-  if (await fits(whole)) return { parts: whole, notes: [] };
+  // The turns get a fixed share, so that where they are cut is known before the question and its passages are.
+  const room = budget * (whole.sources.length > 0 ? HISTORY_SHARE.withSources : HISTORY_SHARE.alone);
+  const points = cutPoints(whole.history, room);
+  const from = await firstThat([0, ...points], (point) =>
+    fits({ ...whole, history: whole.history.slice(point), question: '', sources: [] }, room),
+  );
+  const recent = { ...whole, history: whole.history.slice(from) };
+  if (await fits(recent)) return { parts: recent, notes: describeCuts(whole, recent) };
 
-  const cuts = [...everSmaller(whole)];
-  let parts = cuts.pop() ?? whole;
-  const least = await countTokens(parts);
+  const cuts = [
+    recent,
+    ...everSmaller(
+      whole,
+      points.filter((point) => point > from),
+    ),
+  ];
+  const smallest = cuts.at(-1) ?? whole;
+  const least = await countTokens(smallest);
   if (least > budget) {
     const others = [whole.system && 'the system prompt', whole.sources[0] && 'the instructions and a passage'];
     const needs = others.some(Boolean) ? `with ${others.filter(Boolean).join(', ')} it needs` : 'it needs';
@@ -59,19 +74,25 @@ export async function fitToContext(
         'Shorten it, or choose a larger context.',
     );
   }
-  for (let low = 0, high = cuts.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    const candidate = cuts[middle] as PromptParts;
-    if (await fits(candidate)) [parts, high] = [candidate, middle];
-    else low = middle + 1;
-  }
+  const parts = await firstThat(cuts, fits);
   return { parts, notes: describeCuts(whole, parts) };
 }
 
+/** By halving, for a test that all later ones pass too. The last is taken untested. */
+async function firstThat<Item>(items: Item[], passes: (item: Item) => Promise<boolean>): Promise<Item> {
+  let [low, high] = [0, items.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (await passes(items[middle] as Item)) high = middle;
+    else low = middle + 1;
+  }
+  return items[low] as Item;
+}
+
 /** What gives way, in order: old turns, weaker passages, the last turn, then the ends of the best passage. */
-function* everSmaller(whole: PromptParts): Generator<PromptParts> {
+function* everSmaller(whole: PromptParts, points: number[]): Generator<PromptParts> {
   const { question, history, sources } = whole;
-  for (let from = 1; from < history.length; from++) yield { ...whole, history: history.slice(from) };
+  for (const from of points) yield { ...whole, history: history.slice(from) };
   for (let count = sources.length - 1; count > 0; count--) {
     yield { ...whole, history: history.slice(-1), sources: sources.slice(0, count) };
   }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Models } from '../../models/choice/choose-model.ts';
 import { checkDraft, DRAFT_MODES, findWriter } from '../../models/choice/choose-model.ts';
 import { type Settings, settingsSchema } from '../../settings/schema.ts';
+import { restMs } from '../../settings/settings.ts';
 import { removalCosts } from '../removal-costs.ts';
 import { id, nothing, text } from './fields.ts';
 import { request } from './request.ts';
@@ -36,7 +37,9 @@ export const appRequests = {
     removalCosts,
   ),
   'settings.get': request(nothing, ({ settings }) => settings.get()),
-  'settings.set': request(settingsSchema.partial(), ({ settings, models }, changes) =>
-    settings.checkAndSet(() => checkModels(models, changes, settings.get()), changes),
-  ),
+  'settings.set': request(settingsSchema.partial(), async ({ settings, models, engine }, changes) => {
+    const changed = await settings.checkAndSet(() => checkModels(models, changes, settings.get()), changes);
+    engine.unloadAfter(restMs(changed));
+    return changed;
+  }),
 };

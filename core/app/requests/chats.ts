@@ -1,11 +1,20 @@
 import { z } from 'zod';
 import { presetSchema } from '../../answer/preset.ts';
+import type { AskOptions } from '../../chats/chats.ts';
 import { eraseCitingAnswers } from '../../chats/citing-answers.ts';
 import { exportChat } from '../../chats/export.ts';
 import { searchChats } from '../../chats/search.ts';
+import type { Settings } from '../../settings/schema.ts';
 import { answerOptions } from '../../settings/settings.ts';
 import { id, nothing, scope, text } from './fields.ts';
 import { done, request } from './request.ts';
+
+const LONGEST_TYPED = 20_000;
+
+function askOptions(settings: Settings, chatId: number | undefined, given: Partial<AskOptions>): AskOptions {
+  const { preset = chatId === undefined ? settings.newChatPreset : undefined } = given;
+  return { ...answerOptions(settings), thinking: settings.thinking, ...given, preset };
+}
 
 export const chatRequests = {
   'chats.list': request(nothing, ({ chats }) => chats.list()),
@@ -15,15 +24,21 @@ export const chatRequests = {
     ({ chats }, { chatId, brief }) => chats.turns(chatId, brief),
   ),
   'chats.steps': request(z.strictObject({ turnId: id }), ({ chatStore }, { turnId }) => chatStore.steps(turnId)),
-  'chats.remove': request(z.strictObject({ chatId: id }), async ({ chats, emit }, { chatId }) => {
+  'chats.remove': request(z.strictObject({ chatId: id }), async ({ chats, emit, forgetReadings }, { chatId }) => {
     await chats.remove(chatId);
+    forgetReadings();
     // A tuning goes with a chat that it learned from.
     emit({ type: 'tuning' });
     return null;
   }),
   /** Those that cite these documents, which are about to be removed. Replies with their number. */
-  'chats.eraseAnswers': request(z.strictObject({ documentIds: z.array(id) }), ({ store }, { documentIds }) =>
-    eraseCitingAnswers(store.db, documentIds),
+  'chats.eraseAnswers': request(
+    z.strictObject({ documentIds: z.array(id) }),
+    ({ store, forgetReadings }, { documentIds }) => {
+      const erased = eraseCitingAnswers(store.db, documentIds);
+      forgetReadings();
+      return erased;
+    },
   ),
   /** Starts a chat when `chatId` is absent. Replies at once with the running turn; events bring the rest. */
   'chats.ask': request(
@@ -37,16 +52,19 @@ export const chatRequests = {
       scope: scope.nullish(),
       preset: presetSchema.nullish(),
     }),
-    async ({ chats, settings }, { chatId, question, ...placement }) => {
-      const current = await settings.settled();
-      const { preset = chatId === undefined ? current.newChatPreset : undefined } = placement;
-      return chats.ask(chatId, question, {
-        ...answerOptions(current),
-        thinking: current.thinking,
-        ...placement,
-        preset,
-      });
-    },
+    async ({ chats, settings }, { chatId, question, ...placement }) =>
+      chats.ask(chatId, question, askOptions(await settings.settled(), chatId, placement)),
+  ),
+  /** The question box as it stands, even if empty. The model loads, and reads ahead. Nothing is stored. */
+  'chats.typing': request(
+    z.strictObject({
+      chatId: id.optional(),
+      question: z.string().max(LONGEST_TYPED),
+      scope: scope.nullish(),
+      preset: presetSchema.nullish(),
+    }),
+    async ({ chats, settings }, { chatId, question, ...placement }) =>
+      done(chats.follow(chatId, question, askOptions(await settings.settled(), chatId, placement))),
   ),
   'chats.stop': request(z.strictObject({ turnId: id }), ({ chats }, { turnId }) => done(chats.stop(turnId))),
   /** Switches the chat to a path through this turn. */

@@ -1,6 +1,8 @@
 import { asCarrelError, type NativeFacts, type NativeModel } from '../addon.ts';
 import type { Backend, BatchToken, Candidates, Capacity, Gating, Logits, PassReport } from '../backend.ts';
 
+const LONGEST_SPAN = 128;
+
 export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: Capacity): Backend {
   const evaluate = (batch: BatchToken[], isEncoder: boolean, gating?: Gating): Promise<PassReport> =>
     native
@@ -27,8 +29,16 @@ export function llamaBackend(native: NativeModel, facts: NativeFacts, capacity: 
       ),
   };
 
+  const spans: Backend['spans'] = {
+    // llama.cpp saves no more of a sequence than its sliding window.
+    longest: Math.min(LONGEST_SPAN, facts.slidingWindow || LONGEST_SPAN),
+    save: (...place) => native.saveSpan(...place),
+    restore: (...place) => native.restoreSpan(...place),
+  };
+
   return {
     capacity,
+    spans: facts.hasEncoder || facts.isRecurrent ? undefined : spans,
     encoder: facts.hasEncoder ? encoder : undefined,
     decode: (batch, gating) => evaluate(batch, false, gating),
     logits: (row) => logitsAt(native, row, facts.vocabularySize),

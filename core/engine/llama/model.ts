@@ -12,6 +12,8 @@ import { Tokenizer } from './tokenizer.ts';
 export interface LoadOptions {
   gpuLayers?: number;
   streaming?: Partial<NativeStreaming>;
+  /** Holds the weights that `streaming` borrows. */
+  lender?: LlamaModel;
   repack?: boolean;
   signal?: AbortSignal;
 }
@@ -24,8 +26,10 @@ const NO_STREAMING: NativeStreaming = {
   fromDisk: [],
   fromRam: [],
   experts: [],
+  borrowed: [],
   toGpu: false,
   expertCacheBytes: 0,
+  ringLayers: 2,
   directReads: true,
 };
 const CACHE_TYPES = { f32: TENSOR_TYPES.F32, f16: TENSOR_TYPES.F16, q8_0: TENSOR_TYPES.Q8_0, q4_0: TENSOR_TYPES.Q4_0 };
@@ -48,13 +52,15 @@ export class LlamaModel {
     const { gpuLayers = 0, repack = true, signal } = options;
     const native = new (await runtime()).addon.Model();
     const given = { ...NO_STREAMING, ...options.streaming };
-    const weights = [given.converted, given.resident, given.fromDisk, given.fromRam, given.experts]
+    const weights = [given.converted, given.resident, given.fromDisk, given.fromRam, given.experts, given.borrowed]
       .flat()
       .flatMap((layer) => layer.weights);
     const streaming = { ...given, pattern: namePattern(weights.map(({ name }) => name)) };
     using _ = cancelWith(signal, native);
     try {
-      const facts = await native.load({ path: file.path, gpuLayers, repack, streaming }).catch(asCarrelError);
+      const facts = await native
+        .load({ path: file.path, gpuLayers, repack, streaming }, options.lender?.native)
+        .catch(asCarrelError);
       return new LlamaModel(file, native, facts);
     } catch (error) {
       native.close();

@@ -3,6 +3,7 @@ import type { NativeFacts, NativeModel } from '../addon.ts';
 import type { Vocabulary } from '../decode.ts';
 import { THINK_CLOSE, THINK_OPEN } from '../reasoning.ts';
 import { asPlainTurns, PLAIN_CALLS } from '../tools/tool-turns.ts';
+import { sharedPrefix } from '../tree-model.ts';
 import type { CallSyntax, LoadedModel, Prompt } from '../types.ts';
 import { ChatTemplate, opensReasoning, plainTranscript } from './chat-template.ts';
 
@@ -41,6 +42,19 @@ export class Tokenizer {
 
   encode(prompt: Prompt): number[] {
     return this.read(prompt).tokens;
+  }
+
+  /** The tokens that stay the same whatever follows `lastText`, as the text of the last turn. */
+  opening(prompt: Prompt, lastText?: string): number[] {
+    if ('raw' in prompt) return this.encode(prompt);
+    const last = prompt.turns.at(-1) ?? { role: 'user', text: '' };
+    const [one = [], other = []] = [' a', '0'].map((more) =>
+      this.encode({
+        ...prompt,
+        turns: [...prompt.turns.slice(0, -1), { ...last, text: (lastText ?? last.text) + more }],
+      }),
+    );
+    return one.slice(0, sharedPrefix(one, other));
   }
 
   /** `isReasoning` where the template has opened the tag, so that the model will not. */

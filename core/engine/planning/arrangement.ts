@@ -13,6 +13,10 @@ export interface Arrangement {
   homes: Home[];
   /** Given when experts are read on demand. Otherwise they live with their layer. */
   expertCacheBytes?: number;
+  /** The last so many layers keep their experts with them, on the GPU. */
+  expertLayersOnGpu?: number;
+  /** Room for so many layers from disk. */
+  ringLayers: number;
   /** What streams comes from the side file. */
   repacked: boolean;
   contextSize: number;
@@ -23,6 +27,8 @@ export interface Arrangement {
   /** Trees are sized step by step, and may be larger than usual. */
   adapts: boolean;
   draftIsSelf: boolean;
+  /** As measured. Without it, a typical draft's. */
+  draftQuality?: number;
 }
 
 const LEAST_NODE_LIMIT = 31;
@@ -34,18 +40,34 @@ export function nodeLimit({ treeSize, adapts }: Arrangement): number {
 }
 
 /** The weights that go wherever the layer goes. */
-export function movingParts({ expertCacheBytes }: Arrangement, { dense, experts }: LayerShape): Part[] {
-  return expertCacheBytes === undefined ? [...dense, ...experts] : dense;
+export function movingParts(arrangement: Arrangement, index: number): Part[] {
+  const { dense, experts } = arrangement.target.layers[index] as LayerShape;
+  return cachesExperts(arrangement, index) ? dense : [...dense, ...experts];
+}
+
+export function cachesExperts(
+  { target, expertCacheBytes, expertLayersOnGpu = 0 }: Arrangement,
+  index: number,
+): boolean {
+  return expertCacheBytes !== undefined && index < target.layers.length - expertLayersOnGpu;
+}
+
+/** A copy of the target needs no weights of its own for a layer that a streamed target keeps in RAM. */
+export function sharesLayer({ draftIsSelf, device, homes, expertCacheBytes }: Arrangement, index: number): boolean {
+  const streams = expertCacheBytes !== undefined || homes.includes('disk');
+  return draftIsSelf && device === 'cpu' && streams && homes[index] === 'ram';
 }
 
 /** The size of each layer that has this home. */
 export function layerBytes(arrangement: Arrangement, home: Home): number[] {
-  const layers = arrangement.target.layers.filter((_, index) => arrangement.homes[index] === home);
-  return layers.map((layer) => sumBytes(movingParts(arrangement, layer)));
+  return arrangement.homes.flatMap((each, index) => (each === home ? sumBytes(movingParts(arrangement, index)) : []));
 }
 
-export function expertBytes({ layers }: ModelShape): number {
-  return sumBytes(layers.flatMap(({ experts }) => experts));
+/** Of the experts that go through the cache. */
+export function expertBytes(arrangement: Arrangement): number {
+  return sum(
+    arrangement.target.layers.map(({ experts }, index) => (cachesExperts(arrangement, index) ? sumBytes(experts) : 0)),
+  );
 }
 
 const MAX_SCORE_BYTES = 600e6;
@@ -63,10 +85,16 @@ export function usesFlashAttention(arrangement: Arrangement): boolean {
   );
 }
 
-/** Picks `count` of `length` places, as evenly as can be, so that fetching one overlaps computing the others. */
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+/**
+ * Picks `count` of `length` places, spread out so that fetching one overlaps computing the others. A larger count
+ * only adds to them, so a change of budget rewrites none of the side file.
+ */
 export function spread(length: number, count: number): boolean[] {
-  const before = (index: number): number => Math.floor((index * count) / length);
-  return Array.from({ length }, (_, index) => before(index + 1) > before(index));
+  const turns = Float64Array.from({ length }, (_, index) => ((index + 1) * GOLDEN_RATIO) % 1);
+  const limit = turns.toSorted()[count] ?? 1;
+  return Array.from(turns, (turn) => turn < limit);
 }
 
 export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

@@ -1,6 +1,14 @@
 // How fast an arrangement will be, from the machine's measurements.
 import { sumBytes } from '../layers.ts';
-import { type Arrangement, expertBytes, layerBytes, nodeLimit, sum } from './arrangement.ts';
+import {
+  type Arrangement,
+  cachesExperts,
+  expertBytes,
+  layerBytes,
+  nodeLimit,
+  sharesLayer,
+  sum,
+} from './arrangement.ts';
 import { ATTENTION_KIND, type Kernel, msPerByte } from './machine.ts';
 import type { LayerShape, ModelShape, Part } from './shape.ts';
 import type { StepCosts, StepForecast } from './types.ts';
@@ -9,7 +17,7 @@ import type { StepCosts, StepForecast } from './types.ts';
  * Tokens per pass grow with the logarithm of the tree. A model's slope is a modest draft's: distilgpt2's for gpt2.
  * SpecExec's published runs reach about 1.15. Lookup depends on the text, so nothing is promised for it.
  */
-const DRAFT_QUALITY = { model: 0.85, self: 2 };
+export const DRAFT_QUALITY = { model: 0.85, self: 2 };
 /** With the root, the larger of these fill the kernels' tiles of 4 and 16 tokens. */
 export const TREE_SIZES = [0, 1, 2, 3, 5, 7, 11, 15, 23, 31, 47, 63, 127, 255, 511];
 const TYPICAL_PROMPT = 500;
@@ -19,8 +27,9 @@ const CPU_MS_PER_VALUE = 1e-6;
 /** Reading and computing share the memory bus and the cores, so this much of the shorter is not hidden by the longer. */
 const INTERFERENCE = 0.25;
 
-export function tokensPerPass({ treeSize, draft, draftIsSelf }: Arrangement): number {
-  return draft ? 1 + Math.min(0.9 * treeSize, DRAFT_QUALITY[draftIsSelf ? 'self' : 'model'] * Math.log1p(treeSize)) : 1;
+export function tokensPerPass({ treeSize, draft, draftIsSelf, draftQuality }: Arrangement): number {
+  const quality = draftQuality ?? DRAFT_QUALITY[draftIsSelf ? 'self' : 'model'];
+  return draft ? 1 + Math.min(0.9 * treeSize, quality * Math.log1p(treeSize)) : 1;
 }
 
 export function msPerToken(arrangement: Arrangement): number {
@@ -42,7 +51,7 @@ interface Load {
   computeMs: number;
   readMs: number;
   uploadMs: number;
-  /** Experts are known only when their layer has been reached, so reading them overlaps nothing. */
+  /** A few tokens' experts are known only when their layer has been reached, so reading them overlaps little. */
   expertReadMs: number;
 }
 
@@ -52,7 +61,7 @@ function reached({ expertsUsed, expertCount }: ModelShape, tokens: number): numb
 }
 
 function computeMs(arrangement: Arrangement, model: ModelShape, { tokens, outputs, inEncoder }: Pass): number {
-  const { machine, device, homes, repacked, expertCacheBytes, target } = arrangement;
+  const { machine, device, homes, repacked, target } = arrangement;
   const price = (parts: Part[], where: 'gpu' | 'resident' | 'streamed', batch: number): number =>
     sum(
       parts.map(({ kind, bytes, repackable }) => {
@@ -69,10 +78,10 @@ function computeMs(arrangement: Arrangement, model: ModelShape, { tokens, output
     const where = model !== target || device === 'gpu' ? main : byHome[homes[index] ?? 'ram'];
     const attention = { kind: ATTENTION_KIND, bytes: layerCache, repackable: false };
     const share = reached(model, tokens);
-    const expertsAt = model === target && expertCacheBytes !== undefined ? 'streamed' : where;
+    const expertsAt = model === target && cachesExperts(arrangement, index) ? 'streamed' : where;
     const perExpert = (tokens * model.expertsUsed) / (share * model.expertCount);
     return (
-      price(layer.dense, where, tokens) +
+      price(((sharesLayer(arrangement, index) && target.layers[index]) || layer).dense, where, tokens) +
       share * price(layer.experts, expertsAt, perExpert) +
       price([attention], where, tokens * model.queriesPerKey) +
       LAYER_MS +
@@ -90,7 +99,7 @@ function loadOf(arrangement: Arrangement, pass: Pass): Load {
   const running = target.layers.flatMap(({ dense, isEncoder }) => (isEncoder === pass.inEncoder ? dense : []));
   const bytesAt = (home: 'disk' | 'ram'): number =>
     (sum(layerBytes(arrangement, home)) * sumBytes(running)) / (sumBytes(all) || 1);
-  const uncachedExperts = Math.max(0, expertBytes(target) - expertCacheBytes);
+  const uncachedExperts = Math.max(0, expertBytes(arrangement) - expertCacheBytes);
   return {
     computeMs: computeMs(arrangement, target, pass),
     readMs: msOf(bytesAt('disk'), machine.diskBytesPerSecond),
@@ -110,12 +119,13 @@ function draftPassMs(arrangement: Arrangement, tokens: number): number {
 }
 
 export function forecastStep(arrangement: Arrangement): StepForecast {
-  const { treeSize, machine } = arrangement;
+  const { treeSize, machine, ringLayers } = arrangement;
   const load = loadOf(arrangement, { tokens: treeSize + 1, outputs: treeSize + 1, inEncoder: false });
   // The search goes about twice as deep as the target follows it, and expands most of its nodes.
   const draftPasses = Math.min(treeSize, 2 * (tokensPerPass(arrangement) - 1) + 1);
   const draftMs = treeSize > 0 ? draftPasses * draftPassMs(arrangement, treeSize / draftPasses) : 0;
-  const readAheadMs = (2000 * Math.max(0, ...layerBytes(arrangement, 'disk'))) / machine.diskBytesPerSecond;
+  const readAheadMs =
+    (1000 * ringLayers * Math.max(0, ...layerBytes(arrangement, 'disk'))) / machine.diskBytesPerSecond;
   const passMs = overlapped(arrangement, { ...load, readMs: load.readMs - Math.min(draftMs, readAheadMs) });
   return {
     draftMs,
@@ -154,11 +164,12 @@ export function firstTokenMs(arrangement: Arrangement): number {
   const tokens = typicalPrompt(arrangement);
   const passes = Math.ceil(tokens / arrangement.promptBatch);
   const load = loadOf(arrangement, promptPass(arrangement, tokens / passes));
-  return passes * (overlapped(arrangement, load) + load.expertReadMs);
+  // A prompt needs nearly all experts, so they are read ahead like any layer.
+  return passes * overlapped(arrangement, { ...load, readMs: load.readMs + load.expertReadMs });
 }
 
 /** Whether a prompt batch is large enough for fetching the weights to cost little beside computing with them. */
 export function hidesFetching(arrangement: Arrangement): boolean {
   const load = loadOf(arrangement, promptPass(arrangement, arrangement.promptBatch));
-  return load.computeMs >= Math.max(load.readMs, load.uploadMs, 4 * load.expertReadMs);
+  return load.computeMs >= Math.max(load.readMs + load.expertReadMs, load.uploadMs);
 }

@@ -19,19 +19,37 @@ export class Measurements {
   }
 
   async get(key: string, keepDays: number, measure: () => Promise<number[]>, again = false): Promise<number[]> {
-    const known = this.#entries[key];
-    if (known && !again) return known.values;
-    const entry = { values: await measure(), until: Date.now() + keepDays * DAY_MS };
+    return (!again && this.known(key)) || this.set(key, keepDays, await measure());
+  }
+
+  known(key: string): number[] | undefined {
+    const entry = this.#entries[key];
+    return entry && entry.until > Date.now() ? entry.values : undefined;
+  }
+
+  set(key: string, keepDays: number, values: number[]): number[] {
+    const entry = { values, until: Date.now() + keepDays * DAY_MS };
     this.#entries[key] = entry;
+    this.#save({ [key]: entry });
+    return values;
+  }
+
+  /** All whose keys begin so. */
+  forget(prefix: string): void {
+    const expired = Object.entries(this.#entries).filter(([key]) => key.startsWith(prefix));
+    for (const [, entry] of expired) entry.until = 0;
+    this.#save(Object.fromEntries(expired));
+  }
+
+  #save(changes: z.infer<typeof savedSchema>): void {
     try {
       const temporary = `${this.#path}.${process.pid}`;
       mkdirSync(dirname(this.#path), { recursive: true });
-      writeFileSync(temporary, JSON.stringify({ ...this.#read(), [key]: entry }));
+      writeFileSync(temporary, JSON.stringify({ ...this.#read(), ...changes }));
       renameSync(temporary, this.#path);
     } catch {
       // A read-only or full model folder only means measuring again next time.
     }
-    return entry.values;
   }
 
   #read(): z.infer<typeof savedSchema> {

@@ -1,8 +1,16 @@
 // How much memory an arrangement takes, and where.
 import { capacityFor, draftNodes } from '../capacity.ts';
 import { sumBytes } from '../layers.ts';
-import { type Arrangement, expertBytes, layerBytes, nodeLimit, sum, usesFlashAttention } from './arrangement.ts';
-import { allParts, type ModelShape } from './shape.ts';
+import {
+  type Arrangement,
+  expertBytes,
+  layerBytes,
+  nodeLimit,
+  sharesLayer,
+  sum,
+  usesFlashAttention,
+} from './arrangement.ts';
+import type { ModelShape } from './shape.ts';
 import type { CacheType, Footprint, Home, Plan } from './types.ts';
 
 /** The search models with their process. */
@@ -10,19 +18,19 @@ const ENCODER_BYTES = 400e6;
 const BYTES_PER_CACHE_VALUE: Record<CacheType, number> = { f32: 4, f16: 2, q8_0: 34 / 32, q4_0: 18 / 32 };
 /** A vocabulary entry in llama.cpp's tables and in the parsed header. */
 const BYTES_PER_TOKEN = 700;
-const LAYERS_IN_RING = 2;
+export const LEAST_RING_LAYERS = 2;
 
 const footprint = (given: Partial<Footprint>): Footprint => ({ gpu: 0, ram: 0, disk: 0, ...given });
 
 export function memoryOf(arrangement: Arrangement): Plan['memory'] {
-  const { target, draft, device, homes, machine, expertCacheBytes, contextSize } = arrangement;
+  const { target, draft, device, homes, machine, expertCacheBytes, contextSize, ringLayers } = arrangement;
   const treeSize = nodeLimit(arrangement);
   const onGpu = device !== 'cpu';
   const largest = (home: Home): number => Math.max(0, ...layerBytes(arrangement, home));
   const fixed = fixedWeights(target, onGpu);
   const ring = footprint({
-    ram: LAYERS_IN_RING * largest('disk'),
-    gpu: device === 'gpu' ? LAYERS_IN_RING * (largest('disk') + largest('ram')) : 0,
+    ram: ringLayers * largest('disk'),
+    gpu: device === 'gpu' ? ringLayers * largest('disk') + LEAST_RING_LAYERS * largest('ram') : 0,
   });
 
   const ofTarget = runningBytes(arrangement, target, contextSize, treeSize);
@@ -41,7 +49,11 @@ export function memoryOf(arrangement: Arrangement): Plan['memory'] {
   const loading = Math.max(target.largestOtherBytes, target.head.bytes) - cache.ram - ring.ram;
 
   const draftFixed = draft && fixedWeights(draft, onGpu);
-  const draftLayers = draft ? sumBytes(allParts(draft)) - draft.head.bytes : 0;
+  const draftLayers = sum(
+    draft?.layers.map(
+      ({ dense, experts }, index) => sumBytes(experts) + (sharesLayer(arrangement, index) ? 0 : sumBytes(dense)),
+    ) ?? [],
+  );
   return {
     target: {
       gpu: fixed.gpu + sum(layerBytes(arrangement, 'gpu')),
@@ -49,7 +61,9 @@ export function memoryOf(arrangement: Arrangement): Plan['memory'] {
       disk: sum(layerBytes(arrangement, 'disk')),
     },
     experts: footprint(
-      expertCacheBytes === undefined ? {} : { ram: expertCacheBytes, disk: expertBytes(target) - expertCacheBytes },
+      expertCacheBytes === undefined
+        ? {}
+        : { ram: expertCacheBytes, disk: expertBytes(arrangement) - expertCacheBytes },
     ),
     ring,
     draft: footprint({
@@ -77,6 +91,16 @@ function runningBytes(arrangement: Arrangement, model: ModelShape, contextSize: 
     activations: 4 * batchSize * (3.3 * model.activationWidth + 6 * model.width + (scores + 1) * cells) + logits,
     host: logits + model.vocabulary * BYTES_PER_TOKEN,
   };
+}
+
+/** Half of the RAM that is left over, and no more than two full caches. */
+export function keptTextsOf(arrangement: Arrangement, memory: Plan['memory']): Plan['keptTexts'] {
+  const { target, machine, cacheType, contextSize } = arrangement;
+  if (target.hasEncoder || target.isRecurrent) return { tokens: 0, bytes: 0 };
+  const spare = machine.ramBytes - total(memory, 'ram') - (machine.gpu?.unified ? total(memory, 'gpu') : 0);
+  const bytesPerToken = target.cacheValues * BYTES_PER_CACHE_VALUE[cacheType];
+  const tokens = Math.max(0, Math.min(2 * contextSize, Math.floor(spare / 2 / bytesPerToken)));
+  return { tokens, bytes: tokens * bytesPerToken };
 }
 
 export function total(memory: Plan['memory'], home: Home): number {

@@ -5,27 +5,44 @@ import { type Arrangement, expertBytes, spread } from './arrangement.ts';
 import { memoryOf, total, weightsInRam } from './memory.ts';
 import type { Home, Plan } from './types.ts';
 
-export type Unplaced = Omit<Arrangement, 'homes' | 'expertCacheBytes'> & { held?: Plan };
+export type Unplaced = Omit<Arrangement, 'homes' | 'expertCacheBytes' | 'expertLayersOnGpu'> & { held?: Plan };
 
 /** Nothing if it cannot fit the machine. A `memoryBytes` below the least possible gives that least. */
 export function place(unplaced: Unplaced, memoryBytes = Number.POSITIVE_INFINITY): Arrangement | undefined {
   const { target, held } = unplaced;
   if (held) {
-    const kept = { ...unplaced, homes: held.layers.map(({ home }) => home), expertCacheBytes: held.expertCacheBytes };
+    const { layers, expertCacheBytes, expertLayersOnGpu, ringLayers } = held;
+    const kept = {
+      ...unplaced,
+      homes: layers.map(({ home }) => home),
+      expertCacheBytes,
+      expertLayersOnGpu,
+      ringLayers,
+    };
     const { ram, gpu } = room(kept, memoryBytes);
     return ram >= 0 && gpu >= 0 ? kept : undefined;
   }
-  const allExperts = expertBytes(target);
+  const least = Math.max(...target.layers.map(({ experts }) => sumBytes(experts)));
   const whole = placeLayers(unplaced, undefined, memoryBytes);
   const needsNoFetching = whole?.homes.every((home) => home === 'gpu' || (home === 'ram' && unplaced.device !== 'gpu'));
-  if (allExperts === 0 || needsNoFetching) return whole;
+  if (least === 0 || needsNoFetching) return whole;
 
   // Dense weights come first, since every token uses them. A wide batch may need all of one layer's experts.
-  const least = Math.max(...target.layers.map(({ experts }) => sumBytes(experts)));
-  const placed = placeLayers(unplaced, least, memoryBytes);
-  if (!placed) return undefined;
+  const dense = placeLayers(unplaced, least, memoryBytes);
+  if (!dense) return undefined;
+  const placed = withExpertsOnGpu(dense);
+  const allExperts = expertBytes(placed);
   const { ram, weights } = room(placed, memoryBytes);
   return { ...placed, expertCacheBytes: Math.floor(Math.min(allExperts, least + Math.max(0, Math.min(ram, weights)))) };
+}
+
+/** A GPU that shares the RAM does better with the cache, which holds the most used experts of every layer. */
+function withExpertsOnGpu(arrangement: Arrangement): Arrangement {
+  const { homes, machine, expertLayersOnGpu = 0 } = arrangement;
+  if (machine.gpu?.unified || homes.some((home) => home !== 'gpu') || expertLayersOnGpu + 1 >= homes.length)
+    return arrangement;
+  const more = { ...arrangement, expertLayersOnGpu: expertLayersOnGpu + 1 };
+  return room(more, 0).gpu >= 0 ? withExpertsOnGpu(more) : arrangement;
 }
 
 function placeLayers(
@@ -40,7 +57,12 @@ function placeLayers(
     const offGpu = count - onGpu;
     // Sending layers from RAM to a GPU that shares that RAM would only hold them twice.
     for (let onDisk = device === 'gpu' && unified ? offGpu : 0; onDisk <= offGpu; onDisk++) {
-      const arrangement = { ...unplaced, expertCacheBytes, homes: homesFor(count, offGpu, onDisk, device === 'split') };
+      const arrangement = {
+        ...unplaced,
+        expertCacheBytes,
+        expertLayersOnGpu: undefined,
+        homes: homesFor(count, offGpu, onDisk, device === 'split'),
+      };
       const { gpu, ram, weights } = room(arrangement, memoryBytes);
       if (gpu < 0) break;
       const isLeast = onDisk === offGpu && (onGpu === 0 || !unified);

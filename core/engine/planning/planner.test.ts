@@ -47,7 +47,9 @@ it('never plans past a limit, whatever the machine and the wishes', () => {
       return;
     }
     made++;
-    expect(result.peakRamBytes + result.memory.encoders.ram).toBeLessThanOrEqual(has.ramBytes + 1);
+    expect(result.peakRamBytes + result.memory.encoders.ram + result.keptTexts.bytes).toBeLessThanOrEqual(
+      has.ramBytes + 1,
+    );
     expect(total(result.memory, 'gpu')).toBeLessThanOrEqual(Math.min(has.gpuBytes ?? 0, wants.gpuMemoryBytes ?? 1e15));
     if (result.weightsRam.bytes > wants.memoryBytes)
       expect(result.notes.join()).toContain('no more of them can stream');
@@ -58,13 +60,14 @@ it('never plans past a limit, whatever the machine and the wishes', () => {
   expect(made).toBeGreaterThan(45);
 });
 
-it('spreads streamed layers so that no gap between them is more than one longer than another', () => {
+it('spreads streamed layers about evenly, and a smaller budget only adds to them', () => {
   const property = fc.property(fc.integer({ min: 2, max: 200 }), fc.nat(), (length, pick) => {
     const wanted = 1 + (pick % length);
     const places = spread(length, wanted).flatMap((chosen, index) => (chosen ? index : []));
     const gaps = places.map((place, index) => (place - places.at(index - 1) + length - 1) % length);
     expect(places).toHaveLength(wanted);
-    expect(Math.max(...gaps) - Math.min(...gaps)).toBeLessThanOrEqual(1);
+    expect(Math.max(...gaps)).toBeLessThan((2 * length) / wanted);
+    expect(spread(length, wanted - 1).every((chosen, index) => !chosen || places.includes(index))).toBe(true);
   });
   fc.assert(property, { seed: 7 });
 });
@@ -83,6 +86,31 @@ describe('on a CPU', () => {
     const sizes = [64, 30, 8].map((ram) => planned(big, { ramBytes: ram * GB }, {}, small).costs.usualTreeSize);
     expect(sizes[0]).toBeLessThan(sizes[1]);
     expect(sizes[1]).toBeLessThan(sizes[2]);
+  });
+
+  it('reads further ahead only where a draft leaves the disk idle', () => {
+    const wishes = { memoryBytes: 1.6 * GB };
+    expect(planned(medium, { ramBytes: 16 * GB }, wishes).ringLayers).toBe(2);
+    const drafted = planned(medium, { ramBytes: 16 * GB }, wishes, small);
+    expect(drafted.ringLayers).toBeGreaterThan(2);
+    expect(drafted.weightsRam.bytes).toBeLessThanOrEqual(wishes.memoryBytes);
+  });
+
+  it('loads a draft by what was measured of it', () => {
+    const machine = assumedMachine({ ramBytes: 30 * GB });
+    const draftAt = (draftQuality) =>
+      plan({ target: big, draft: small, machine, wishes: {}, draftIfFaster: true, draftQuality }).draft;
+    expect([draftAt(0.05), draftAt(1.2)]).toEqual([undefined, small.name]);
+  });
+
+  it('counts the layers that a copy shares with its target once', () => {
+    const copyAt = (memoryBytes) => {
+      const machine = assumedMachine({ ramBytes: 30 * GB });
+      return plan({ target: medium, draft: medium, draftIsSelf: true, machine, wishes: { memoryBytes, treeSize: 7 } });
+    };
+    const [less, more] = [copyAt(1 * GB), copyAt(4 * GB)].map(({ memory }) => memory);
+    expect(more.target.ram).toBeGreaterThan(less.target.ram + GB);
+    expect(more.target.ram + more.draft.ram).toBeCloseTo(less.target.ram + less.draft.ram, -3);
   });
 
   it('cuts a budget that would swap, and says so', () => {
@@ -152,6 +180,12 @@ describe('with a GPU', () => {
     expect(result.device).toBe('gpu');
     expect(result.treeSize).toBeGreaterThan(100);
     expect([count(result, 'gpu') > 5, count(result, 'disk')]).toEqual([true, 0]);
+  });
+
+  it('keeps in VRAM the experts that fit', () => {
+    const result = planned(mixture, { ramBytes: 32 * GB, gpuBytes: 10 * GB }, { device: 'gpu' });
+    expect(result.expertLayersOnGpu).toBeGreaterThan(15);
+    expect(10 * GB - total(result.memory, 'gpu')).toBeLessThan(result.layers.at(-1).bytes);
   });
 
   it('holds nothing twice where the GPU shares the RAM', () => {

@@ -14,7 +14,7 @@ import {
   typicalPrompt,
 } from './forecast.ts';
 import type { Machine } from './machine.ts';
-import { memoryOf, total, weightsInRam } from './memory.ts';
+import { keptTextsOf, LEAST_RING_LAYERS, memoryOf, total, weightsInRam } from './memory.ts';
 import { place, type Unplaced } from './place.ts';
 import type { ModelShape } from './shape.ts';
 import type { Device, Plan, Wishes } from './types.ts';
@@ -23,6 +23,8 @@ export interface PlanRequest {
   target: ModelShape;
   draft?: ModelShape;
   draftIsSelf?: boolean;
+  /** As measured for this pair. */
+  draftQuality?: number;
   /** The draft is left out, with no note, unless the plan is faster for it. */
   draftIfFaster?: boolean;
   /** Trees are drafted with or without a draft model. */
@@ -114,6 +116,8 @@ function settle(request: PlanRequest, notes: string[]): Settings {
     draft: recurrent || wishes.treeSize === 0 ? undefined : draft,
     machine: { ...machine, gpu: gpu && { ...gpu, bytes: Math.min(gpu.bytes, wishes.gpuMemoryBytes ?? gpu.bytes) } },
     draftIsSelf: request.draftIsSelf ?? false,
+    draftQuality: request.draftQuality,
+    ringLayers: LEAST_RING_LAYERS,
     adapts: wishes.treeSize === undefined && (lookup || draft !== undefined) && !target.isRecurrent,
     lookup: lookup && !target.isRecurrent,
     repacked,
@@ -139,8 +143,24 @@ function candidates(settings: Settings, wishes: Wishes): Arrangement[] {
   const devices = possible.includes(wishes.device as Device) ? [wishes.device as Device] : possible;
   const treeSizes = wishes.treeSize && (draft || lookup) ? [wishes.treeSize] : draft ? TREE_SIZES : [0];
   return devices.flatMap((device) =>
-    treeSizes.flatMap((treeSize) => place({ ...settings, device, treeSize }, wishes.memoryBytes) ?? []),
+    treeSizes.flatMap((treeSize) => {
+      const placed = place({ ...settings, device, treeSize }, wishes.memoryBytes);
+      return placed ? withLargerRing(placed, wishes) : [];
+    }),
   );
+}
+
+/** A larger ring takes memory from the resident layers, and keeps the disk at work while the draft is. */
+function withLargerRing(arrangement: Arrangement, { memoryBytes }: Wishes): Arrangement {
+  const { draft, treeSize, homes, ringLayers } = arrangement;
+  const wanted = Math.ceil(1.4 * ringLayers);
+  if (!draft || treeSize === 0 || wanted >= homes.filter((home) => home === 'disk').length) return arrangement;
+  const larger = place({ ...arrangement, ringLayers: wanted }, memoryBytes);
+  const isWithin =
+    larger && weightsInRam(memoryOf(larger), larger.machine.gpu?.unified ?? false) <= (memoryBytes ?? Infinity);
+  return isWithin && msPerToken(larger) < msPerToken(arrangement)
+    ? withLargerRing(larger, { memoryBytes })
+    : arrangement;
 }
 
 function fastest(arrangements: Arrangement[]): Arrangement | undefined {
@@ -161,7 +181,10 @@ function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Pl
   const unified = machine.gpu?.unified ?? false;
   const memory = memoryOf(arrangement);
   const weightsWith = (limit?: number): number =>
-    weightsInRam(memoryOf(place({ ...arrangement, held: undefined }, limit) ?? arrangement), unified);
+    weightsInRam(
+      memoryOf(place({ ...arrangement, held: undefined, ringLayers: LEAST_RING_LAYERS }, limit) ?? arrangement),
+      unified,
+    );
   const weightsRam = { bytes: weightsInRam(memory, unified), min: weightsWith(0), max: weightsWith() };
   const streams = total(memory, 'disk') > 0;
   const { memoryBytes = weightsRam.bytes } = wishes;
@@ -182,11 +205,14 @@ function describe(arrangement: Arrangement, wishes: Wishes, notes: string[]): Pl
     gpuName: machine.gpu?.name,
     layers: target.layers.map((layer, index) => ({
       name: layer.name,
-      bytes: sumBytes(movingParts(arrangement, layer)),
+      bytes: sumBytes(movingParts(arrangement, index)),
       home: homes[index] ?? 'ram',
     })),
     expertCacheBytes: arrangement.expertCacheBytes,
+    expertLayersOnGpu: arrangement.expertLayersOnGpu,
+    ringLayers: arrangement.ringLayers,
     memory,
+    keptTexts: keptTextsOf(arrangement, memory),
     peakRamBytes: total(memory, 'ram') - memory.encoders.ram + (unified ? total(memory, 'gpu') : 0),
     available: { ram: machine.ramBytes, gpu: machine.gpu?.bytes ?? 0 },
     weightsRam,

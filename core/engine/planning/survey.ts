@@ -2,6 +2,7 @@
 import { hash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
+import { CarrelError } from '../../base/errors.ts';
 import { TENSOR_TYPES, tensorBytes } from '../../gguf/format.ts';
 import type { ModelFile } from '../../gguf/inspect.ts';
 import { asCarrelError } from '../addon.ts';
@@ -39,17 +40,26 @@ export interface Survey {
   /** Held by the model that this plan would replace. */
   outgoing?: Pick<Footprint, 'gpu'>;
   again?: boolean;
+  /** A model is at work, so nothing can be timed now. */
+  isBusy?: boolean;
   signal: AbortSignal;
+}
+
+const unmeasured = (): Promise<never> => Promise.reject(new CarrelError('unmeasured', 'The machine is busy.'));
+
+/** Changes with whatever makes timings stale. */
+export function machineId({ cpuId, threads, gpuName, kernels }: Runtime): string {
+  return hash('sha256', `${cpuId} ${threads} ${gpuName} ${kernels} ${KERNELS_VERSION}`).slice(0, 12);
 }
 
 /** The disk is left unmeasured, as if it were infinitely fast, until a plan turns out to need it. */
 export async function surveyMachine(survey: Survey): Promise<Machine> {
   const { runtime, measurements, shapes, again, signal } = survey;
-  const { addon, llama, gpuName, threads, kernels, processBytes } = runtime;
-  const device = hash('sha256', `${runtime.cpuId} ${threads} ${gpuName} ${kernels} ${KERNELS_VERSION}`).slice(0, 12);
+  const { addon, llama, gpuName, kernels, processBytes } = runtime;
   const measured = (what: string, measure: () => Promise<number[]>): Promise<number[]> => {
     signal.throwIfAborted();
-    return measurements.get(`${device} ${what}`, KEEP_DAYS.processor, () => measure().catch(asCarrelError), again);
+    const time = survey.isBusy ? unmeasured : () => measure().catch(asCarrelError);
+    return measurements.get(`${machineId(runtime)} ${what}`, KEEP_DAYS.processor, time, again);
   };
   const useGpu = survey.useGpu && gpuName !== undefined;
 
@@ -86,10 +96,15 @@ export async function surveyMachine(survey: Survey): Promise<Machine> {
   };
 }
 
-export async function diskSpeedFor({ path }: ModelFile, { measurements, again }: Survey): Promise<number> {
+export async function diskSpeedFor({ path }: ModelFile, { measurements, again, isBusy }: Survey): Promise<number> {
   const { dev, ino, size } = statSync(path);
   const measure = async (): Promise<number[]> => [(await measureFileSpeed(path, size)).bytesPerSecond];
-  const [speed] = await measurements.get(`disk ${dev} ${ino} ${size}`, KEEP_DAYS.disk, measure, again);
+  const [speed] = await measurements.get(
+    `disk ${dev} ${ino} ${size}`,
+    KEEP_DAYS.disk,
+    isBusy ? unmeasured : measure,
+    again,
+  );
   return speed as number;
 }
 

@@ -58,12 +58,18 @@ export interface Plan {
   layers: { name: string; bytes: number; home: Home }[];
   /** RAM for the most used experts. Absent unless experts are read on demand. */
   expertCacheBytes?: number;
+  /** Beside that cache, the last so many layers have their experts on the GPU. */
+  expertLayersOnGpu?: number;
+  /** How many layers from disk are in flight at once. */
+  ringLayers: number;
   /**
    * `ring` holds the layers in flight, `cache` is the KV cache, `working` is the engine itself with its
    * activations, and `encoders` are the search models.
    */
   memory: Record<MemoryUse, Footprint>;
-  /** The engine's process at its peak: all RAM above but the encoders. */
+  /** The most spare RAM that the caches of other chats may take. */
+  keptTexts: { tokens: number; bytes: number };
+  /** The engine's process at its peak: all of `memory` but the encoders. */
   peakRamBytes: number;
   /** What the plan could draw on. */
   available: { ram: number; gpu: number };
@@ -83,6 +89,8 @@ export interface Plan {
   /** For a prompt of `typicalPromptTokens`, with the model loaded. */
   expectedFirstTokenMs: number;
   typicalPromptTokens: number;
+  /** The expected speed is that of answers under such a plan. */
+  isMeasured?: boolean;
   /** Absent when there is no side file, and this plan would gain nothing from one. */
   sideFile?: SideFileInfo;
   /** Whatever differs from what was asked for, with the reason. */

@@ -1,5 +1,6 @@
-import { expect, it } from 'vitest';
-import { logitsOf } from '../testing/table-backend.ts';
+import fc from 'fast-check';
+import { expect, it, vi } from 'vitest';
+import { logitsOf, randomTable } from '../testing/table-backend.ts';
 import { createSampler, DEFAULT_SAMPLING } from './sampler.ts';
 
 const PURE = { ...DEFAULT_SAMPLING, temperature: 1, topK: 0, topP: 1, minP: 0 };
@@ -49,4 +50,24 @@ it.each([0, 0.4])('ranks first what it will draw at the end of a path, with a pe
     const sampler = createSampler({ ...PURE, frequencyPenalty }, seed);
     expect(sampler.rank(logits, [1], [0, 0], 4)[0].token).toBe(sampler.sample(logits, [1, 0, 0]));
   }
+});
+
+it('without top-k, draws what ranking the whole vocabulary would, and ranks little of it', () => {
+  const options = fc.record({
+    topP: fc.constantFrom(0.5, 0.95, 1),
+    minP: fc.constantFrom(0, 0.05),
+    repeatPenalty: fc.constantFrom(1, 1.3),
+  });
+  const property = fc.property(fc.nat(), options, (seed, chosen) => {
+    const values = randomTable(seed, 3000, 3)([]);
+    const text = [values.indexOf(Math.max(...values))];
+    const sampling = { ...DEFAULT_SAMPLING, ...chosen };
+    // One more token that is never drawn, so that a top-k of all the others takes the plain path.
+    const logits = logitsOf([...values, -1000]);
+    const expected = createSampler({ ...sampling, topK: 3000 }, seed).sample(logits, text);
+    const top = vi.spyOn(logits, 'top');
+    expect(createSampler({ ...sampling, topK: 0 }, seed).sample(logits, text)).toBe(expected);
+    expect(Math.max(0, ...top.mock.calls.flat())).toBeLessThan(600);
+  });
+  fc.assert(property, { seed: 3, numRuns: 60 });
 });

@@ -30,6 +30,9 @@ export interface Sampler {
   noise?: (position: number) => Noise;
 }
 
+const FIRST_TRIED = 64;
+const NEGLIGIBLE_LOGITS = 20;
+
 const bestFirst = (a: Scored, b: Scored): number => b.score - a.score || a.token - b.token;
 
 export function createSampler(sampling: Sampling, seed: number): Sampler {
@@ -40,21 +43,21 @@ export function createSampler(sampling: Sampling, seed: number): Sampler {
 export function samplerWith(sampling: Sampling, noiseAt: (position: number) => Noise): Sampler {
   const { temperature, topK, repeatPenalty, presencePenalty, frequencyPenalty, penaltyWindow } = sampling;
   const penalises = penaltyWindow > 0 && (repeatPenalty !== 1 || presencePenalty !== 0 || frequencyPenalty !== 0);
-  const keepsAll = temperature > 0 && !penalises && topK === 0 && sampling.topP >= 1 && sampling.minP <= 0;
+  const keepsAll = temperature > 0 && topK === 0 && sampling.topP >= 1 && sampling.minP <= 0;
 
   function rank(logits: Logits, text: readonly number[], path: readonly number[], count: number): Scored[] {
     const recent = penalises ? [...text.slice(-penaltyWindow), ...path].slice(-penaltyWindow) : [];
     if (temperature === 0) return likeliest(logits, recent, count, sampling);
-    const kept = truncate(likeliest(logits, recent, Math.min(count, topK || count), sampling), sampling);
+    const contenders = kept(logits, recent, Math.min(count, topK || count), sampling);
     const noise = noiseAt(text.length + path.length);
-    for (const entry of kept) entry.score += temperature * noise(entry.token);
-    return kept.sort(bestFirst);
+    for (const entry of contenders) entry.score += temperature * noise(entry.token);
+    return contenders.sort(bestFirst);
   }
 
   return {
     sample(logits, text) {
       const [winner] = keepsAll
-        ? drawFromAll(logits, temperature, noiseAt(text.length))
+        ? drawFromAll(penalises ? penalised(logits, text, sampling) : logits.all(), temperature, noiseAt(text.length))
         : rank(logits, text, [], temperature === 0 ? 1 : logits.vocabularySize);
       if (!winner) throw new Error('The model gave no usable scores. Its file may be damaged.');
       return winner.token;
@@ -78,7 +81,7 @@ export function penalised(logits: Logits, text: readonly number[], sampling: Sam
 export function survivors(logits: Logits, sampling: Sampling): Scored[] | undefined {
   const { temperature, topK, topP, minP } = sampling;
   if (temperature > 0 && topK === 0 && topP >= 1 && minP <= 0) return undefined;
-  return truncate(likeliest(logits, [], temperature === 0 ? 1 : topK || logits.vocabularySize, sampling), sampling);
+  return kept(logits, [], temperature === 0 ? 1 : topK || logits.vocabularySize, sampling);
 }
 
 function penalise(
@@ -90,8 +93,7 @@ function penalise(
 }
 
 /** The same draw as by ranking, without sorting a whole vocabulary. */
-function drawFromAll(logits: Logits, temperature: number, noise: Noise): Scored[] {
-  const values = logits.all();
+function drawFromAll(values: Float32Array, temperature: number, noise: Noise): Scored[] {
   let best = { token: -1, score: Number.NEGATIVE_INFINITY };
   for (let token = 0; token < values.length; token++) {
     const score = (values[token] as number) + temperature * noise(token);
@@ -118,17 +120,39 @@ function likeliest(logits: Logits, recent: number[], count: number, sampling: Sa
   return scored.sort(bestFirst).slice(0, count);
 }
 
-function truncate(ranked: Scored[], { topP, minP }: Sampling): Scored[] {
+/** Those of the `count` likeliest that top-p and min-p leave. A whole vocabulary is ranked only as far as they reach. */
+function kept(logits: Logits, recent: number[], count: number, sampling: Sampling): Scored[] {
+  if (count < logits.vocabularySize) return truncate(likeliest(logits, recent, count, sampling), sampling);
+  const logTotal = sampling.topP < 1 ? logTotalAfterPenalties(logits, recent, sampling) : undefined;
+  for (let tried = FIRST_TRIED; ; tried *= 8) {
+    const ranked = likeliest(logits, recent, Math.min(tried, count), sampling);
+    const left = truncate(ranked, sampling, logTotal);
+    if (left.length < ranked.length || tried >= count) return left;
+  }
+}
+
+function logTotalAfterPenalties(logits: Logits, recent: number[], sampling: Sampling): number {
+  if (recent.length === 0) return logits.logTotal();
+  const scores = penalised(logits, recent, sampling);
+  const best = likeliest(logits, recent, 1, sampling)[0]?.score ?? 0;
+  let total = 0;
+  for (const score of scores) if (score > best - NEGLIGIBLE_LOGITS) total += Math.exp(score - best);
+  return best + Math.log(total);
+}
+
+/** `logTotal` is of all tokens, where top-p counts more than those that are ranked. */
+function truncate(ranked: Scored[], { topP, minP }: Sampling, logTotal?: number): Scored[] {
   if (topP >= 1 && minP <= 0) return ranked;
   const best = ranked[0]?.score ?? 0;
   const weights = ranked.map(({ score }) => Math.exp(score - best));
-  const wanted = topP >= 1 ? Number.POSITIVE_INFINITY : topP * weights.reduce((sum, weight) => sum + weight, 0);
+  const all = logTotal === undefined ? weights.reduce((sum, weight) => sum + weight, 0) : Math.exp(logTotal - best);
+  const wanted = topP >= 1 ? Number.POSITIVE_INFINITY : topP * all;
   let mass = 0;
-  let kept = 0;
+  let length = 0;
   for (const weight of weights) {
     if (mass >= wanted || weight < minP) break;
     mass += weight;
-    kept++;
+    length++;
   }
-  return ranked.slice(0, Math.max(1, kept));
+  return ranked.slice(0, Math.max(1, length));
 }

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { inspectModel, type ModelFile } from '../../gguf/inspect.ts';
 import { writeGguf } from '../../gguf/write.ts';
-import type { Logits } from '../backend.ts';
+import type { Logits, PassReport } from '../backend.ts';
 import { capacityFor } from '../capacity.ts';
 import { LlamaModel, type LoadOptions } from '../llama/model.ts';
 import { childNode, rootNode } from '../tree.ts';
@@ -28,7 +28,7 @@ export async function writeRandomModel(folder: string, model: RandomModel): Prom
 export async function logitsUnder(
   file: ModelFile,
   options: LoadOptions,
-): Promise<{ logits: number[]; bytesRead: number }> {
+): Promise<{ logits: number[]; bytesRead: number; lastPass?: PassReport }> {
   const model = await LlamaModel.load(file, options);
   try {
     const cache = await model.open(capacityFor(model.facts, 64, 4, 64), { flashAttention: true });
@@ -40,7 +40,7 @@ export async function logitsUnder(
     (await cache.evaluate([root, first, second, childNode(second, 403, 0)])).forEach(keep);
     cache.commit([root, second]);
     (await cache.evaluate([rootNode(404)])).forEach(keep);
-    return { logits, bytesRead: cache.cost.bytesRead };
+    return { logits, bytesRead: cache.cost.bytesRead, lastPass: cache.lastPass };
   } finally {
     model.close();
   }

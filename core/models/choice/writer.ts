@@ -1,4 +1,12 @@
-import type { EngineEvent, EngineSetup, GenerateRequest, Generation, LoadedModel, Prompt } from '../../engine/types.ts';
+import type {
+  EngineEvent,
+  EngineSetup,
+  GenerateRequest,
+  Generation,
+  LoadedModel,
+  Prompt,
+  ReadAhead,
+} from '../../engine/types.ts';
 
 /** The target that stands for the user's own server. */
 export const SERVER = 'server';
@@ -29,6 +37,9 @@ export interface TextWriter {
     options?: Pick<CallOptions, 'signal'>,
   ): Promise<number[]>;
   generate(request: GenerateRequest, options?: CallOptions): Promise<Generation>;
+  /** These two are work in advance, which a server is never asked for. */
+  loadAhead?(setup: EngineSetup): Promise<void>;
+  readAhead?(request: ReadAhead, options?: Pick<CallOptions, 'signal'>): Promise<void>;
 }
 
 /** Passes each call to the writer that its target names. */
@@ -39,5 +50,7 @@ export function eitherWriter(engine: TextWriter, server: TextWriter): TextWriter
     countTokens: (setup, prompts, options) => of(setup).countTokens(setup, prompts, options),
     weigh: (setup, prompt, labels, options) => of(setup).weigh(setup, prompt, labels, options),
     generate: (request, options) => of(request.setup).generate(request, options),
+    loadAhead: async (setup) => of(setup).loadAhead?.(setup),
+    readAhead: async (request, options) => of(request.setup).readAhead?.(request, options),
   };
 }

@@ -47,7 +47,11 @@ function interleaved({ shape, read }: StoredTensor, headSize: number): StoredTen
 /** What sets apart a family that is otherwise built like Llama. */
 interface Variant {
   architecture: string;
-  feedForward(get: (name: string, ...shape: number[]) => StoredTensor, width: number, inner: number): Record<string, StoredTensor>;
+  feedForward(
+    get: (name: string, ...shape: number[]) => StoredTensor,
+    width: number,
+    inner: number,
+  ): Record<string, StoredTensor>;
 }
 
 const LLAMA: Variant = {
@@ -59,7 +63,12 @@ const LLAMA: Variant = {
   }),
 };
 
-export async function convertLlama(folder: string, weights: Weights, storage: StorageType, { architecture, feedForward } = LLAMA): Promise<GgufContent> {
+export async function convertLlama(
+  folder: string,
+  weights: Weights,
+  storage: StorageType,
+  { architecture, feedForward } = LLAMA,
+): Promise<GgufContent> {
   const config = await readJson(folder, 'config.json', configSchema);
   const { chat_template: template } = await readJson(
     folder,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { sumBytes } from '../../engine/layers.ts';
 import { allParts, shapeOf } from '../../engine/planning/shape.ts';
+import { WaryMeasurements } from '../../engine/planning/wary-measurements.ts';
 import { assumedMachine } from '../../engine/testing/assumed.ts';
 import { inspectModel } from '../../gguf/inspect.ts';
 import { CATALOGUE } from '../catalogue.ts';
@@ -11,7 +12,6 @@ import { testModel } from '../testing.ts';
 import { firstOffers } from './first-offers.ts';
 import { fitOf, recommend } from './fit.ts';
 import { foreseenHeader, scaledHeader } from './headers.ts';
-import { WaryMeasurements } from './wary-measurements.ts';
 
 const writers = CATALOGUE.filter(({ role }) => role === 'generate');
 const headers = Object.fromEntries(writers.map((entry) => [entry.id, foreseenHeader(entry, entry.shape)]));

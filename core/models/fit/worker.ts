@@ -10,10 +10,10 @@ import type { Measurements } from '../../engine/planning/measurements.ts';
 import { shapeOf } from '../../engine/planning/shape.ts';
 import { surveyMachine } from '../../engine/planning/survey.ts';
 import type { Plan } from '../../engine/planning/types.ts';
+import { WaryMeasurements } from '../../engine/planning/wary-measurements.ts';
 import { inspectModel, type ModelFile } from '../../gguf/inspect.ts';
 import type { ModelFit } from '../types.ts';
 import { fitOf } from './fit.ts';
-import { WaryMeasurements } from './wary-measurements.ts';
 
 export interface Subject {
   id: string;

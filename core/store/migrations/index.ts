@@ -10,6 +10,7 @@ import figures from './008-figures.ts';
 import tuning from './009-tuning.ts';
 import identity from './010-identity.ts';
 import smallDigits from './011-small-digits.ts';
+import chatCaches from './012-chat-caches.ts';
 
 /** Entry N takes the schema from version N to N + 1. Released entries never change: add to the end. */
 export const migrations: readonly string[] = [
@@ -24,4 +25,5 @@ export const migrations: readonly string[] = [
   tuning,
   identity,
   smallDigits,
+  chatCaches,
 ];

@@ -4,8 +4,9 @@
 #include <cstdlib>
 #include <cstring>
 
-LayerStream::LayerStream(WeightLayers layers, size_t loopStart, Route route, const std::atomic<bool>& cancelled)
-    : layers_(std::move(layers)), loopStart_(loopStart), onGpu_(route != DiskToCpu) {
+LayerStream::LayerStream(WeightLayers layers, size_t loopStart, Route route, size_t ringLayers,
+                         const std::atomic<bool>& cancelled)
+    : layers_(std::move(layers)), loopStart_(loopStart), onGpu_(route != DiskToCpu), isUsedWhole_(layers_.size()) {
   for (size_t layer = 0; layer < layers_.size(); layer++) {
     const char* number = std::strpbrk(layers_[layer].front().tensor->name, "0123456789");
     numbers_.push_back(number ? std::atoi(number) : 0);
@@ -14,8 +15,8 @@ LayerStream::LayerStream(WeightLayers layers, size_t loopStart, Route route, con
       places_[layers_[layer][index].tensor] = {layer, index};
       bytes += Ring::footprint(layers_[layer][index], onGpu_);
     }
-    // Twice the largest layer: any layer then fits whole, wherever in the ring it begins.
-    ringBytes_ = std::max(ringBytes_, 2 * bytes);
+    // In twice the largest layer any layer fits whole, wherever in the ring it begins.
+    ringBytes_ = std::max(ringBytes_, std::max<size_t>(2, ringLayers) * bytes);
   }
   if (route == RamToGpu) keepInRam(cancelled);
   ring_.emplace(ringBytes_, onGpu_, route != RamToGpu);
@@ -59,14 +60,20 @@ GraphHook::Action LayerStream::before(ggml_tensor* node, Pass& pass) {
       source->buffer = source->view_src->buffer;
       source->data = static_cast<uint8_t*>(source->view_src->data) + source->view_offs;
     }
-    // Its place in the ring may be refilled as soon as the next node is shown.
-    action = Pause;
+    // A layer's place in the ring may be refilled as soon as the next node is shown. The CPU pauses at every weight,
+    // to compute while the next arrives. For a GPU each pause is a wait for the device.
+    const bool isLast = isSpent();
+    if (isLast) isUsedWhole_[found->second.layer] = true;
+    if (!onGpu_ || isLast || !isUsedWhole_[found->second.layer]) action = Pause;
   }
   return action;
 }
 
 void LayerStream::provide(Place place, Pass& pass) {
   while (!loads_.empty() && loads_.front().place.layer != place.layer) {
+    if (onGpu_ && oldestInUse_ && isUsedWhole_[loads_.front().place.layer] && !isSpent()) {
+      throw Failure("model-unsupported", "This model's layers cannot stream through a GPU.");
+    }
     // A layer that was read ahead and then skipped has saved no reading.
     if (!pass.fates.now.empty()) countOldest(pass);
     dropOldestLayer();
@@ -87,7 +94,9 @@ void LayerStream::provide(Place place, Pass& pass) {
 
 void LayerStream::countOldest(Pass& pass) const {
   for (const Weight& weight : layers_[loads_.front().place.layer]) {
-    if (!oldestInUse_ && !weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
+    if (oldestInUse_) return;
+    if (!weight.inRam) pass.cost.bytesRead += weight.extent.blockBytes();
+    if (onGpu_) pass.cost.bytesUploaded += weight.extent.bytes;
   }
 }
 

@@ -10,8 +10,8 @@ class LayerStream : public GraphHook {
  public:
   enum Route { DiskToCpu, DiskToGpu, RamToGpu };
 
-  // After the last layer comes `loopStart` again.
-  LayerStream(WeightLayers layers, size_t loopStart, Route route, const std::atomic<bool>& cancelled);
+  // After the last layer comes `loopStart` again. The ring holds `ringLayers` of the largest, and at least two.
+  LayerStream(WeightLayers layers, size_t loopStart, Route route, size_t ringLayers, const std::atomic<bool>& cancelled);
 
   Action before(ggml_tensor* node, Pass& pass) override;
   void endPass(bool completed) override;
@@ -42,6 +42,8 @@ class LayerStream : public GraphHook {
   std::unordered_map<const ggml_tensor*, Place> places_;
   size_t loopStart_, ringBytes_ = 0;
   bool onGpu_;
+  // A pass has used all of the layer's weights, so its last use can be told.
+  std::vector<bool> isUsedWhole_;
   std::vector<lib::Buffer> kept_;
   std::optional<Ring> ring_;
   // In the order of the ring. The first always begins a layer.

@@ -7,6 +7,8 @@ namespace {
 
 constexpr int kThreads = 8;
 constexpr uint64_t kPieceBytes = 4 << 20;
+// A compute thread that sleeps may wake on another's core, which then spins for it at every barrier.
+constexpr std::chrono::milliseconds kLongestSpin{20};
 
 }  // namespace
 
@@ -40,13 +42,15 @@ ReadPool::Job ReadPool::read(const Extent& extent, uint8_t* into, std::function<
       job->unread++;
     }
   }
-  queued_.notify_all();
+  if (bytes > kPieceBytes) queued_.notify_all();
+  else queued_.notify_one();
   return job;
 }
 
 void ReadPool::wait(const Job& job, Pass& pass) {
   using namespace std::chrono;
   const auto start = steady_clock::now();
+  while (!job->hasArrived && steady_clock::now() - start < kLongestSpin) std::this_thread::yield();
   std::unique_lock lock(mutex_);
   while (!finished_.wait_for(lock, 10ms, [&] { return job->done || job->error; })) {
     if (pass.cancelled) throw cancellation();
@@ -97,6 +101,7 @@ void ReadPool::work() {
     const bool isLast = --job.unread == 0;
     if (isLast && job.then && !job.error) unlocked(job.then);
     if (isLast) job.done = true;
+    if (isLast && !job.error) job.hasArrived = true;
     if (--job.running == 0 || job.error) finished_.notify_all();
   }
 }

@@ -36,6 +36,7 @@ class ReadPool {
 
   // Reads the extent's blocks to `into`, then runs `then` on a pool thread. An empty extent only runs `then`.
   Job read(const Extent& extent, uint8_t* into, std::function<void()> then = {});
+  static bool hasArrived(const Job& job) { return job->hasArrived; }
   // Throws the job's error, or when the pass is cancelled.
   void wait(const Job& job, Pass& pass);
   // Drops the parts not yet begun, and returns once nothing writes to the jobs' memory.
@@ -48,6 +49,8 @@ class ReadPool {
     std::function<void()> then;
     size_t unread = 0, running = 0;
     bool done = false;
+    // Done without an error. It is read without the lock.
+    std::atomic<bool> hasArrived = false;
     std::exception_ptr error;
   };
   struct Piece {

@@ -41,7 +41,8 @@ bool startStreaming(const StreamingOptions& options, bool repackResident, const 
   const auto stream = [&](const std::vector<StreamedLayer>& sources, LayerStream::Route route) {
     auto [layers, encoderLayers] = resolve(sources);
     const size_t loopStart = encoderLayers < layers.size() ? encoderLayers : 0;
-    if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, cancelled));
+    const size_t ringLayers = route == LayerStream::RamToGpu ? 2 : options.ringLayers;
+    if (!layers.empty()) hooks.add(std::make_unique<LayerStream>(std::move(layers), loopStart, route, ringLayers, cancelled));
   };
   for (const auto& [layer, type] : options.converted) {
     for (auto& weights : resolve({layer}).layers) {

@@ -30,12 +30,14 @@ struct StreamingOptions {
   std::string pattern;
   std::vector<Conversion> converted;
   std::vector<StreamedLayer> resident, fromDisk, fromRam, experts;
+  // Weights that another model of the same file already holds in RAM.
+  std::vector<StreamedLayer> borrowed;
   // `fromDisk` and `converted` go to the GPU, as `fromRam` always does. Experts always compute on the CPU.
   bool toGpu;
-  uint64_t expertCacheBytes;
+  uint64_t expertCacheBytes, ringLayers;
   bool directReads;
 
-  bool any() const { return !converted.empty() || streams(); }
+  bool any() const { return !converted.empty() || !borrowed.empty() || streams(); }
   bool streams() const { return !fromDisk.empty() || !fromRam.empty() || !experts.empty(); }
 };
 

@@ -1,5 +1,5 @@
 import { cpus } from 'node:os';
-import { Measurements } from '../../engine/planning/measurements.ts';
+import { Measurements } from './measurements.ts';
 
 /** Of all cores together. Inference threads wait for each other, so one that is held up slows them all. */
 const MOST_FOREIGN_LOAD = 0.15;

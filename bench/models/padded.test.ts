@@ -7,18 +7,18 @@ import { LlamaModel } from '../../core/engine/llama/model.ts';
 import { inspectModel } from '../../core/gguf/inspect.ts';
 import { writeGguf } from '../../core/gguf/write.ts';
 import { testModel } from '../../core/models/testing.ts';
-import { paddedGpt2 } from './padded-gpt2.ts';
+import { padded } from './padded.ts';
 
-it('has gpt2’s logits', async () => {
+it('has the real model’s logits', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'carrel-padded-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const gpt2 = await inspectModel(await testModel('gpt2'));
-  await writeGguf(join(folder, 'padded.gguf'), paddedGpt2(gpt2, 300e6, 20));
-  const padded = await inspectModel(join(folder, 'padded.gguf'));
-  expect(padded.bytes).toBeGreaterThan(gpt2.bytes + 80e6);
+  const real = await inspectModel(await testModel('smollm2'));
+  await writeGguf(join(folder, 'padded.gguf'), padded(real, 300e6, 2));
+  const grown = await inspectModel(join(folder, 'padded.gguf'));
+  expect(grown.bytes).toBeGreaterThan(300e6);
 
   const tops = [];
-  for (const file of [gpt2, padded]) {
+  for (const file of [real, grown]) {
     const model = await LlamaModel.load(file);
     const cache = await model.open(capacityFor(model.facts, 64, 0, 64));
     tops.push((await cache.read(model.tokenizer.encode({ raw: 'The tide came in' }))).top(50));
