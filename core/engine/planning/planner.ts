@@ -40,6 +40,7 @@ export interface PlanRequest {
 const DEFAULT_CONTEXT = 4096;
 const LEAST_CONTEXT = 512;
 const PROMPT_BATCH = { least: 64, usual: 512, most: 4096 };
+const RING_WITH_DRAFT = 3;
 const TYPICAL_REPLY = 200;
 /** What lookup alone gains, at no cost in memory, on answers and summaries of a chat model in RAM. */
 const WORTHWHILE_GAIN = 1.4;
@@ -150,17 +151,12 @@ function candidates(settings: Settings, wishes: Wishes): Arrangement[] {
   );
 }
 
-/** A larger ring takes memory from the resident layers, and keeps the disk at work while the draft is. */
-function withLargerRing(arrangement: Arrangement, { memoryBytes }: Wishes): Arrangement {
-  const { draft, treeSize, homes, ringLayers } = arrangement;
-  const wanted = Math.ceil(1.4 * ringLayers);
-  if (!draft || treeSize === 0 || wanted >= homes.filter((home) => home === 'disk').length) return arrangement;
-  const larger = place({ ...arrangement, ringLayers: wanted }, memoryBytes);
-  const isWithin =
-    larger && weightsInRam(memoryOf(larger), larger.machine.gpu?.unified ?? false) <= (memoryBytes ?? Infinity);
-  return isWithin && msPerToken(larger) < msPerToken(arrangement)
-    ? withLargerRing(larger, { memoryBytes })
-    : arrangement;
+/** It keeps the disk at work while the draft is. Any further layer saves more by staying in RAM than by being read early. */
+function withLargerRing(arrangement: Arrangement, { memoryBytes = Infinity }: Wishes): Arrangement {
+  const { draft, treeSize, homes, machine } = arrangement;
+  const isUseful = draft && treeSize > 0 && homes.filter((home) => home === 'disk').length > RING_WITH_DRAFT;
+  const larger = isUseful && place({ ...arrangement, ringLayers: RING_WITH_DRAFT }, memoryBytes);
+  return larger && weightsInRam(memoryOf(larger), machine.gpu?.unified ?? false) <= memoryBytes ? larger : arrangement;
 }
 
 function fastest(arrangements: Arrangement[]): Arrangement | undefined {
